@@ -1,0 +1,7 @@
+//! Streaming compression for logs.
+
+mod fault;
+mod ledger;
+mod methods;
+
+pub use methods::{Level, Method};

@@ -1,0 +1,45 @@
+//! A block of bytes to its payload and back.
+
+mod decoder;
+mod encoder;
+mod settings;
+
+pub(crate) use decoder::BlockDecoder;
+pub(crate) use encoder::{Block, BlockEncoder};
+pub use settings::{Level, Method};
+pub(crate) use settings::{Limits, Settings};
+
+/// How one block's payload is coded. The number is the one in the block's header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BlockKind {
+    Stored = 0,
+    Rle = 1,
+    Huffman = 2,
+    RleHuffman = 3,
+    Lz = 4,
+    Lzw = 5,
+    Lines = 6,
+    /// LZ77 with fixed codes, for blocks too short to pay for tables.
+    Compact = 7,
+}
+
+impl BlockKind {
+    /// The kind with this number, unless the number is reserved.
+    pub fn from_number(number: u8) -> Option<Self> {
+        use BlockKind::*;
+        [Stored, Rle, Huffman, RleHuffman, Lz, Lzw, Lines, Compact].get(usize::from(number)).copied()
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stored => Method::Stored.name(),
+            Self::Rle => Method::Rle.name(),
+            Self::Huffman => Method::Huffman.name(),
+            Self::RleHuffman => Method::RleHuffman.name(),
+            Self::Lz => Method::Lz.name(),
+            Self::Lzw => Method::Lzw.name(),
+            Self::Lines => Method::Lines.name(),
+            Self::Compact => "lz-compact",
+        }
+    }
+}
