@@ -2,6 +2,7 @@
 
 mod decoder;
 mod encoder;
+mod lzw;
 mod settings;
 
 pub(crate) use decoder::BlockDecoder;
