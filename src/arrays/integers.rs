@@ -1,0 +1,156 @@
+//! Lists of integers: a byte array of size classes, then the bits that the classes leave open.
+//!
+//! With precision `p`, a class fixes the top `p + 1` bits of a value, so values below 2^(p+1)
+//! need no more bits, and each doubling above that has 2^p classes.
+
+use crate::bits::{BitReader, BitWriter, MAX_BITS, bit_len, low_bits};
+use crate::buffer::sized;
+use crate::cpu::{Cpu, tuned};
+use crate::fault::{Decoded, Fault, ensure};
+use crate::payload::Payload;
+
+const MAX_PRECISION: u32 = 7;
+
+/// The class of `value`, and the number of its bits that the class leaves open.
+#[inline(always)]
+fn classify(value: u64, precision: u32) -> (u64, u32) {
+    let open = bit_len(value >> precision >> 1);
+    ((u64::from(open) << precision) + (value >> open), open)
+}
+
+/// The finest precision whose table `len` values up to `max` can pay for.
+fn precision_for(max: u64, len: usize) -> u32 {
+    let affordable = (16 + len / 8).min(255) as u64;
+    (1..=MAX_PRECISION).take_while(|&precision| classify(max, precision).0 <= affordable).last().unwrap_or(0)
+}
+
+/// Writes lists of integers, reusing its buffers.
+#[derive(Default)]
+pub(crate) struct IntegerWriter {
+    classes: Vec<u8>,
+    open_bits: Vec<u8>,
+}
+
+impl IntegerWriter {
+    /// Appends `values`, each below 2^[`MAX_BITS`], with their classes coded by `write_array`.
+    pub fn write<T: Copy + Into<u64>>(
+        &mut self,
+        values: &[T],
+        out: &mut Vec<u8>,
+        write_array: impl FnOnce(&[u8], &mut Vec<u8>),
+    ) {
+        if values.is_empty() {
+            return;
+        }
+        let max = tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value.into()));
+        debug_assert!(bit_len(max) <= MAX_BITS);
+        let precision = precision_for(max, values.len());
+        let classes = sized(&mut self.classes, values.len());
+        let open_bits = &mut self.open_bits;
+        let bits = tuned!(|cpu| {
+            let room = values.len() * classify(max, precision).1 as usize;
+            split(cpu, values, precision, classes, BitWriter::with_room(open_bits, room)).len()
+        });
+        out.push(precision as u8);
+        write_array(classes, out);
+        out.extend_from_slice(&self.open_bits[..bits]);
+    }
+}
+
+#[inline(always)]
+fn split<'a, T: Copy + Into<u64>>(
+    cpu: impl Cpu,
+    values: &[T],
+    precision: u32,
+    classes: &mut [u8],
+    mut bits: BitWriter<'a>,
+) -> &'a [u8] {
+    for (class, &value) in classes.iter_mut().zip(values) {
+        let (number, open) = classify(value.into(), precision);
+        *class = number as u8;
+        bits.put(cpu, low_bits(value.into(), open), open);
+    }
+    bits.finish()
+}
+
+/// A type that lists are read into.
+pub(crate) trait Integer: Copy {
+    /// Values from 2^`BITS` on are refused.
+    const BITS: u32;
+    fn truncate(value: u64) -> Self;
+}
+
+impl Integer for u32 {
+    /// Lengths and counts: small enough to add to a position without overflow.
+    const BITS: u32 = 30;
+    #[inline(always)]
+    fn truncate(value: u64) -> Self {
+        value as u32
+    }
+}
+
+impl Integer for u64 {
+    const BITS: u32 = MAX_BITS;
+    #[inline(always)]
+    fn truncate(value: u64) -> Self {
+        value
+    }
+}
+
+/// Reads lists of integers, reusing its buffer.
+#[derive(Default)]
+pub(crate) struct IntegerReader {
+    classes: Vec<u8>,
+}
+
+impl IntegerReader {
+    /// Fills `out` from a list whose classes `read_array` decodes.
+    pub fn read<T: Integer>(
+        &mut self,
+        payload: &mut Payload<'_>,
+        role: &'static str,
+        out: &mut [T],
+        read_array: impl FnOnce(&mut Payload<'_>, &'static str, &mut [u8]) -> Decoded<()>,
+    ) -> Decoded<()> {
+        if out.is_empty() {
+            return Ok(());
+        }
+        let precision = u32::from(payload.byte()?);
+        if precision > MAX_PRECISION {
+            return Err(Fault::Unsupported("an unknown integer coding"));
+        }
+        let classes = sized(&mut self.classes, out.len());
+        read_array(payload, role, classes)?;
+        let top = classes.iter().fold(0, |top, &class| top.max(class));
+        let open_bits = |class: u8| (u32::from(class) >> precision).saturating_sub(1);
+        ensure(open_bits(top) + precision < T::BITS, "an integer is too large")?;
+        if open_bits(top) == 0 {
+            out.iter_mut().zip(&*classes).for_each(|(value, &class)| *value = T::truncate(class.into()));
+            return Ok(());
+        }
+        let (mut bases, mut widths) = ([0; 256], [0; 256]);
+        for class in 0..=top {
+            let open = open_bits(class);
+            bases[usize::from(class)] = u64::from(u32::from(class) - (open << precision)) << open;
+            widths[usize::from(class)] = open as u8;
+        }
+        let rest = payload.rest();
+        let bits = tuned!(|_cpu| join(classes, &bases, &widths, BitReader::new(rest), out));
+        payload.note(role, "bits", 0, bits.bytes_used());
+        payload.skip_bits(bits)
+    }
+}
+
+#[inline(always)]
+fn join<'a, T: Integer>(
+    classes: &[u8],
+    bases: &[u64; 256],
+    widths: &[u8; 256],
+    mut bits: BitReader<'a>,
+    out: &mut [T],
+) -> BitReader<'a> {
+    for (value, &class) in out.iter_mut().zip(classes) {
+        *value = T::truncate(bases[usize::from(class)] | bits.take(widths[usize::from(class)].into()));
+    }
+    bits
+}

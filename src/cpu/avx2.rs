@@ -1,0 +1,225 @@
+//! The primitives with AVX2 and BMI2.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+use std::mem::transmute;
+use std::sync::LazyLock;
+
+use super::{ByteClasses, Cpu, InBounds, Portable};
+
+/// Set this variable to anything but `0` to keep to the portable kernels.
+const PORTABLE_VARIABLE: &str = "HUFFSTREAM_PORTABLE";
+
+static USABLE: LazyLock<bool> = LazyLock::new(|| {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+        && std::env::var_os(PORTABLE_VARIABLE).is_none_or(|value| value.is_empty() || value == "0")
+});
+
+/// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT. Without `CHECKED`, it is also
+/// proof of an [`InBounds`] promise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2<const CHECKED: bool>(());
+
+impl Avx2<true> {
+    #[inline]
+    pub fn detect() -> Option<Self> {
+        #[cfg(any(test, fuzzing))]
+        if super::FORCED_PORTABLE.get() {
+            return None;
+        }
+        USABLE.then_some(Self(()))
+    }
+
+    #[inline]
+    pub fn unchecked(self, _promise: &InBounds) -> Avx2<false> {
+        Avx2(())
+    }
+}
+
+impl<const CHECKED: bool> Avx2<CHECKED> {
+    const CHECKS: bool = CHECKED || cfg!(debug_assertions);
+
+    /// Calls `work`, which is compiled for these features where it is inlined.
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn with_features<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { with_features(work) }
+    }
+}
+
+impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
+    #[inline(always)]
+    fn get<T: Copy>(self, items: &[T], at: usize) -> T {
+        if Self::CHECKS {
+            return items[at];
+        }
+        // SAFETY: in range by the promise.
+        unsafe { *items.as_ptr().add(at) }
+    }
+
+    #[inline(always)]
+    fn set<T: Copy>(self, items: &mut [T], at: usize, value: T) {
+        if Self::CHECKS {
+            return Portable.set(items, at, value);
+        }
+        // SAFETY: in range by the promise.
+        unsafe { *items.as_mut_ptr().add(at) = value }
+    }
+
+    #[inline(always)]
+    fn load<const N: usize>(self, bytes: &[u8], at: usize) -> [u8; N] {
+        if Self::CHECKS {
+            return Portable.load(bytes, at);
+        }
+        // SAFETY: in range by the promise, and byte arrays need no alignment.
+        unsafe { bytes.as_ptr().add(at).cast::<[u8; N]>().read() }
+    }
+
+    #[inline(always)]
+    fn store<const N: usize>(self, bytes: &mut [u8], at: usize, chunk: [u8; N]) {
+        if Self::CHECKS {
+            return Portable.store(bytes, at, chunk);
+        }
+        // SAFETY: in range by the promise, and byte arrays need no alignment.
+        unsafe { bytes.as_mut_ptr().add(at).cast::<[u8; N]>().write(chunk) }
+    }
+
+    #[inline(always)]
+    fn prefetch<T>(self, items: &[T], at: usize) {
+        // SAFETY: a prefetch never faults, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast()) }
+    }
+
+    #[inline(always)]
+    fn differences(self, a: [u8; 32], b: [u8; 32]) -> u32 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { !(_mm256_movemask_epi8(_mm256_cmpeq_epi8(wide(a), wide(b))) as u32) }
+    }
+
+    #[inline(always)]
+    fn classify(self, bytes: [u8; 64]) -> ByteClasses {
+        // SAFETY: `self` proves AVX2.
+        let (low, high) =
+            unsafe { (classify_half(Portable.load(&bytes, 0)), classify_half(Portable.load(&bytes, 32))) };
+        let join = |class: usize| u64::from(low[class]) | u64::from(high[class]) << 32;
+        ByteClasses {
+            digits: join(0),
+            words: join(0) | join(1),
+            dots_and_dashes: join(2),
+            colons: join(3),
+            commas: join(4),
+            newlines: join(5),
+        }
+    }
+
+    #[inline(always)]
+    fn keep_first(self, bytes: [u8; 32], len: usize) -> [u8; 32] {
+        let indexes = const {
+            let mut indexes = [0; 32];
+            let mut index = 0;
+            while index < 32 {
+                indexes[index] = index as u8;
+                index += 1;
+            }
+            indexes
+        };
+        // SAFETY: `self` proves AVX2, and any bits are a byte array.
+        unsafe {
+            let kept = _mm256_cmpgt_epi8(_mm256_set1_epi8(len as i8), wide(indexes));
+            transmute::<__m256i, [u8; 32]>(_mm256_and_si256(wide(bytes), kept))
+        }
+    }
+
+    #[inline(always)]
+    fn zero_digits(self, bytes: [u8; 16]) -> [u8; 16] {
+        // SAFETY: `self` proves AVX2, and any bits are a byte array.
+        unsafe {
+            let values = _mm_sub_epi8(narrow(bytes), _mm_set1_epi8(b'0' as i8));
+            let is_digit = _mm_cmpeq_epi8(_mm_min_epu8(values, _mm_set1_epi8(9)), values);
+            transmute::<__m128i, [u8; 16]>(_mm_sub_epi8(narrow(bytes), _mm_and_si128(values, is_digit)))
+        }
+    }
+
+    #[inline(always)]
+    fn parse_digits(self, text: [u8; 16], order: [u8; 16]) -> u64 {
+        // SAFETY: `self` proves AVX2.
+        let halves = unsafe {
+            let digits = _mm_shuffle_epi8(_mm_and_si128(narrow(text), _mm_set1_epi8(15)), narrow(order));
+            let pairs = _mm_maddubs_epi16(digits, _mm_set1_epi16(1 << 8 | 10));
+            let fours = _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100));
+            let eights = _mm_madd_epi16(_mm_packus_epi32(fours, fours), _mm_set1_epi32(1 << 16 | 10_000));
+            _mm_cvtsi128_si64(eights) as u64
+        };
+        (halves & 0xffff_ffff) * 100_000_000 + (halves >> 32)
+    }
+
+    #[inline(always)]
+    fn render_digits(self, value: u64, order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
+        // Each step halves the lanes: a quotient by multiplying with a reciprocal that is exact in
+        // the lane's range, and beside it the remainder.
+        // SAFETY: `self` proves AVX2, and any bits are a byte array.
+        unsafe {
+            let eights = _mm_set_epi64x((value % 100_000_000) as i64, (value / 100_000_000) as i64);
+            let high = _mm_srli_epi64::<40>(_mm_mul_epu32(eights, _mm_set1_epi64x(109_951_163)));
+            let low = _mm_sub_epi64(eights, _mm_mul_epu32(high, _mm_set1_epi64x(10_000)));
+            let fours = _mm_or_si128(high, _mm_slli_epi64::<32>(low));
+            let high = _mm_srli_epi16::<3>(_mm_mulhi_epu16(fours, _mm_set1_epi16(5243)));
+            let low = _mm_sub_epi16(fours, _mm_mullo_epi16(high, _mm_set1_epi16(100)));
+            let pairs = _mm_or_si128(high, _mm_slli_epi32::<16>(low));
+            let high = _mm_mulhi_epu16(pairs, _mm_set1_epi16(6554));
+            let low = _mm_sub_epi16(pairs, _mm_mullo_epi16(high, _mm_set1_epi16(10)));
+            let digits = _mm_or_si128(high, _mm_slli_epi16::<8>(low));
+            let placed = _mm_shuffle_epi8(digits, narrow(order));
+            transmute::<__m128i, [u8; 16]>(_mm_add_epi8(placed, narrow(pattern)))
+        }
+    }
+}
+
+#[inline(always)]
+fn wide(bytes: [u8; 32]) -> __m256i {
+    // SAFETY: the sizes are equal, and any bits are a vector.
+    unsafe { transmute(bytes) }
+}
+
+#[inline(always)]
+fn narrow(bytes: [u8; 16]) -> __m128i {
+    // SAFETY: the sizes are equal, and any bits are a vector.
+    unsafe { transmute(bytes) }
+}
+
+/// Masks of digits, letters, dots and dashes, colons, commas and newlines.
+///
+/// # Safety
+///
+/// The processor must have AVX2.
+#[inline(always)]
+unsafe fn classify_half(bytes: [u8; 32]) -> [u32; 6] {
+    // A range test moves the range to the bottom of the signed bytes, for one signed comparison.
+    macro_rules! within {
+        ($bytes:expr, $first:expr, $count:expr) => {{
+            let moved = _mm256_add_epi8($bytes, _mm256_set1_epi8(128u8.wrapping_sub($first) as i8));
+            _mm256_cmpgt_epi8(_mm256_set1_epi8(i8::MIN + $count), moved)
+        }};
+    }
+    let bytes = wide(bytes);
+    // SAFETY: the caller promises AVX2.
+    unsafe {
+        let lower_case = _mm256_or_si256(bytes, _mm256_set1_epi8(0x20));
+        [
+            _mm256_movemask_epi8(_mm256_or_si256(within!(bytes, b'0', 10), within!(bytes, 0, 2))) as u32,
+            _mm256_movemask_epi8(within!(lower_case, b'a', 26)) as u32,
+            _mm256_movemask_epi8(within!(bytes, b'-', 2)) as u32,
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(b':' as i8))) as u32,
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(b',' as i8))) as u32,
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(b'\n' as i8))) as u32,
+        ]
+    }
+}

@@ -1,0 +1,199 @@
+//! Run-time choice between portable and vector code.
+//!
+//! A hot loop is written once, in safe code, generic over [`Cpu`]. [`Portable`] is its safe twin;
+//! `Avx2` compiles the same loop with AVX2 and BMI2. A loop entered through [`unchecked!`] also
+//! loses the bounds checks of `Cpu`'s accessors, so each such call says why they cannot fail.
+//! Debug builds keep the checks on every path.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx2::Avx2;
+pub(crate) use portable::Portable;
+
+/// One bit for each of 64 bytes, the first byte in the lowest bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ByteClasses {
+    /// `0` to `9`, and the bytes 0 and 1, which template text cannot hold.
+    pub digits: u64,
+    /// `digits` and the ASCII letters.
+    pub words: u64,
+    pub dots_and_dashes: u64,
+    pub colons: u64,
+    pub commas: u64,
+    pub newlines: u64,
+}
+
+/// The primitives that hot loops are built from. The default methods are the portable ones.
+pub(crate) trait Cpu: Copy {
+    #[inline(always)]
+    fn get<T: Copy>(self, items: &[T], at: usize) -> T {
+        items[at]
+    }
+
+    #[inline(always)]
+    fn set<T: Copy>(self, items: &mut [T], at: usize, value: T) {
+        items[at] = value;
+    }
+
+    #[inline(always)]
+    fn load<const N: usize>(self, bytes: &[u8], at: usize) -> [u8; N] {
+        let mut chunk = [0; N];
+        chunk.copy_from_slice(&bytes[at..at + N]);
+        chunk
+    }
+
+    #[inline(always)]
+    fn store<const N: usize>(self, bytes: &mut [u8], at: usize, chunk: [u8; N]) {
+        bytes[at..at + N].copy_from_slice(&chunk);
+    }
+
+    #[inline(always)]
+    fn load_u32(self, bytes: &[u8], at: usize) -> u32 {
+        u32::from_le_bytes(self.load(bytes, at))
+    }
+
+    #[inline(always)]
+    fn load_u64(self, bytes: &[u8], at: usize) -> u64 {
+        u64::from_le_bytes(self.load(bytes, at))
+    }
+
+    /// Hints that `items[at]` is read soon. `at` may be out of range.
+    #[inline(always)]
+    fn prefetch<T>(self, _items: &[T], _at: usize) {}
+
+    /// Bit `i` is set where `a[i] != b[i]`.
+    #[inline(always)]
+    fn differences(self, a: [u8; 32], b: [u8; 32]) -> u32 {
+        portable::differences(a, b)
+    }
+
+    /// Bit `i` is set where `bytes[i] == wanted`.
+    #[inline(always)]
+    fn positions_of(self, bytes: [u8; 32], wanted: u8) -> u32 {
+        !self.differences(bytes, [wanted; 32])
+    }
+
+    #[inline(always)]
+    fn classify(self, bytes: [u8; 64]) -> ByteClasses {
+        portable::classify(bytes)
+    }
+
+    /// `bytes` with all but the first `len` set to zero. `len` is at most 32.
+    #[inline(always)]
+    fn keep_first(self, mut bytes: [u8; 32], len: usize) -> [u8; 32] {
+        bytes[len..].fill(0);
+        bytes
+    }
+
+    /// `bytes` with every digit replaced by `0`.
+    #[inline(always)]
+    fn zero_digits(self, bytes: [u8; 16]) -> [u8; 16] {
+        bytes.map(|byte| if byte.is_ascii_digit() { b'0' } else { byte })
+    }
+
+    /// The number whose 16 decimal digits are `text[order[i]]`, or zero where `order[i]` is 128.
+    /// Every byte that `order` picks is a digit.
+    #[inline(always)]
+    fn parse_digits(self, text: [u8; 16], order: [u8; 16]) -> u64 {
+        portable::parse_digits(text, order)
+    }
+
+    /// Adds to each `pattern[i]` digit `order[i]` of the 16 decimal digits of `value`, or nothing
+    /// where `order[i]` is 128. `value` is below 10^16.
+    #[inline(always)]
+    fn render_digits(self, value: u64, order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
+        portable::render_digits(value, order, pattern)
+    }
+
+    /// How many bytes from `at` on equal those from `earlier` on. `earlier` is less than `at`.
+    #[inline(always)]
+    fn match_len(self, bytes: &[u8], earlier: usize, at: usize) -> usize {
+        let mut len = 0;
+        while at + len + 32 <= bytes.len() {
+            let differences = self.differences(self.load(bytes, earlier + len), self.load(bytes, at + len));
+            if differences != 0 {
+                return len + differences.trailing_zeros() as usize;
+            }
+            len += 32;
+        }
+        while at + len < bytes.len() && self.get(bytes, earlier + len) == self.get(bytes, at + len) {
+            len += 1;
+        }
+        len
+    }
+
+    /// Copies `len` bytes in steps of 32, and so reads and writes up to 32 more.
+    #[inline(always)]
+    fn copy_wide(self, source: &[u8], from: usize, target: &mut [u8], to: usize, len: usize) {
+        self.store::<32>(target, to, self.load(source, from));
+        let mut done = 32;
+        while done < len {
+            self.store::<32>(target, to + done, self.load(source, from + done));
+            done += 32;
+        }
+    }
+}
+
+/// Evaluates `$body` with the best [`Cpu`] for this processor, bounds checks included.
+macro_rules! tuned {
+    (|$cpu:ident| $body:expr) => {
+        $crate::cpu::dispatch!($crate::cpu::Avx2::detect(), $cpu, $body)
+    };
+}
+
+/// Like [`tuned!`], but the accessors of the vector [`Cpu`] do not check bounds. It needs an
+/// `unsafe` block, whose promise is that `$body` never panics in an accessor of [`Portable`].
+macro_rules! unchecked {
+    (|$cpu:ident| $body:expr) => {{
+        let promise = $crate::cpu::InBounds::promise();
+        $crate::cpu::dispatch!($crate::cpu::Avx2::detect().map(|cpu| cpu.unchecked(&promise)), $cpu, $body)
+    }};
+}
+
+macro_rules! dispatch {
+    ($detect:expr, $cpu:ident, $body:expr) => {
+        'done: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($cpu) = $detect {
+                break 'done $cpu.run(
+                    #[inline(always)]
+                    || $body,
+                );
+            }
+            let $cpu = $crate::cpu::Portable;
+            $body
+        }
+    };
+}
+
+pub(crate) use {dispatch, tuned, unchecked};
+
+/// The promise that an [`unchecked!`] loop keeps within its slices.
+pub(crate) struct InBounds(());
+
+impl InBounds {
+    /// # Safety
+    ///
+    /// The `Cpu` made from this promise must only be asked for items that exist.
+    #[allow(unsafe_code)]
+    pub unsafe fn promise() -> Self {
+        Self(())
+    }
+}
+
+#[cfg(any(test, fuzzing))]
+thread_local! {
+    static FORCED_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `work` with the vector kernels off on this thread.
+#[cfg(any(test, fuzzing))]
+pub fn with_portable_kernels<R>(work: impl FnOnce() -> R) -> R {
+    let before = FORCED_PORTABLE.replace(true);
+    let result = work();
+    FORCED_PORTABLE.set(before);
+    result
+}

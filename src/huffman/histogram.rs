@@ -1,0 +1,52 @@
+//! Counting bytes, and what the counts say about size.
+
+/// How often each byte occurs.
+pub(crate) type Histogram = [u32; 256];
+
+/// Counts `bytes`, of which there are fewer than 2^32.
+pub(crate) fn histogram(bytes: &[u8]) -> Histogram {
+    /// Below this, clearing and adding up four tables costs more than it saves.
+    const SHORT: usize = 1024;
+    if bytes.len() < SHORT {
+        let mut counts = [0; 256];
+        bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        return counts;
+    }
+    // A repeated byte would wait on its own last increment, so neighbours use different tables.
+    let mut tables = [[0u32; 256]; 4];
+    let (groups, rest) = bytes.as_chunks::<16>();
+    for group in groups {
+        for quad in group.as_chunks::<4>().0 {
+            let quad = u32::from_le_bytes(*quad);
+            for (lane, table) in tables.iter_mut().enumerate() {
+                table[usize::from((quad >> (8 * lane)) as u8)] += 1;
+            }
+        }
+    }
+    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+    std::array::from_fn(|symbol| tables.iter().map(|table| table[symbol]).sum())
+}
+
+/// The base-2 logarithm to within 0.008, from the same operations on every processor.
+#[inline(always)]
+pub(crate) fn log2(value: f32) -> f32 {
+    let bits = value.to_bits();
+    let exponent = (bits >> 23) as i32 - 127;
+    let fraction = f32::from_bits(bits & 0x7f_ffff | 0x3f80_0000) - 1.0;
+    exponent as f32 + fraction * (1.3466 - 0.3466 * fraction)
+}
+
+/// About how many bits a Huffman code for `counts` takes, its table included.
+pub(crate) fn estimated_bits(counts: &[u32]) -> f32 {
+    const TABLE_BITS_PER_SYMBOL: f32 = 3.5;
+    let total: u32 = counts.iter().sum();
+    let whole = log2(total as f32);
+    let mut lanes = [0.0; 8];
+    for group in counts.chunks(8) {
+        for (lane, &count) in lanes.iter_mut().zip(group) {
+            let count = count as i32 as f32;
+            *lane += count * (whole - log2(count)).max(1.0) + count.min(1.0) * TABLE_BITS_PER_SYMBOL;
+        }
+    }
+    if counts.contains(&total) { 0.0 } else { lanes.iter().sum() }
+}

@@ -1,0 +1,156 @@
+//! Symbols to Huffman bit streams and back.
+//!
+//! Decoding one stream is bound by the latency of each look-up, so a long array is cut into
+//! [`STREAMS`] parts that one loop decodes side by side.
+
+use byteorder::{ByteOrder, LittleEndian};
+
+use super::lengths::CodeLengths;
+use super::table::{DecodeTable, Entry, MAX_CODE_LEN, TABLE_SIZE, fill_decode_table, stream_codes};
+use crate::bits::{BitReader, BitWriter, MAX_BITS};
+use crate::cpu::{Cpu, unchecked};
+use crate::fault::{Decoded, ensure};
+use crate::payload::Payload;
+
+pub(crate) const STREAMS: usize = 6;
+/// The symbols that fit between two refills or flushes.
+const BATCH: usize = 5;
+const _: () = assert!(BATCH as u32 * MAX_CODE_LEN as u32 <= MAX_BITS);
+/// The most bytes that a batch moves a stream on by.
+const BATCH_BYTES: usize = 7;
+
+/// The width of the stored sizes of streams that hold up to `part` symbols.
+fn size_width(part: usize) -> usize {
+    match part {
+        0..128 => 1,
+        128..32768 => 2,
+        _ => 3,
+    }
+}
+
+/// The bytes that `streams` streams take beside their codes, at most.
+pub(crate) fn overhead(streams: usize, len: usize) -> usize {
+    (streams - 1) * size_width(len / streams) + streams
+}
+
+/// Appends `symbols` as `streams` streams, after the sizes of all but the last. The last stream
+/// also takes what is left when the length is divided. `bits` is the total of their code lengths.
+pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams: usize, out: &mut Vec<u8>) {
+    let codes = stream_codes(lengths);
+    let lengths = lengths.map(u32::from);
+    let part = symbols.len() / streams;
+    let (sizes_at, width) = (out.len(), size_width(part));
+    out.resize(sizes_at + overhead(streams, symbols.len()) + bits / 8 + BitWriter::SLACK, 0);
+    let mut end = sizes_at + (streams - 1) * width;
+    for stream in 0..streams {
+        let is_last = stream + 1 == streams;
+        let symbols = if is_last { &symbols[stream * part..] } else { &symbols[stream * part..][..part] };
+        let size = crate::cpu::tuned!(|cpu| encode_stream(cpu, symbols, &codes, &lengths, &mut out[end..]));
+        end += size;
+        if !is_last {
+            LittleEndian::write_uint(&mut out[sizes_at + stream * width..], size as u64, width);
+        }
+    }
+    out.truncate(end);
+}
+
+#[inline(always)]
+fn encode_stream(
+    cpu: impl Cpu,
+    symbols: &[u8],
+    codes: &[u32; 256],
+    lengths: &[u32; 256],
+    out: &mut [u8],
+) -> usize {
+    let mut bits = BitWriter::new(out);
+    let (batches, rest) = symbols.as_chunks::<BATCH>();
+    for batch in batches {
+        // Joining a batch apart from the writer keeps it off the chain from batch to batch.
+        let (mut joined, mut len) = (0, 0);
+        for &symbol in batch {
+            joined |= u64::from(codes[usize::from(symbol)]) << len;
+            len += lengths[usize::from(symbol)];
+        }
+        bits.put(cpu, joined, len);
+    }
+    for &symbol in rest {
+        bits.put(cpu, u64::from(codes[usize::from(symbol)]), lengths[usize::from(symbol)]);
+    }
+    bits.finish().len()
+}
+
+/// Fills `out` from `N` streams of a complete code.
+#[allow(unsafe_code)]
+pub(crate) fn decode<const N: usize>(
+    payload: &mut Payload<'_>,
+    lengths: &CodeLengths,
+    out: &mut [u8],
+) -> Decoded<()> {
+    let mut table = [Entry::default(); TABLE_SIZE];
+    fill_decode_table(lengths, &mut table);
+    let part = out.len() / N;
+    let width = size_width(part);
+    let mut starts = [0; N];
+    for stream in 1..N {
+        starts[stream] = starts[stream - 1] + LittleEndian::read_uint(payload.bytes(width)?, width) as usize;
+    }
+    let source = payload.rest();
+    let mut positions = starts.map(|start| 8 * start);
+    // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
+    let done = unsafe { unchecked!(|cpu| decode_batches(cpu, source, &table, &mut positions, out)) };
+
+    for (stream, position) in positions.into_iter().enumerate() {
+        let end = if stream + 1 == N { out.len() } else { (stream + 1) * part };
+        let mut bits = BitReader::at(source, position);
+        for symbol in &mut out[stream * part + done..end] {
+            let entry = table[bits.peek() as usize % TABLE_SIZE];
+            *symbol = entry.symbol;
+            bits.skip(entry.len.into());
+        }
+        match starts.get(stream + 1) {
+            Some(&next) => ensure(bits.bytes_used() == next, "a Huffman stream is not of its stated size")?,
+            None => payload.skip_bits(bits)?,
+        }
+    }
+    Ok(())
+}
+
+/// Decodes whole batches while every stream can load eight bytes. Returns the symbols done in each.
+#[inline(always)]
+fn decode_batches<const N: usize>(
+    cpu: impl Cpu,
+    source: &[u8],
+    table: &DecodeTable,
+    positions: &mut [usize; N],
+    out: &mut [u8],
+) -> usize {
+    /// Set above the bits that a batch can use. How far it has moved tells how many were used.
+    const MARKER: u64 = 1 << 63;
+    let part = out.len() / N;
+    let mut done = 0;
+    loop {
+        let farthest = positions.iter().fold(0, |farthest, position| farthest.max(position / 8));
+        let batches = ((part - done) / BATCH).min(source.len().saturating_sub(farthest + 1) / BATCH_BYTES);
+        if batches == 0 {
+            return done;
+        }
+        for _ in 0..batches {
+            let mut words = [0; N];
+            for stream in 0..N {
+                words[stream] =
+                    cpu.load_u64(source, positions[stream] / 8) >> (positions[stream] % 8) | MARKER;
+            }
+            for step in 0..BATCH {
+                for (stream, word) in words.iter_mut().enumerate() {
+                    let entry = &table[*word as usize % TABLE_SIZE];
+                    *word = word.wrapping_shr(entry.len.into());
+                    cpu.set(out, stream * part + done + step, entry.symbol);
+                }
+            }
+            for stream in 0..N {
+                positions[stream] += words[stream].leading_zeros() as usize;
+            }
+            done += BATCH;
+        }
+    }
+}
