@@ -1,15 +1,23 @@
 //! Streaming compression for logs.
 
+mod adapters;
 mod arrays;
 mod bits;
 mod buffer;
 mod cpu;
+mod error;
 mod fault;
 mod huffman;
 mod ledger;
 mod methods;
+mod options;
 mod payload;
+mod stream;
 #[doc(hidden)]
 pub mod unstable;
 
+pub use adapters::{HuffmanReader, HuffmanWriter, compress, decompress};
+pub use error::{Error, ErrorKind};
 pub use methods::{Level, Method};
+pub use options::{ReaderOptions, WriterOptions};
+pub use stream::{Decoder, Encoder, LostRange, is_compressed};

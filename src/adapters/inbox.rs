@@ -1,0 +1,75 @@
+//! Compressed bytes that have been read and not yet decoded.
+
+use std::io::{self, Read};
+
+/// The size of the first read. The buffer doubles each time that the source fills it.
+const FIRST_CAPACITY: usize = 2 << 10;
+/// How much is read at a time, unless a record needs more.
+pub(super) const READ_AHEAD: usize = 32 << 10;
+
+/// `buffer[start..end]` is unread. The whole buffer stays initialised, so it is zeroed only as it grows.
+#[derive(Default)]
+pub(super) struct Inbox {
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    /// Whether the last read got all that it asked for.
+    satisfied: bool,
+    /// How many bytes the source has given.
+    received: u64,
+}
+
+impl Inbox {
+    #[inline]
+    pub fn unread(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    #[inline]
+    pub fn consume(&mut self, len: usize) {
+        self.start += len;
+    }
+
+    pub fn was_satisfied(&self) -> bool {
+        self.satisfied
+    }
+
+    /// How far the source is from where reading began.
+    pub fn received(&self) -> u64 {
+        self.received
+    }
+
+    /// Drops what is unread, because the source is now `offset` bytes from where reading began.
+    pub fn jump(&mut self, offset: u64) {
+        (self.start, self.end, self.satisfied, self.received) = (0, 0, false, offset);
+    }
+
+    /// Reads once, and at most `limit` bytes, towards having `wanted` bytes unread.
+    pub fn read_from(&mut self, source: &mut impl Read, wanted: usize, limit: usize) -> io::Result<usize> {
+        self.make_room(wanted);
+        let spare = &mut self.buffer[self.end..];
+        let asked = limit.min(spare.len());
+        self.satisfied = false;
+        let len = source.read(&mut spare[..asked])?;
+        self.satisfied = len == asked;
+        self.end += len;
+        self.received += len as u64;
+        Ok(len)
+    }
+
+    /// Leaves room for at least one byte. Growth follows the bytes that have come, never `wanted` alone.
+    fn make_room(&mut self, wanted: usize) {
+        let was_full = self.end == self.buffer.len();
+        if self.start > 0 && (self.start == self.end || self.start + wanted > self.buffer.len()) {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        let useful = wanted.max(READ_AHEAD);
+        if was_full && self.buffer.len() < useful {
+            // The spare eighth saves growing again for each record that is a little longer.
+            let len = (2 * self.buffer.len()).clamp(FIRST_CAPACITY, useful + useful / 8);
+            self.buffer.reserve_exact(len - self.buffer.len());
+            self.buffer.resize(len, 0);
+        }
+    }
+}

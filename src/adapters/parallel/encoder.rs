@@ -1,0 +1,153 @@
+//! Compresses segments on several threads, into the same bytes as one thread makes.
+
+use std::io::{self, Write};
+use std::mem;
+
+use super::pool::{Job, Pool};
+use crate::adapters::outbox::Outbox;
+use crate::methods::Settings;
+use crate::options::WriterOptions;
+use crate::stream::{Cutter, Framer, Output, Place, SegmentEncoder};
+
+/// The most input in one job.
+const JOB_LEN: usize = 1 << 20;
+/// The most jobs that are out for each thread. Larger segments overlap only in part.
+const MAX_JOBS_PER_THREAD: u64 = 64;
+/// Beyond a segment's worth, so that a worker finds its next job waiting.
+const SPARE_JOBS_PER_THREAD: u64 = 2;
+
+#[derive(Default)]
+struct EncodeJob {
+    /// The segment's decoded offset, if this job begins one.
+    begins: Option<u64>,
+    input: Vec<u8>,
+    drain: bool,
+    output: Vec<u8>,
+    written: Place,
+}
+
+impl Job for EncodeJob {
+    type Setup = Settings;
+    type Coder = SegmentEncoder;
+
+    fn coder(settings: Settings) -> SegmentEncoder {
+        SegmentEncoder::new(settings)
+    }
+
+    fn run(&mut self, segment: &mut SegmentEncoder) {
+        if let Some(offset) = self.begins {
+            segment.restart(offset);
+        }
+        let mut decoded = 0;
+        let mut input = &self.input[..];
+        while !input.is_empty() {
+            decoded += segment.write_blocks(false, &mut self.output).decoded;
+            let (taken, rest) = input.split_at(input.len().min(segment.blocks.room()));
+            segment.blocks.push(taken);
+            input = rest;
+        }
+        if self.drain {
+            decoded += segment.write_blocks(true, &mut self.output).decoded;
+        }
+        self.written = Place { compressed: self.output.len() as u64, decoded };
+    }
+}
+
+pub(in crate::adapters) struct ParallelEncoder {
+    pool: Pool<EncodeJob>,
+    max_jobs_out: usize,
+    cutter: Cutter,
+    framer: Framer,
+    /// The job that input is being gathered in.
+    job: EncodeJob,
+    spare: Vec<EncodeJob>,
+    /// How many bytes of the stream have been taken.
+    taken: u64,
+    /// Whether some of them have not been followed by a drain.
+    undrained: bool,
+}
+
+impl ParallelEncoder {
+    pub fn new(options: WriterOptions, workers: usize) -> Self {
+        let jobs_per_segment = options.segments().map_or(1, |size| size.get().div_ceil(JOB_LEN as u64));
+        let jobs_per_thread = (jobs_per_segment + SPARE_JOBS_PER_THREAD).min(MAX_JOBS_PER_THREAD);
+        Self {
+            pool: Pool::new(options.settings, workers),
+            max_jobs_out: workers * jobs_per_thread as usize,
+            cutter: Cutter::new(options.segments()),
+            framer: Framer::new(options.settings.limits()),
+            job: EncodeJob::default(),
+            spare: Vec::new(),
+            taken: 0,
+            undrained: false,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.pool.abandon();
+        self.cutter.close();
+        self.framer.reset();
+        self.job.input.clear();
+        (self.taken, self.undrained) = (0, false);
+    }
+
+    /// Takes some of `input`, which is not empty, unless it fails.
+    pub fn write(&mut self, input: &[u8], outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<usize> {
+        let segment_ended = self.undrained && !self.cutter.is_open();
+        if segment_ended || self.job.input.len() == JOB_LEN {
+            self.send_results(self.max_jobs_out - 1, outbox, sink)?;
+            self.submit(segment_ended)?;
+        }
+        if !self.cutter.is_open() {
+            self.cutter.open();
+            self.job.begins = Some(self.taken);
+        }
+        let taken = self.cutter.take(&input[..input.len().min(JOB_LEN - self.job.input.len())]);
+        self.job.input.extend_from_slice(taken);
+        self.taken += taken.len() as u64;
+        self.undrained = true;
+        Ok(taken.len())
+    }
+
+    /// Sends blocks for all the input so far.
+    pub fn drain(&mut self, outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<()> {
+        if self.undrained {
+            self.send_results(self.max_jobs_out - 1, outbox, sink)?;
+            self.submit(true)?;
+        }
+        self.send_results(0, outbox, sink)
+    }
+
+    /// Ends the stream, once it has been drained.
+    pub fn end(&mut self, out: &mut impl Output) {
+        self.framer.finish(out);
+    }
+
+    fn submit(&mut self, drain: bool) -> io::Result<()> {
+        let job = EncodeJob { drain, ..mem::replace(&mut self.job, self.spare.pop().unwrap_or_default()) };
+        let begins_segment = job.begins.is_some();
+        self.undrained = !drain;
+        self.pool.submit(job, begins_segment)
+    }
+
+    /// Sends the results that are ready, and waits for more until at most `keep` jobs are out.
+    fn send_results(&mut self, keep: usize, outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<()> {
+        outbox.send(sink)?;
+        while let Some(mut job) = self.pool.collect(self.pool.jobs_out() > keep)? {
+            let sent = outbox.send_with(sink, |out| {
+                if job.begins.take().is_some() {
+                    self.framer.begin_segment(out);
+                }
+                out.put(&job.output);
+                self.framer.count(job.written);
+            });
+            job.input.clear();
+            job.output.clear();
+            // A block can be many jobs long, and in time every job would hold room for one.
+            job.output.shrink_to(JOB_LEN);
+            self.spare.push(job);
+            sent?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,11 @@
+//! Codes segments on several threads.
+//!
+//! The calling thread does all the I/O and cuts the work into jobs. The jobs of one segment go to one
+//! worker, in order, so a segment of any size streams through in bounded memory.
+
+mod decoder;
+mod encoder;
+mod pool;
+
+pub(super) use decoder::ParallelDecoder;
+pub(super) use encoder::ParallelEncoder;

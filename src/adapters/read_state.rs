@@ -1,0 +1,145 @@
+//! All of a decompressing reader but its source, shared by the blocking and the async adapter.
+
+use std::io::{self, Read};
+
+use super::inbox::{Inbox, READ_AHEAD};
+use super::parallel::ParallelDecoder;
+use crate::options::ReaderOptions;
+use crate::stream::{Decoder, LostRange, Point, Step};
+
+pub(super) struct ReadState {
+    pub options: ReaderOptions,
+    decoder: Decoder,
+    /// When present it does the work, and `decoder` stays idle.
+    parallel: Option<Box<ParallelDecoder>>,
+    inbox: Inbox,
+    /// Whether the source has reported its end, and the decoder has yet to reach it.
+    at_end: bool,
+    /// The decoded position of the current block, and its length: zero if there is none.
+    block_start: u64,
+    block_len: usize,
+    /// The caller's position, counted from `block_start`. After a seek it can be far past the block.
+    cursor: u64,
+}
+
+impl ReadState {
+    pub fn new(options: ReaderOptions, workers: usize) -> Self {
+        Self {
+            options,
+            decoder: Decoder::with_options(options),
+            parallel: (workers > 1).then(|| Box::new(ParallelDecoder::new(options, workers))),
+            inbox: Inbox::default(),
+            at_end: false,
+            block_start: 0,
+            block_len: 0,
+            cursor: 0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.jump(Point::default());
+        self.decoder.reset();
+    }
+
+    /// Gets ready for a source that has been moved to `point`.
+    pub fn jump(&mut self, point: Point) {
+        self.decoder.jump(point);
+        if let Some(parallel) = &mut self.parallel {
+            parallel.jump(point);
+        }
+        self.inbox.jump(point.in_file.compressed);
+        self.at_end = false;
+        (self.block_start, self.block_len, self.cursor) = (point.in_file.decoded, 0, 0);
+    }
+
+    pub fn take_lost(&mut self) -> Vec<LostRange> {
+        self.decoder.take_lost()
+    }
+
+    /// How far the source is from where reading began.
+    pub fn received(&self) -> u64 {
+        self.inbox.received()
+    }
+
+    pub fn position(&self) -> u64 {
+        self.block_start + self.cursor
+    }
+
+    /// The decoded positions that are at hand.
+    pub fn block_range(&self) -> std::ops::Range<u64> {
+        self.block_start..self.block_start + self.block_len as u64
+    }
+
+    /// Moves to a position at or after the current block's start. Reading decodes up to it.
+    pub fn skip_to(&mut self, position: u64) {
+        self.cursor = position - self.block_start;
+    }
+
+    #[inline]
+    pub fn consume(&mut self, len: usize) {
+        self.cursor += (len as u64).min((self.block_len as u64).saturating_sub(self.cursor));
+    }
+
+    /// The decoded bytes at the position, which are empty only at the end.
+    #[inline]
+    pub fn fill(&mut self, source: &mut impl Read) -> io::Result<&[u8]> {
+        if self.cursor >= self.block_len as u64 && !self.reach_cursor(source)? {
+            return Ok(&[]);
+        }
+        let block = match &self.parallel {
+            Some(parallel) => parallel.block(),
+            None => self.decoder.block(),
+        };
+        Ok(&block[self.cursor as usize..])
+    }
+
+    #[inline]
+    pub fn read(&mut self, source: &mut impl Read, into: &mut [u8]) -> io::Result<usize> {
+        if into.is_empty() {
+            return Ok(0);
+        }
+        let len = self.fill(source)?.read(into)?;
+        self.cursor += len as u64;
+        Ok(len)
+    }
+
+    /// Decodes up to the block that holds the position, if there is one.
+    fn reach_cursor(&mut self, source: &mut impl Read) -> io::Result<bool> {
+        while self.cursor >= self.block_len as u64 {
+            self.block_start += self.block_len as u64;
+            self.cursor -= self.block_len as u64;
+            self.block_len = 0;
+            self.block_len = match &mut self.parallel {
+                Some(parallel) => parallel.next_block(&mut self.inbox, source)?,
+                None => self.next_block(source)?,
+            };
+            if self.block_len == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The length of the next block, or zero at the end.
+    fn next_block(&mut self, source: &mut impl Read) -> io::Result<usize> {
+        loop {
+            let mut rest = self.inbox.unread();
+            let step = self.decoder.step(&mut rest, self.at_end);
+            let left = rest.len();
+            self.inbox.consume(self.inbox.unread().len() - left);
+            match step? {
+                Step::Block => return Ok(self.decoder.block().len()),
+                Step::End => {
+                    // A file can gain another stream later.
+                    self.at_end = false;
+                    return Ok(0);
+                }
+                Step::Starved { wanted } => {
+                    let missing = wanted - left;
+                    let limit = if self.options.single_stream { missing } else { missing.max(READ_AHEAD) };
+                    self.at_end = self.inbox.read_from(source, wanted, limit)? == 0;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The blocking reader.
+
+use std::io::{self, BufRead, Read};
+use std::{fmt, mem};
+
+use super::outbox::uninterrupted;
+use super::read_state::ReadState;
+use crate::options::ReaderOptions;
+use crate::stream::LostRange;
+
+/// Reads a stream from a source, and gives the decompressed bytes.
+///
+/// It buffers both sides itself, so it needs no `BufReader`. Over a source that is `Seek`, it is `Seek`
+/// in decoded positions.
+///
+/// - No byte is delivered before its checksum has passed.
+/// - On one thread, it never calls the source while it holds decoded bytes, and never waits for more
+///   than the current block.
+/// - An error from the source, such as `WouldBlock` or `TimedOut`, is passed up, and the next call
+///   carries on exactly. A fault in the stream holds an [`Error`](crate::Error), and every later read
+///   repeats it.
+///
+/// ```
+/// use std::io::BufRead;
+/// use huffstream::HuffmanReader;
+///
+/// let packed = huffstream::compress(b"first\nsecond\n");
+/// let lines = HuffmanReader::new(&packed[..]).lines().collect::<Result<Vec<_>, _>>()?;
+/// assert_eq!(lines, ["first", "second"]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct HuffmanReader<R> {
+    pub(super) source: R,
+    pub(super) state: ReadState,
+}
+
+impl<R: Read> HuffmanReader<R> {
+    /// A reader with the default options. It does no I/O yet.
+    pub fn new(source: R) -> Self {
+        Self::with_options(source, ReaderOptions::new())
+    }
+
+    /// A reader with these options. It does no I/O yet, and allocates as the data arrives.
+    pub fn with_options(source: R, options: ReaderOptions) -> Self {
+        Self { source, state: ReadState::new(options, options.workers()) }
+    }
+}
+
+impl<R> HuffmanReader<R> {
+    /// Starts to read from `source` on the same allocations, and returns the old source.
+    pub fn reset(&mut self, source: R) -> R {
+        self.state.reset();
+        mem::replace(&mut self.source, source)
+    }
+
+    /// Hands over what [recovery](ReaderOptions::recover) has skipped since the last call.
+    ///
+    /// At most 1,024 ranges are kept waiting. After that, the last one grows to cover later losses.
+    pub fn take_lost(&mut self) -> Vec<LostRange> {
+        self.state.take_lost()
+    }
+
+    /// Returns the source. Bytes that were read ahead are lost, but in
+    /// [single-stream mode](ReaderOptions::single_stream) none of them is past the end marker.
+    pub fn into_inner(self) -> R {
+        self.source
+    }
+
+    /// The source.
+    pub fn get_ref(&self) -> &R {
+        &self.source
+    }
+
+    /// The source. Reading or moving it in the middle of a stream corrupts the stream.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.source
+    }
+}
+
+impl<R: Read> Read for HuffmanReader<R> {
+    #[inline]
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        self.state.read(&mut self.source, into)
+    }
+
+    fn read_to_end(&mut self, into: &mut Vec<u8>) -> io::Result<usize> {
+        let start = into.len();
+        let mut append_block = || {
+            let block = self.fill_buf()?;
+            let len = block.len();
+            into.try_reserve(len)?;
+            into.extend_from_slice(block);
+            self.consume(len);
+            Ok(len)
+        };
+        while uninterrupted(&mut append_block)? > 0 {}
+        Ok(into.len() - start)
+    }
+}
+
+impl<R: Read> BufRead for HuffmanReader<R> {
+    #[inline]
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.state.fill(&mut self.source)
+    }
+
+    #[inline]
+    fn consume(&mut self, len: usize) {
+        self.state.consume(len);
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for HuffmanReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("HuffmanReader");
+        fields.field("source", &self.source).field("position", &self.state.position()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,123 @@
+//! All of a compressing writer but its sink, shared by the blocking and the async adapter.
+
+use std::io::{self, ErrorKind, Write};
+
+use super::outbox::{Outbox, uninterrupted};
+use super::parallel::ParallelEncoder;
+use crate::options::WriterOptions;
+use crate::stream::Encoder;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Phase {
+    Open,
+    /// No more input is taken, and the end marker is still to be made.
+    Closing,
+    /// The end marker is in the outbox, or the sink has yet to be flushed.
+    Ending,
+    Finished,
+    Failed(ErrorKind),
+}
+
+pub(super) struct WriteState {
+    encoder: Encoder,
+    /// When present it does the work, and `encoder` stays idle.
+    parallel: Option<Box<ParallelEncoder>>,
+    outbox: Outbox,
+    phase: Phase,
+}
+
+impl WriteState {
+    pub fn new(options: WriterOptions, workers: usize) -> Self {
+        Self {
+            encoder: Encoder::with_options(options),
+            parallel: (workers > 1).then(|| Box::new(ParallelEncoder::new(options, workers))),
+            outbox: Outbox::default(),
+            phase: Phase::Open,
+        }
+    }
+
+    pub fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    pub fn reset(&mut self) {
+        self.encoder.reset();
+        if let Some(parallel) = &mut self.parallel {
+            parallel.reset();
+        }
+        self.outbox.clear();
+        self.phase = Phase::Open;
+    }
+
+    /// Takes all of `input` if that needs no I/O.
+    #[inline]
+    pub fn try_write(&mut self, input: &[u8]) -> bool {
+        self.phase == Phase::Open && self.encoder.try_take(input)
+    }
+
+    /// All I/O comes before any input is taken, so an error means that none was.
+    #[inline(never)]
+    pub fn write(&mut self, sink: &mut impl Write, input: &[u8]) -> io::Result<usize> {
+        if matches!(self.phase, Phase::Closing | Phase::Ending | Phase::Finished) {
+            return Err(io::Error::other("the stream has been finished"));
+        }
+        self.guarded(|this, _| match &mut this.parallel {
+            _ if input.is_empty() => Ok(0),
+            Some(parallel) => parallel.write(input, &mut this.outbox, sink),
+            None => {
+                this.outbox.send_with(sink, |out| this.encoder.make_room(out))?;
+                Ok(this.encoder.take(input, this.outbox.hold()))
+            }
+        })
+    }
+
+    #[inline]
+    pub fn flush(&mut self, sink: &mut impl Write) -> io::Result<()> {
+        self.guarded(|this, _| {
+            match &mut this.parallel {
+                Some(parallel) => parallel.drain(&mut this.outbox, sink)?,
+                None => this.outbox.send_with(sink, |out| this.encoder.drain(out))?,
+            }
+            uninterrupted(|| sink.flush())
+        })
+    }
+
+    pub fn finish(&mut self, sink: &mut impl Write) -> io::Result<()> {
+        self.guarded(|this, phase| {
+            if matches!(phase, Phase::Open | Phase::Closing) {
+                *phase = Phase::Closing;
+                if let Some(parallel) = &mut this.parallel {
+                    parallel.drain(&mut this.outbox, sink)?;
+                }
+                *phase = Phase::Ending;
+                this.outbox.send_with(sink, |out| match &mut this.parallel {
+                    Some(parallel) => parallel.end(out),
+                    None => this.encoder.end(out),
+                })?;
+            }
+            if *phase == Phase::Ending {
+                this.outbox.send(sink)?;
+                uninterrupted(|| sink.flush())?;
+                *phase = Phase::Finished;
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `work`, which may move the phase on, unless the stream has failed. A panic fails the
+    /// stream, and so does any error but those that ask for a retry.
+    #[inline]
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self, &mut Phase) -> io::Result<T>) -> io::Result<T> {
+        let mut phase = self.phase;
+        if let Phase::Failed(kind) = phase {
+            return Err(io::Error::new(kind, "the stream was broken by an earlier error"));
+        }
+        self.phase = Phase::Failed(ErrorKind::Other);
+        let outcome = work(self, &mut phase);
+        self.phase = match outcome.as_ref().map_err(io::Error::kind) {
+            Ok(_) | Err(ErrorKind::WouldBlock | ErrorKind::TimedOut) => phase,
+            Err(kind) => Phase::Failed(kind),
+        };
+        outcome
+    }
+}

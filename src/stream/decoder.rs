@@ -1,0 +1,266 @@
+//! The decoder that does no I/O.
+
+use std::fmt;
+
+use bytes::{Buf, BytesMut};
+
+use super::block::BlockHeader;
+use super::recovery::Recovery;
+use super::restart::MARKER_LEN;
+use super::{LostRange, Next, Parser, Point, SegmentDecoder};
+use crate::error::{Error, ErrorKind};
+use crate::ledger::Ledger;
+use crate::options::ReaderOptions;
+
+/// How far a decoder got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    /// [`Decoder::block`] has new bytes.
+    Block,
+    /// The input is short of `wanted` bytes, all of which would be the stream's own.
+    Starved { wanted: usize },
+    /// There is nothing more to decode.
+    End,
+}
+
+/// Decompresses from a buffer, a block at a time, for callers that do their own I/O.
+///
+/// ```
+/// use bytes::BytesMut;
+/// use huffstream::Decoder;
+///
+/// let mut decoder = Decoder::new();
+/// let (mut input, mut text) = (BytesMut::new(), Vec::new());
+/// for packet in huffstream::compress(b"one line\n").chunks(5) {
+///     input.extend_from_slice(packet);
+///     while let Some(block) = decoder.decode(&mut input)? {
+///         text.extend_from_slice(block);
+///     }
+/// }
+/// while let Some(block) = decoder.decode_eof(&mut input)? {
+///     text.extend_from_slice(block);
+/// }
+/// assert_eq!(text, b"one line\n");
+/// # Ok::<(), huffstream::Error>(())
+/// ```
+pub struct Decoder {
+    parser: Parser,
+    segment: SegmentDecoder,
+    recovery: Option<Box<Recovery>>,
+    /// Set once there is nothing more to decode, whatever the input.
+    verdict: Option<Result<Step, Error>>,
+}
+
+impl Decoder {
+    /// A decoder with the default options.
+    pub fn new() -> Self {
+        Self::with_options(ReaderOptions::new())
+    }
+
+    /// A decoder with these options. It allocates as the data arrives, and starts no threads.
+    pub fn with_options(options: ReaderOptions) -> Self {
+        Self {
+            parser: Parser::new(options, Point::default()),
+            segment: SegmentDecoder::default(),
+            recovery: options.recover.then(Box::default),
+            verdict: None,
+        }
+    }
+
+    /// Takes the next block from the front of `input`, and returns its verified bytes.
+    ///
+    /// `None` means that no whole block is left: append to what remains in `input`, and call again.
+    /// In single-stream mode, whatever follows the end marker stays in `input`.
+    ///
+    /// # Errors
+    /// If the stream is not sound. Every later call gives the same error.
+    pub fn decode(&mut self, input: &mut BytesMut) -> Result<Option<&[u8]>, Error> {
+        self.decode_buffer(input, false)
+    }
+
+    /// As [`decode`](Self::decode), once nothing more will be added to `input`. `None` is the clean end.
+    ///
+    /// # Errors
+    /// As `decode`, and [`ErrorKind::Truncated`] if the input stops before an end marker.
+    pub fn decode_eof(&mut self, input: &mut BytesMut) -> Result<Option<&[u8]>, Error> {
+        self.decode_buffer(input, true)
+    }
+
+    /// Whether the last thing decoded was an end marker.
+    pub fn is_finished(&self) -> bool {
+        self.parser.has_ended()
+    }
+
+    /// Hands over what [recovery](ReaderOptions::recover) has skipped since the last call.
+    ///
+    /// At most 1,024 ranges are kept waiting. After that, the last one grows to cover later losses.
+    pub fn take_lost(&mut self) -> Vec<LostRange> {
+        self.recovery.as_mut().map_or_else(Vec::new, |recovery| recovery.take_losses())
+    }
+
+    /// Gets ready for a new input, and keeps the allocations.
+    pub fn reset(&mut self) {
+        self.jump(Point::default());
+        self.take_lost();
+    }
+
+    /// Gets ready for input that begins at `point`.
+    pub(crate) fn jump(&mut self, point: Point) {
+        self.parser = Parser::new(self.parser.options(), point);
+        self.verdict = None;
+        if let Some(recovery) = &mut self.recovery {
+            recovery.jump();
+        }
+    }
+
+    pub(crate) fn keep_ledger(&mut self) {
+        self.segment.blocks.keep_ledger();
+    }
+
+    pub(crate) fn take_ledger(&mut self) -> Option<Box<Ledger>> {
+        self.segment.blocks.take_ledger()
+    }
+
+    /// The bytes that the last step decoded, if it gave [`Step::Block`].
+    #[inline]
+    pub(crate) fn block(&self) -> &[u8] {
+        self.segment.blocks.last_block()
+    }
+
+    fn decode_buffer(&mut self, input: &mut BytesMut, at_end: bool) -> Result<Option<&[u8]>, Error> {
+        let mut rest = &input[..];
+        let step = self.step(&mut rest, at_end);
+        input.advance(input.len() - rest.len());
+        Ok((step? == Step::Block).then(|| self.block()))
+    }
+
+    /// Decodes up to one block, and moves `input` past what it has no more use for.
+    #[inline]
+    pub(crate) fn step(&mut self, input: &mut &[u8], at_end: bool) -> Result<Step, Error> {
+        if let Some(verdict) = &self.verdict {
+            return verdict.clone();
+        }
+        let step = match self.recovery.take() {
+            None => self.step_strictly(input, at_end, None),
+            Some(mut recovery) => {
+                let step = self.step_over_damage(input, at_end, &mut recovery);
+                self.recovery = Some(recovery);
+                step
+            }
+        };
+        step.inspect_err(|error| self.verdict = Some(Err(error.clone())))
+    }
+
+    #[inline]
+    fn step_strictly(
+        &mut self,
+        input: &mut &[u8],
+        at_end: bool,
+        mut recovery: Option<&mut Recovery>,
+    ) -> Result<Step, Error> {
+        while !self.parser.is_done() {
+            let held = recovery.as_ref().map_or(0, |recovery| recovery.held.min(input.len()));
+            let record = &input[held..];
+            let next = self.parser.next(record)?;
+            let len = match next {
+                Next::Incomplete { wanted } => return self.starve(record, held + wanted, at_end),
+                Next::Block(header) => {
+                    if !self.decode_block(&header, record, at_end, recovery.as_deref_mut())? {
+                        return Ok(Step::Starved { wanted: held + Parser::wanted_for(&header) });
+                    }
+                    header.record_len()
+                }
+                Next::Segment { len, limits, point } => {
+                    self.segment.restart(limits, point.in_stream.decoded);
+                    len
+                }
+                Next::Control { len } => len,
+            };
+            match &mut recovery {
+                Some(recovery) => recovery.pass(input, len),
+                None => *input = &input[len..],
+            }
+            if let Next::Block(_) = next {
+                return Ok(Step::Block);
+            }
+        }
+        Ok(Step::End)
+    }
+
+    fn starve(&self, rest: &[u8], wanted: usize, at_end: bool) -> Result<Step, Error> {
+        if at_end { self.parser.check_stop(rest).map(|()| Step::End) } else { Ok(Step::Starved { wanted }) }
+    }
+
+    /// Decodes the block that `input` begins with, unless some of it has yet to arrive.
+    #[inline]
+    fn decode_block(
+        &mut self,
+        header: &BlockHeader,
+        input: &[u8],
+        at_end: bool,
+        mut recovery: Option<&mut Recovery>,
+    ) -> Result<bool, Error> {
+        let offset = self.parser.place().compressed;
+        let record = &input[..input.len().min(header.record_len())];
+        if let Some(recovery) = &mut recovery {
+            recovery.screen(offset, record)?;
+        }
+        let outcome = if record.len() == header.record_len() {
+            self.segment.decode(header, record).map(drop).map_err(|error| error.at(offset))
+        } else if at_end {
+            self.parser.check_stop(record)
+        } else {
+            return Ok(false);
+        };
+        match (&outcome, recovery) {
+            (Ok(()), _) => self.parser.pass_block(header),
+            (Err(_), Some(recovery)) => recovery.suspect(offset + record.len() as u64),
+            (Err(_), None) => {}
+        }
+        outcome.map(|()| true)
+    }
+
+    fn step_over_damage(
+        &mut self,
+        input: &mut &[u8],
+        at_end: bool,
+        recovery: &mut Recovery,
+    ) -> Result<Step, Error> {
+        loop {
+            if recovery.in_gap() {
+                match recovery.scan(input) {
+                    Some(point) => self.parser = Parser::new(self.parser.options(), point),
+                    None if !at_end => return Ok(Step::Starved { wanted: MARKER_LEN }),
+                    None => {
+                        recovery.give_up(input.len())?;
+                        *input = &[];
+                        self.verdict = Some(Ok(Step::End));
+                        return Ok(Step::End);
+                    }
+                }
+            }
+            match self.step_strictly(input, at_end, Some(recovery)) {
+                Err(error) if error.kind() != ErrorKind::LimitExceeded => {
+                    recovery.open_gap(&self.parser, error)
+                }
+                Ok(Step::End) => {
+                    recovery.release(input);
+                    return Ok(Step::End);
+                }
+                other => return other,
+            }
+        }
+    }
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").field("place", &self.parser.place()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,129 @@
+//! The encoder that does no I/O.
+
+use std::fmt;
+
+use bytes::{Buf, BytesMut};
+
+use super::{Cutter, Framer, Output, SegmentEncoder};
+use crate::options::WriterOptions;
+
+/// Compresses from one buffer to another, for callers that do their own I/O.
+///
+/// It makes the same bytes as [`HuffmanWriter`](crate::HuffmanWriter), on the calling thread, and it
+/// cannot fail.
+///
+/// ```
+/// use bytes::BytesMut;
+/// use huffstream::Encoder;
+///
+/// let mut encoder = Encoder::new();
+/// let mut output = BytesMut::new();
+/// encoder.encode(&b"one line\n"[..], &mut output);
+/// encoder.finish(&mut output);
+/// assert_eq!(huffstream::decompress(&output)?, b"one line\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Encoder {
+    segment: SegmentEncoder,
+    cutter: Cutter,
+    framer: Framer,
+}
+
+impl Encoder {
+    /// An encoder with the default options.
+    pub fn new() -> Self {
+        Self::with_options(WriterOptions::new())
+    }
+
+    /// An encoder with these options. It allocates as the data arrives.
+    pub fn with_options(options: WriterOptions) -> Self {
+        Self {
+            segment: SegmentEncoder::new(options.settings),
+            cutter: Cutter::new(options.segments()),
+            framer: Framer::new(options.settings.limits()),
+        }
+    }
+
+    /// Takes all of `input`, and appends to `output` the blocks that it fills.
+    pub fn encode(&mut self, mut input: impl Buf, output: &mut BytesMut) {
+        while input.has_remaining() {
+            let chunk = input.chunk();
+            self.take_all(chunk, output);
+            input.advance(chunk.len());
+        }
+    }
+
+    /// Appends what a decoder needs to produce all the input so far. History is kept.
+    pub fn flush(&mut self, output: &mut BytesMut) {
+        self.drain(output);
+    }
+
+    /// Appends the rest of the stream. Later input begins a new stream.
+    pub fn finish(&mut self, output: &mut BytesMut) {
+        self.end(output);
+    }
+
+    /// Abandons the stream and keeps the allocations. Later input begins a new stream.
+    pub fn reset(&mut self) {
+        self.segment.restart(0);
+        self.cutter.close();
+        self.framer.reset();
+    }
+
+    /// Takes all of `input` if that calls for no coding and no output, and otherwise none of it.
+    /// It never succeeds before a stream's first [`take`](Self::take).
+    #[inline]
+    pub(crate) fn try_take(&mut self, input: &[u8]) -> bool {
+        let fits = input.len() <= self.segment.blocks.room() && self.cutter.take_blind(input.len());
+        if fits {
+            self.segment.blocks.push(input);
+        }
+        fits
+    }
+
+    /// Codes whatever stands in the way of more input.
+    pub(crate) fn make_room(&mut self, out: &mut impl Output) {
+        self.framer.count(self.segment.write_blocks(!self.cutter.is_open(), out));
+    }
+
+    /// After `make_room`, takes at least one byte of `input`, which must not be empty.
+    pub(crate) fn take(&mut self, input: &[u8], out: &mut impl Output) -> usize {
+        if !self.cutter.is_open() {
+            self.segment.restart(self.framer.begin_segment(out));
+            self.cutter.open();
+        }
+        let taken = self.cutter.take(&input[..input.len().min(self.segment.blocks.room())]);
+        self.segment.blocks.push(taken);
+        taken.len()
+    }
+
+    pub(crate) fn take_all(&mut self, mut input: &[u8], out: &mut impl Output) {
+        while !input.is_empty() && !self.try_take(input) {
+            self.make_room(out);
+            input = &input[self.take(input, out)..];
+        }
+    }
+
+    #[inline]
+    pub(crate) fn drain(&mut self, out: &mut impl Output) {
+        self.framer.count(self.segment.write_blocks(true, out));
+    }
+
+    pub(crate) fn end(&mut self, out: &mut impl Output) {
+        self.drain(out);
+        self.cutter.close();
+        self.framer.finish(out);
+    }
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("pending", &self.segment.blocks.pending()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,70 @@
+//! The blocks of one segment: all that a thread needs to code it on its own.
+
+use super::block::{BlockHeader, block_crc, write_block};
+use super::{Output, Place};
+use crate::error::{Error, ErrorKind};
+use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings};
+
+/// Turns a segment's bytes into block records.
+///
+/// A full buffer is coded only once more input needs the room, or at a drain. That keeps the blocks
+/// independent of how the input was divided.
+pub(crate) struct SegmentEncoder {
+    pub blocks: BlockEncoder,
+    /// The next block's decoded offset in its stream.
+    offset: u64,
+}
+
+impl SegmentEncoder {
+    pub fn new(settings: Settings) -> Self {
+        Self { blocks: BlockEncoder::new(settings), offset: 0 }
+    }
+
+    pub fn restart(&mut self, offset: u64) {
+        self.blocks.restart();
+        self.offset = offset;
+    }
+
+    /// Writes blocks until there is room for input or, with `drain`, until nothing is pending.
+    /// Returns how much they cover.
+    #[inline]
+    pub fn write_blocks(&mut self, drain: bool, out: &mut impl Output) -> Place {
+        let mut written = Place::default();
+        if drain || self.blocks.room() == 0 {
+            while let Some(block) = self.blocks.next_block(drain) {
+                let len = write_block(&block, self.offset + written.decoded, out);
+                written.advance(len, block.decoded.len());
+            }
+            self.offset += written.decoded;
+        }
+        written
+    }
+}
+
+/// Turns a segment's block records into verified bytes.
+#[derive(Default)]
+pub(crate) struct SegmentDecoder {
+    pub blocks: BlockDecoder,
+    /// The next block's decoded offset in its stream.
+    offset: u64,
+    unmasked: Vec<u8>,
+}
+
+impl SegmentDecoder {
+    pub fn restart(&mut self, limits: Limits, offset: u64) {
+        self.blocks.restart(limits);
+        self.offset = offset;
+    }
+
+    /// Decodes the block that `input` begins with and holds all of. After an error, restart.
+    #[inline]
+    pub fn decode(&mut self, header: &BlockHeader, input: &[u8]) -> Result<&[u8], Error> {
+        let (kind, payload, crc) = header.open(input, &mut self.unmasked)?;
+        let decoded = self.blocks.decode(kind, payload, header.decoded_len).map_err(Error::from_fault)?;
+        if block_crc(decoded, self.offset) != crc {
+            return Err(Error::new(ErrorKind::ChecksumMismatch, "a block is damaged or out of place"));
+        }
+        self.offset += decoded.len() as u64;
+        Ok(decoded)
+    }
+}
