@@ -3,6 +3,8 @@
 //! Each string but the last of a block defines the next code: that string and the byte after it.
 //! Both sides count the code from that moment, so they agree on the width without looking ahead.
 
+use crate::bits::{BitReader, BitWriter, bit_len};
+use crate::cpu::Portable;
 use crate::fault::{Decoded, ensure};
 
 /// Codes below this one stand for single bytes. This one empties the dictionary.
@@ -15,7 +17,7 @@ const MAX_CODES: usize = 1 << MAX_WIDTH;
 /// The bits that a code takes while `codes` of them are defined.
 #[inline(always)]
 fn width(codes: usize) -> u32 {
-    usize::BITS - (codes - 1).leading_zeros()
+    bit_len(codes as u64 - 1)
 }
 
 /// Codes blocks, each with the dictionary that the one before it left.
@@ -23,6 +25,7 @@ fn width(codes: usize) -> u32 {
 pub(super) struct LzwEncoder {
     index: Option<Index>,
     watch: Watch,
+    packed: Vec<u8>,
 }
 
 impl LzwEncoder {
@@ -37,24 +40,27 @@ impl LzwEncoder {
     /// Appends the payload for `block` to `out`.
     pub fn encode(&mut self, block: &[u8], out: &mut Vec<u8>) {
         let index = self.index.get_or_insert_with(Index::new);
-        let mut codes = CodeWriter { out, bits: 0, len: 0 };
+        // At worst there is a code for each byte, and a reset at each check.
+        let most_codes = block.len() + block.len().div_ceil(CHECK_INTERVAL as usize);
+        let mut writer = BitWriter::with_room(&mut self.packed, most_codes * MAX_WIDTH as usize);
         let mut rest = block;
         while !rest.is_empty() {
             if self.watch.is_stale(index.codes() == MAX_CODES) {
-                codes.write(RESET, MAX_WIDTH);
+                writer.put(Portable, RESET as u64, MAX_WIDTH);
                 index.clear();
             }
-            let (bytes_before, bits_before) = (rest.len(), codes.bits_written());
+            let (left_before, mut bits) = (rest.len(), 0);
             let left_at_check = rest.len().saturating_sub(self.watch.bytes_until_check());
             while rest.len() > left_at_check {
                 let width = width(index.codes());
                 let (code, len) = index.take_longest(rest);
-                codes.write(code, width);
+                writer.put(Portable, code.into(), width);
+                bits += u64::from(width);
                 rest = &rest[len..];
             }
-            self.watch.note(bytes_before - rest.len(), codes.bits_written() - bits_before);
+            self.watch.note(left_before - rest.len(), bits);
         }
-        codes.finish();
+        out.extend_from_slice(writer.finish());
     }
 }
 
@@ -97,7 +103,7 @@ impl Index {
     /// The code and length of the longest known string at the start of `text`, which is not
     /// empty. Defines that string with the byte after it, if there is such a byte and room.
     #[inline(always)]
-    fn take_longest(&mut self, text: &[u8]) -> (usize, usize) {
+    fn take_longest(&mut self, text: &[u8]) -> (u16, usize) {
         let mut code = u16::from(text[0]);
         let mut hash = extend_hash(1, text[0]);
         for (len, &byte) in text.iter().enumerate().skip(1) {
@@ -107,11 +113,11 @@ impl Index {
                 Ok(longer) => code = longer,
                 Err(slot) => {
                     self.define(slot, key);
-                    return (code.into(), len);
+                    return (code, len);
                 }
             }
         }
-        (code.into(), text.len())
+        (code, text.len())
     }
 
     /// The code with this key, or else the slot where it belongs.
@@ -173,9 +179,9 @@ impl Watch {
         (CHECK_INTERVAL - self.recent.bytes) as usize
     }
 
-    fn note(&mut self, bytes: usize, bits: usize) {
+    fn note(&mut self, bytes: usize, bits: u64) {
         self.recent.bytes += bytes as u64;
-        self.recent.bits += bits as u64;
+        self.recent.bits += bits;
     }
 
     /// Makes the check if one is due. After `true` the caller must empty the dictionary.
@@ -194,66 +200,6 @@ impl Watch {
             false => Cost { bytes: life.bytes + recent.bytes, bits: life.bits + recent.bits },
         };
         stale
-    }
-}
-
-/// Packs codes from the lowest bit of each byte up.
-struct CodeWriter<'a> {
-    out: &'a mut Vec<u8>,
-    bits: u64,
-    /// How many of `bits` are waiting: under 32 between calls.
-    len: u32,
-}
-
-impl CodeWriter<'_> {
-    #[inline(always)]
-    fn write(&mut self, code: usize, width: u32) {
-        self.bits |= (code as u64) << self.len;
-        self.len += width;
-        if self.len >= u32::BITS {
-            self.out.extend_from_slice(&(self.bits as u32).to_le_bytes());
-            self.bits >>= u32::BITS;
-            self.len -= u32::BITS;
-        }
-    }
-
-    fn bits_written(&self) -> usize {
-        self.out.len() * 8 + self.len as usize
-    }
-
-    fn finish(self) {
-        self.out.extend_from_slice(&self.bits.to_le_bytes()[..self.len.div_ceil(8) as usize]);
-    }
-}
-
-struct CodeReader<'a> {
-    payload: &'a [u8],
-    /// In bits, and never past the end of `payload`.
-    position: usize,
-}
-
-impl CodeReader<'_> {
-    #[inline(always)]
-    fn read(&mut self, width: u32) -> Decoded<usize> {
-        let (rest, skip) = (&self.payload[self.position / 8..], self.position % 8);
-        let word = match rest.first_chunk() {
-            Some(&word) => u32::from_le_bytes(word),
-            None => {
-                ensure(skip + width as usize <= rest.len() * 8, "the LZW codes end early")?;
-                rest.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte))
-            }
-        };
-        self.position += width as usize;
-        Ok((word >> skip) as usize & ((1 << width) - 1))
-    }
-
-    fn finish(self) -> Decoded<()> {
-        let only_padding = match self.payload[self.position / 8..] {
-            [] => true,
-            [last] => !self.position.is_multiple_of(8) && last >> (self.position % 8) == 0,
-            _ => false,
-        };
-        ensure(only_padding, "data follows the last LZW code")
     }
 }
 
@@ -290,13 +236,14 @@ impl LzwDecoder {
     /// Fills `out` from `payload`, which must hold exactly that much.
     pub fn decode(&mut self, payload: &[u8], out: &mut [u8]) -> Decoded<()> {
         let entries = &mut **self.entries.get_or_insert_with(single_bytes);
-        let mut reader = CodeReader { payload, position: 0 };
+        let mut reader = BitReader::new(payload);
         let mut codes = FIRST_STRING + self.strings;
         // The newest code, and the place in its tail, while it waits for its last byte.
         let mut open: Option<(u16, usize)> = None;
         let mut rest = out;
         while !rest.is_empty() {
-            let code = reader.read(width(codes))?;
+            let code = reader.take(width(codes)) as usize;
+            ensure(reader.bytes_used() <= payload.len(), "the LZW codes end early")?;
             if code == RESET {
                 (codes, open) = (FIRST_STRING, None);
                 continue;
@@ -320,7 +267,7 @@ impl LzwDecoder {
             }
         }
         self.strings = codes - FIRST_STRING;
-        reader.finish()
+        ensure(reader.bytes_used() == payload.len() && reader.peek() == 0, "data follows the last LZW code")
     }
 }
 
