@@ -7,11 +7,12 @@ mod buffer;
 mod cpu;
 mod error;
 mod fault;
-mod huffman;
+pub mod huffman;
 mod ledger;
 mod methods;
 mod options;
 mod payload;
+pub mod report;
 mod stream;
 #[doc(hidden)]
 pub mod unstable;
