@@ -17,7 +17,10 @@ mod stream;
 #[doc(hidden)]
 pub mod unstable;
 
-pub use adapters::{HuffmanReader, HuffmanWriter, compress, decompress};
+#[cfg(feature = "tokio")]
+pub use adapters::{AsyncHuffmanReader, AsyncHuffmanWriter};
+pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter};
+pub use adapters::{Summary, append, compress, decompress, prepare_append, split};
 pub use error::{Error, ErrorKind};
 pub use methods::{Level, Method};
 pub use options::{ReaderOptions, WriterOptions};

@@ -61,7 +61,7 @@ impl WriterOptions {
 
     /// Restarts history at the first line end after each `size` bytes of input; 0 means never.
     ///
-    /// Segments make seeking fast, let threads and [`split`](crate::HuffmanReader::split) share the
+    /// Segments make seeking fast, let threads and [`split`](crate::split) share the
     /// work, and limit what damage can destroy.
     pub fn segment_size(mut self, size: u64) -> Self {
         self.segment_size = Some(size);

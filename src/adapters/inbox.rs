@@ -2,10 +2,13 @@
 
 use std::io::{self, Read};
 
+use crate::error::Error;
+use crate::stream::{Decoder, Step};
+
 /// The size of the first read. The buffer doubles each time that the source fills it.
 const FIRST_CAPACITY: usize = 2 << 10;
 /// How much is read at a time, unless a record needs more.
-pub(super) const READ_AHEAD: usize = 32 << 10;
+const READ_AHEAD: usize = 32 << 10;
 
 /// `buffer[start..end]` is unread. The whole buffer stays initialised, so it is zeroed only as it grows.
 #[derive(Default)]
@@ -30,6 +33,15 @@ impl Inbox {
         self.start += len;
     }
 
+    /// Lets `decoder` take one step in the unread bytes.
+    #[inline]
+    pub fn step(&mut self, decoder: &mut Decoder, at_end: bool) -> Result<Step, Error> {
+        let mut rest = self.unread();
+        let step = decoder.step(&mut rest, at_end);
+        self.start = self.end - rest.len();
+        step
+    }
+
     pub fn was_satisfied(&self) -> bool {
         self.satisfied
     }
@@ -42,6 +54,23 @@ impl Inbox {
     /// Drops what is unread, because the source is now `offset` bytes from where reading began.
     pub fn jump(&mut self, offset: u64) {
         (self.start, self.end, self.satisfied, self.received) = (0, 0, false, offset);
+    }
+
+    /// Reads once towards having `wanted` bytes unread and, unless `exact`, some way beyond.
+    pub fn read_towards(&mut self, source: &mut impl Read, wanted: usize, exact: bool) -> io::Result<usize> {
+        let missing = wanted - self.unread().len();
+        self.read_from(source, wanted, if exact { missing } else { missing.max(READ_AHEAD) })
+    }
+
+    /// Reads once, and always asks for the same whole number of pages. A pipe with a fast writer then
+    /// satisfies every read.
+    pub fn read_chunk(&mut self, source: &mut impl Read) -> io::Result<usize> {
+        let wanted = self.unread().len() + READ_AHEAD;
+        self.make_room(wanted);
+        if self.buffer.len() < self.end + READ_AHEAD {
+            self.buffer.resize(self.end + READ_AHEAD, 0);
+        }
+        self.read_from(source, wanted, READ_AHEAD)
     }
 
     /// Reads once, and at most `limit` bytes, towards having `wanted` bytes unread.

@@ -1,8 +1,9 @@
 //! All of a decompressing reader but its source, shared by the blocking and the async adapter.
 
 use std::io::{self, Read};
+use std::ops::Range;
 
-use super::inbox::{Inbox, READ_AHEAD};
+use super::inbox::Inbox;
 use super::parallel::ParallelDecoder;
 use crate::options::ReaderOptions;
 use crate::stream::{Decoder, LostRange, Point, Step};
@@ -39,6 +40,9 @@ impl ReadState {
     pub fn reset(&mut self) {
         self.jump(Point::default());
         self.decoder.reset();
+        if let Some(parallel) = &mut self.parallel {
+            parallel.reset();
+        }
     }
 
     /// Gets ready for a source that has been moved to `point`.
@@ -66,7 +70,7 @@ impl ReadState {
     }
 
     /// The decoded positions that are at hand.
-    pub fn block_range(&self) -> std::ops::Range<u64> {
+    pub fn block_range(&self) -> Range<u64> {
         self.block_start..self.block_start + self.block_len as u64
     }
 
@@ -123,11 +127,7 @@ impl ReadState {
     /// The length of the next block, or zero at the end.
     fn next_block(&mut self, source: &mut impl Read) -> io::Result<usize> {
         loop {
-            let mut rest = self.inbox.unread();
-            let step = self.decoder.step(&mut rest, self.at_end);
-            let left = rest.len();
-            self.inbox.consume(self.inbox.unread().len() - left);
-            match step? {
+            match self.inbox.step(&mut self.decoder, self.at_end)? {
                 Step::Block => return Ok(self.decoder.block().len()),
                 Step::End => {
                     // A file can gain another stream later.
@@ -135,9 +135,7 @@ impl ReadState {
                     return Ok(0);
                 }
                 Step::Starved { wanted } => {
-                    let missing = wanted - left;
-                    let limit = if self.options.single_stream { missing } else { missing.max(READ_AHEAD) };
-                    self.at_end = self.inbox.read_from(source, wanted, limit)? == 0;
+                    self.at_end = self.inbox.read_towards(source, wanted, self.options.single_stream)? == 0;
                 }
             }
         }

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read};
 use std::{fmt, mem};
 
+use super::files::Layout;
 use super::outbox::uninterrupted;
 use super::read_state::ReadState;
 use crate::options::ReaderOptions;
@@ -32,6 +33,8 @@ use crate::stream::LostRange;
 pub struct HuffmanReader<R> {
     pub(super) source: R,
     pub(super) state: ReadState,
+    /// Read at the first seek that needs it.
+    pub(super) layout: Option<Box<Layout>>,
 }
 
 impl<R: Read> HuffmanReader<R> {
@@ -42,7 +45,7 @@ impl<R: Read> HuffmanReader<R> {
 
     /// A reader with these options. It does no I/O yet, and allocates as the data arrives.
     pub fn with_options(source: R, options: ReaderOptions) -> Self {
-        Self { source, state: ReadState::new(options, options.workers()) }
+        Self { source, state: ReadState::new(options, options.workers()), layout: None }
     }
 }
 
@@ -50,6 +53,7 @@ impl<R> HuffmanReader<R> {
     /// Starts to read from `source` on the same allocations, and returns the old source.
     pub fn reset(&mut self, source: R) -> R {
         self.state.reset();
+        self.layout = None;
         mem::replace(&mut self.source, source)
     }
 

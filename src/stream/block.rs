@@ -28,7 +28,7 @@ const MEDIUM: Form = Form { number: 2, len: 4, decoded_bits: 13, payload_bits: 1
 /// Its fields are followed by one reserved bit and a check byte.
 const LONG: Form = Form { number: 3, len: 8, decoded_bits: 24, payload_bits: 25 };
 const LONG_RESERVED_BIT: u64 = 1 << (LENGTHS_SHIFT + LONG.decoded_bits + LONG.payload_bits);
-pub(super) const MAX_HEADER_LEN: usize = LONG.len;
+const MAX_HEADER_LEN: usize = LONG.len;
 
 const _: () = assert!(LONG.decoded_bits == Limits::MAX_LOG as u32);
 

@@ -127,3 +127,60 @@ impl fmt::Debug for Encoder {
         f.debug_struct("Encoder").field("pending", &self.segment.blocks.pending()).finish_non_exhaustive()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use bytes::BytesMut;
+
+    use super::Encoder;
+    use crate::stream::{Place, Point};
+    use crate::{Decoder, ErrorKind, Method, WriterOptions};
+
+    /// The rest of a stream that has come to `place`, and its text.
+    fn stream_from(place: Place, method: Method) -> (BytesMut, Vec<u8>) {
+        let mut encoder = Encoder::with_options(WriterOptions::new().method(method).segment_size(1500));
+        encoder.framer.count(place);
+        let (mut packed, mut text) = (BytesMut::new(), Vec::new());
+        for number in 0..300 {
+            let line = format!("request {number} took {} ms\n", number * 7 % 31);
+            encoder.encode(line.as_bytes(), &mut packed);
+            if number % 10 == 0 {
+                encoder.flush(&mut packed);
+            }
+            text.extend(line.bytes());
+        }
+        encoder.finish(&mut packed);
+        (packed, text)
+    }
+
+    fn decoder_at(place: Place) -> Decoder {
+        let mut decoder = Decoder::new();
+        decoder.jump(Point { in_file: place, in_stream: place });
+        decoder
+    }
+
+    #[test]
+    fn counters_pass_2_and_4_gib() {
+        for boundary in [1 << 31, 1 << 32, 1 << 33] {
+            for &method in Method::ALL {
+                let place = Place { compressed: boundary - 500, decoded: boundary - 2000 };
+                let (mut packed, text) = stream_from(place, method);
+                let (mut decoder, mut decoded) = (decoder_at(place), Vec::new());
+                while let Some(block) = decoder.decode_eof(&mut packed).unwrap() {
+                    decoded.extend_from_slice(block);
+                }
+                assert_eq!(decoded, text, "{method} at {boundary}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_block_moved_by_4_gib_is_out_of_place() {
+        let near = Place { compressed: 100, decoded: 100 };
+        let far = Place { decoded: near.decoded + (1 << 32), ..near };
+        let mut packed = stream_from(far, Method::Auto).0;
+        let marker = ..crate::stream::restart::MARKER_LEN;
+        packed[marker].copy_from_slice(&stream_from(near, Method::Auto).0[marker]);
+        assert_eq!(decoder_at(near).decode(&mut packed).unwrap_err().kind(), ErrorKind::ChecksumMismatch);
+    }
+}

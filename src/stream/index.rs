@@ -3,7 +3,7 @@
 use super::Place;
 
 /// Where a stream's segment markers are.
-pub(super) type Index = Thinned<Place, 2048>;
+pub(crate) type Index = Thinned<Place, 2048>;
 
 /// Of the items pushed, counted from 1, those whose number is a multiple of the smallest power of two
 /// that leaves at most `CAP`.

@@ -15,19 +15,23 @@ mod parser;
 mod recovery;
 mod restart;
 mod segment;
+mod torn;
 
 use bytes::BytesMut;
 
 pub(crate) use block::BlockHeader;
+pub(crate) use control::End;
 pub(crate) use cutter::Cutter;
 pub use decoder::Decoder;
 pub(crate) use decoder::Step;
 pub use encoder::Encoder;
 pub(crate) use framer::Framer;
+pub(crate) use index::Thinned;
 pub use magic::is_compressed;
 pub(crate) use parser::{Next, Parser, Point};
 pub use recovery::LostRange;
 pub(crate) use segment::{SegmentDecoder, SegmentEncoder};
+pub(crate) use torn::{damaged_length, possible_mends};
 
 /// The length of the CRC-32 that closes every record.
 const CRC_LEN: usize = 4;

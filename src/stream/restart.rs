@@ -12,7 +12,7 @@ const ROLE_HEADER: u8 = 0;
 const ROLE_MARKER: u8 = 1;
 /// The magic, the version, the role, the limits and a CRC. Every later version keeps this length, so
 /// that a newer stream can be told from a damaged one.
-pub(crate) const HEADER_LEN: usize = MAGIC.len() + 3 + CRC_LEN;
+pub(super) const HEADER_LEN: usize = MAGIC.len() + 3 + CRC_LEN;
 const OFFSET_LEN: usize = size_of::<u64>();
 /// A header in the marker's role, two offsets and a second CRC.
 pub(super) const MARKER_LEN: usize = HEADER_LEN + 2 * OFFSET_LEN + CRC_LEN;

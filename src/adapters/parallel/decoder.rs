@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::mem;
 
 use super::pool::{Job, Pool};
-use crate::adapters::inbox::{Inbox, READ_AHEAD};
+use crate::adapters::inbox::Inbox;
 use crate::error::Error;
 use crate::methods::Limits;
 use crate::options::ReaderOptions;
@@ -104,6 +104,9 @@ pub(in crate::adapters) struct ParallelDecoder {
     pool: Pool<DecodeJob>,
     parser: Parser,
     max_weight: usize,
+    /// How much weight may be out for now. After a seek it starts low and grows with what is delivered,
+    /// so that a short read does not pay for a segment on every thread.
+    allowance: usize,
     weight_out: usize,
     /// The job that blocks are being gathered in.
     job: DecodeJob,
@@ -119,6 +122,7 @@ impl ParallelDecoder {
             pool: Pool::new((), workers),
             parser: Parser::new(options, Point::default()),
             max_weight: workers.saturating_mul(WEIGHT_PER_THREAD),
+            allowance: usize::MAX,
             weight_out: 0,
             job: DecodeJob::default(),
             current: DecodeJob::default(),
@@ -134,6 +138,13 @@ impl ParallelDecoder {
         self.job.clear();
         self.current.clear();
         (self.weight_out, self.halt) = (0, None);
+        self.allowance = 1;
+    }
+
+    /// Gets ready for a new input, which is expected to be read in full.
+    pub fn reset(&mut self) {
+        self.jump(Point::default());
+        self.allowance = usize::MAX;
     }
 
     #[inline]
@@ -154,6 +165,7 @@ impl ParallelDecoder {
                 None => return self.report_halt(),
             }
             self.weight_out -= self.current.weight;
+            self.allowance = self.allowance.saturating_add(self.current.output.len() / 2);
             if !self.current.output.is_empty() {
                 return Ok(self.current.output.len());
             }
@@ -182,11 +194,11 @@ impl ParallelDecoder {
     /// Submits jobs until enough are out, or the source might keep the caller waiting for bytes that are
     /// already on their way. Afterwards a job is out, or there is a halt.
     fn feed(&mut self, inbox: &mut Inbox, source: &mut impl Read) {
-        while self.halt.is_none() && self.weight_out < self.max_weight {
+        while self.halt.is_none() && self.weight_out < self.allowance.min(self.max_weight) {
             match self.take_record(inbox) {
-                Ok(None) => {}
-                Ok(Some(wanted)) if self.may_read(inbox) => self.read(inbox, source, wanted),
-                Ok(Some(_)) => break,
+                Ok(true) => {}
+                Ok(false) if self.may_read(inbox) => self.read(inbox, source),
+                Ok(false) => break,
                 Err(fault) => self.halt = Some(Halt::Fault(fault)),
             }
         }
@@ -202,8 +214,8 @@ impl ParallelDecoder {
         self.is_idle() || (inbox.was_satisfied() && !inbox.unread().is_empty())
     }
 
-    fn read(&mut self, inbox: &mut Inbox, source: &mut impl Read, wanted: usize) {
-        self.halt = match inbox.read_from(source, wanted, READ_AHEAD) {
+    fn read(&mut self, inbox: &mut Inbox, source: &mut impl Read) {
+        self.halt = match inbox.read_chunk(source) {
             Ok(0) => Some(self.parser.check_stop(inbox.unread()).map_or_else(Halt::Fault, |()| Halt::End)),
             Ok(_) => None,
             // By the time that the jobs are delivered, this would no longer be news.
@@ -212,13 +224,13 @@ impl ParallelDecoder {
         };
     }
 
-    /// Takes one record from the inbox, or returns how many bytes it should hold first.
-    fn take_record(&mut self, inbox: &mut Inbox) -> Result<Option<usize>, Error> {
+    /// Takes one record from the inbox, if it holds a whole one.
+    fn take_record(&mut self, inbox: &mut Inbox) -> Result<bool, Error> {
         let len = match self.parser.next(inbox.unread())? {
-            Next::Incomplete { wanted } => return Ok(Some(wanted)),
+            Next::Incomplete { .. } => return Ok(false),
             Next::Block(header) => {
                 let Some(record) = inbox.unread().get(..header.record_len()) else {
-                    return Ok(Some(Parser::wanted_for(&header)));
+                    return Ok(false);
                 };
                 self.job.add(header, self.parser.place().compressed, record);
                 self.parser.pass_block(&header);
@@ -235,7 +247,7 @@ impl ParallelDecoder {
             Next::Control { len } => len,
         };
         inbox.consume(len);
-        Ok(None)
+        Ok(true)
     }
 
     fn submit(&mut self) {

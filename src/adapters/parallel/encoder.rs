@@ -103,6 +103,9 @@ impl ParallelEncoder {
             self.job.begins = Some(self.taken);
         }
         let taken = self.cutter.take(&input[..input.len().min(JOB_LEN - self.job.input.len())]);
+        // Powers of two never overshoot `JOB_LEN`, as doubling from any other size would.
+        let gathered = self.job.input.len();
+        self.job.input.reserve_exact((gathered + taken.len()).next_power_of_two() - gathered);
         self.job.input.extend_from_slice(taken);
         self.taken += taken.len() as u64;
         self.undrained = true;

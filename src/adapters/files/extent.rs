@@ -1,0 +1,30 @@
+//! The part of a seekable source that holds streams.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+/// The bytes from `origin` to where the source ended when it was measured. Nothing past that is asked
+/// for, so a file may grow meanwhile, and a source that blocks at its end is never made to.
+pub(super) struct Extent<'a, R> {
+    pub source: &'a mut R,
+    pub origin: u64,
+    pub len: u64,
+}
+
+impl<'a, R: Read + Seek> Extent<'a, R> {
+    pub fn measure(source: &'a mut R, origin: u64) -> io::Result<Self> {
+        let len = source.seek(SeekFrom::End(0))?.saturating_sub(origin);
+        Ok(Self { source, origin, len })
+    }
+
+    pub fn go_to(&mut self, offset: u64) -> io::Result<()> {
+        self.source.seek(SeekFrom::Start(self.origin + offset)).map(drop)
+    }
+
+    /// Reads `len` bytes that are known to be there.
+    pub fn read_at(&mut self, offset: u64, len: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = vec![0; len];
+        self.go_to(offset)?;
+        self.source.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,129 @@
+//! A map of the segments in a file.
+
+use std::io::{self, Read, Seek};
+use std::iter;
+
+use super::extent::Extent;
+use super::walk::Walk;
+use crate::error::Error;
+use crate::stream::{End, MAX_OFFSET, Place, Point, Thinned};
+
+/// At most 2 MiB of them. The segments between two points are found by walking.
+type Points = Thinned<Point, { 1 << 16 }>;
+
+#[derive(Debug, Default)]
+pub(in crate::adapters) struct Layout {
+    /// Where the file begins in its source, and how long it was.
+    pub(super) origin: u64,
+    pub(super) len: u64,
+    single_stream: bool,
+    /// Some of the segments' starts, in order. Those from an index are checked when they are used.
+    points: Vec<Point>,
+    /// Where the whole records end.
+    pub(super) stop: Place,
+    pub(super) streams: u64,
+    pub(super) segments: u64,
+    pub(super) finished: bool,
+    /// What is wrong at `stop`, unless the file just ends there or in the next record.
+    pub(super) damage: Option<Error>,
+}
+
+impl Layout {
+    pub(super) fn read<R: Read + Seek>(file: &mut Extent<R>, single_stream: bool) -> io::Result<Self> {
+        let layout = match Self::from_indexes(file)? {
+            Some(layout) if layout.streams == 1 || !single_stream => layout,
+            _ => Self::from_walk(file, &mut Walk::new(Point::default(), single_stream))?,
+        };
+        Ok(Self { origin: file.origin, len: file.len, single_stream, ..layout })
+    }
+
+    /// Follows end markers back from the end of the file, if that leads exactly to its start.
+    pub(super) fn from_indexes<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
+        let mut layout = Self { finished: true, ..Self::default() };
+        // Until the total is known, their decoded positions in the file count from its end.
+        let mut points = Points::default();
+        let mut start = file.len;
+        while start > 0 {
+            let Some((end, stream_start)) = stream_ending_at(file, start)? else { return Ok(None) };
+            start = stream_start;
+            layout.stop.decoded += end.place.decoded;
+            if layout.stop.decoded > MAX_OFFSET {
+                return Ok(None);
+            }
+            for &in_stream in end.index.kept().iter().rev().chain(iter::once(&Place::default())) {
+                let decoded = layout.stop.decoded - in_stream.decoded;
+                points.push(Point {
+                    in_file: Place { compressed: start + in_stream.compressed, decoded },
+                    in_stream,
+                });
+            }
+            layout.streams += 1;
+            layout.segments += 1 + end.index.pushed();
+        }
+        layout.stop.compressed = file.len;
+        layout.points = points.kept().iter().rev().copied().collect();
+        for point in &mut layout.points {
+            point.in_file.decoded = layout.stop.decoded - point.in_file.decoded;
+        }
+        Ok((layout.streams > 0).then_some(layout))
+    }
+
+    pub(super) fn from_walk<R: Read + Seek>(file: &mut Extent<R>, walk: &mut Walk) -> io::Result<Self> {
+        let mut points = Points::default();
+        let mut streams = 0;
+        while let Some(point) = walk.next_segment(file, u64::MAX)? {
+            streams += u64::from(point.in_stream == Place::default());
+            points.push(point);
+        }
+        let stop = walk.parser.place();
+        Ok(Self {
+            points: points.kept().to_vec(),
+            stop,
+            streams,
+            segments: points.pushed(),
+            finished: walk.parser.is_done() || (walk.parser.has_ended() && stop.compressed == file.len),
+            damage: walk.damage.take(),
+            ..Self::default()
+        })
+    }
+
+    /// The decoded length of the whole blocks.
+    pub(super) fn decoded_len(&self) -> Result<u64, Error> {
+        self.damage.clone().map_or(Ok(self.stop.decoded), Err)
+    }
+
+    /// The last segment that begins at or before the decoded `position`. If damage hides it, this is an
+    /// earlier one, and decoding from there reports the damage.
+    pub(super) fn segment_at<R: Read + Seek>(
+        &self,
+        file: &mut Extent<R>,
+        position: u64,
+    ) -> io::Result<Point> {
+        let known = self.points.partition_point(|point| point.in_file.decoded <= position);
+        let mut found = self.points[..known].last().copied().unwrap_or_default();
+        let mut walk = Walk::new(found, self.single_stream);
+        while let Some(point) = walk.next_segment(file, position)? {
+            found = point;
+        }
+        Ok(found)
+    }
+
+    /// The decoded position at which the segment that begins at `point` ends.
+    pub(super) fn segment_end<R: Read + Seek>(&self, file: &mut Extent<R>, point: Point) -> io::Result<u64> {
+        let mut walk = Walk::new(point, self.single_stream);
+        walk.next_segment(file, u64::MAX)?;
+        walk.next_segment(file, u64::MAX)?;
+        Ok(walk.damage.map_or(Ok(walk.parser.place().decoded), Err)?)
+    }
+}
+
+/// The end marker that ends at `offset` and the start of its stream, if it and the header are sound.
+fn stream_ending_at<R: Read + Seek>(file: &mut Extent<R>, offset: u64) -> io::Result<Option<(End, u64)>> {
+    let Some(trailer_start) = offset.checked_sub(End::TRAILER_LEN as u64) else { return Ok(None) };
+    let len = End::len_from_trailer(&file.read_at(trailer_start, End::TRAILER_LEN)?);
+    let Some(end_start) = offset.checked_sub(len as u64) else { return Ok(None) };
+    let Some(end) = End::from_record(&file.read_at(end_start, len)?) else { return Ok(None) };
+    let Some(start) = end_start.checked_sub(end.place.compressed) else { return Ok(None) };
+    let header = Point { in_file: Place { compressed: start, decoded: 0 }, ..Point::default() };
+    Ok(Walk::new(header, true).next_segment(file, 0)?.map(|_| (end, start)))
+}

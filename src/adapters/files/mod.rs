@@ -1,0 +1,17 @@
+//! What a source that can seek makes possible: seek, tail, split, summary and append.
+//!
+//! These find records through the index or by walking from header to header. They never scan for the
+//! magic, so nothing in a payload can mislead them.
+
+mod append;
+mod extent;
+mod layout;
+mod lines;
+mod seek;
+mod summary;
+mod walk;
+
+pub use append::{append, prepare_append};
+pub(super) use layout::Layout;
+pub use lines::split;
+pub use summary::Summary;

@@ -1,0 +1,70 @@
+//! What a file holds, found without decoding it.
+
+use std::io::{self, Read, Seek};
+
+use super::extent::Extent;
+use super::layout::Layout;
+use crate::error::{Error, ErrorKind};
+
+/// The sizes and the structure of a file.
+///
+/// ```
+/// use std::io::Cursor;
+/// use huffstream::Summary;
+///
+/// let summary = Summary::read(Cursor::new(huffstream::compress(b"twelve bytes")))?;
+/// assert_eq!((summary.decoded_size(), summary.streams(), summary.is_finished()), (12, 1, true));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Summary {
+    compressed_size: u64,
+    decoded_size: u64,
+    streams: u64,
+    segments: u64,
+    finished: bool,
+}
+
+impl Summary {
+    /// Reads the end markers of `source` or, if it is unfinished, its block headers. It covers the source
+    /// from its very start, and leaves it at no particular position. No payload is checked.
+    ///
+    /// # Errors
+    /// If the source fails, has no whole stream header, or is not sound in the records that are read.
+    pub fn read(mut source: impl Read + Seek) -> io::Result<Self> {
+        let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, false)?;
+        let decoded_size = layout.decoded_len()?;
+        let Layout { len: compressed_size, streams, segments, finished, .. } = layout;
+        if streams == 0 {
+            return Err(Error::new(ErrorKind::Truncated, "there is no whole header")
+                .at(compressed_size)
+                .into());
+        }
+        Ok(Self { compressed_size, decoded_size, streams, segments, finished })
+    }
+
+    /// The length of the file.
+    pub fn compressed_size(&self) -> u64 {
+        self.compressed_size
+    }
+
+    /// How many bytes its whole blocks decode to.
+    pub fn decoded_size(&self) -> u64 {
+        self.decoded_size
+    }
+
+    /// How many streams are joined in it.
+    pub fn streams(&self) -> u64 {
+        self.streams
+    }
+
+    /// How many segments they have in all. Every stream has at least one.
+    pub fn segments(&self) -> u64 {
+        self.segments
+    }
+
+    /// Whether it ends with an end marker.
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+}

@@ -1,0 +1,82 @@
+//! Steps from record to record without decoding, and seeks over long payloads.
+
+use std::io::{self, Read, Seek};
+
+use super::extent::Extent;
+use crate::adapters::inbox::Inbox;
+use crate::adapters::outbox::uninterrupted;
+use crate::error::{Error, ErrorKind};
+use crate::options::ReaderOptions;
+use crate::stream::{Next, Parser, Point};
+
+/// Enough for many headers of flushed lines, and little to waste before a long payload.
+const READ_LEN: u64 = 8 << 10;
+
+pub(super) struct Walk {
+    pub parser: Parser,
+    inbox: Inbox,
+    /// The fault that ended the walk. A file that merely stops has none.
+    pub damage: Option<Error>,
+}
+
+impl Walk {
+    pub fn new(point: Point, single_stream: bool) -> Self {
+        let mut inbox = Inbox::default();
+        inbox.jump(point.in_file.compressed);
+        Self {
+            parser: Parser::new(ReaderOptions::new().single_stream(single_stream), point),
+            inbox,
+            damage: None,
+        }
+    }
+
+    /// Passes the start of the next segment and returns it, unless the whole records run out first, or
+    /// the blocks go past the decoded position `until`.
+    pub fn next_segment<R: Read + Seek>(
+        &mut self,
+        file: &mut Extent<R>,
+        until: u64,
+    ) -> io::Result<Option<Point>> {
+        while self.parser.place().decoded <= until && !self.parser.is_done() && self.damage.is_none() {
+            let offset = self.parser.place().compressed;
+            match self.parser.next(self.inbox.unread()) {
+                Ok(Next::Incomplete { wanted }) if self.read(file, wanted)? => {}
+                Ok(Next::Incomplete { .. }) => {
+                    let fault = self.parser.check_stop(self.inbox.unread()).err();
+                    self.damage = fault.filter(|fault| fault.kind() != ErrorKind::Truncated);
+                    break;
+                }
+                Ok(Next::Block(header)) if offset + header.record_len() as u64 > file.len => break,
+                Ok(Next::Block(header)) => {
+                    self.parser.pass_block(&header);
+                    self.skip(header.record_len());
+                }
+                Ok(Next::Segment { len, point, .. }) => {
+                    self.skip(len);
+                    return Ok(Some(point));
+                }
+                Ok(Next::Control { len }) => self.skip(len),
+                Err(fault) => self.damage = Some(fault),
+            }
+        }
+        Ok(None)
+    }
+
+    fn skip(&mut self, len: usize) {
+        if len <= self.inbox.unread().len() {
+            self.inbox.consume(len);
+        } else {
+            self.inbox.jump(self.parser.place().compressed);
+        }
+    }
+
+    /// Reads some more, if there is any.
+    fn read<R: Read + Seek>(&mut self, file: &mut Extent<R>, wanted: usize) -> io::Result<bool> {
+        let limit = file.len.saturating_sub(self.inbox.received()).min(READ_LEN) as usize;
+        if limit == 0 {
+            return Ok(false);
+        }
+        file.go_to(self.inbox.received())?;
+        Ok(uninterrupted(|| self.inbox.read_from(file.source, wanted, limit))? > 0)
+    }
+}
