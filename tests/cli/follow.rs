@@ -1,0 +1,79 @@
+//! `--follow`.
+
+use std::io::Read;
+
+use rustix::process::Signal;
+
+use crate::support::{Running, Sandbox, wait_until};
+
+fn follow(dir: &Sandbox, flags: &str) -> Running {
+    Running::new(dir.command(&format!("-dcq --follow {flags} log.huf")).stdout(dir.create("seen")))
+}
+
+#[track_caller]
+fn sees(dir: &Sandbox, text: &str) {
+    wait_until(&format!("{text:?} is printed"), || dir.read("seen") == text.as_bytes());
+}
+
+#[test]
+fn it_follows_flushes_and_appended_streams() {
+    let dir = Sandbox::new();
+    dir.create("log.huf");
+    let _follower = follow(&dir, "");
+    let mut writer = dir.start("--append --line-buffered -o log.huf");
+    writer.feed(b"1\n");
+    sees(&dir, "1\n");
+    writer.feed(b"2\n");
+    sees(&dir, "1\n2\n");
+    writer.finish().ok();
+    dir.sh("echo 3 | huff --append -o log.huf").ok();
+    sees(&dir, "1\n2\n3\n");
+}
+
+#[test]
+fn it_can_start_from_the_tail() {
+    let dir = Sandbox::new();
+    dir.sh("seq 1000 | huff -o log.huf").ok();
+    let _follower = follow(&dir, "--tail 2");
+    sees(&dir, "999\n1000\n");
+    dir.sh("echo more | huff --append -o log.huf").ok();
+    sees(&dir, "999\n1000\nmore\n");
+}
+
+#[test]
+fn it_follows_rotation_by_renaming_and_by_truncating() {
+    let dir = Sandbox::new();
+    dir.sh("echo 1 | huff -o log.huf").ok();
+    let _follower = follow(&dir, "");
+    sees(&dir, "1\n");
+    dir.sh("mv log.huf old.huf; echo 2 | huff --append -o old.huf; echo 3 | huff -o log.huf").ok();
+    sees(&dir, "1\n2\n3\n");
+    dir.sh("echo longer than before | huff > log.huf").ok();
+    sees(&dir, "1\n2\n3\nlonger than before\n");
+}
+
+#[test]
+fn it_carries_on_after_a_torn_block_is_dropped() {
+    let dir = Sandbox::new();
+    dir.sh("echo 1 | huff -o log.huf; seq 5000 | huff | head -c 40 >> log.huf").ok();
+    let _follower = follow(&dir, "");
+    sees(&dir, "1\n");
+    dir.sh("echo 2 | huff -q --append -o log.huf").ok();
+    sees(&dir, "1\n2\n");
+}
+
+#[test]
+fn it_stops_at_damage() {
+    let dir = Sandbox::new();
+    dir.sh("echo 1 | huff -o log.huf; echo this is not a stream >> log.huf").ok();
+    assert_eq!(dir.start("-dc --follow log.huf").wait().exits(1, &["huff: log.huf: ", "--recover"]), b"1\n");
+}
+
+#[test]
+fn it_ends_when_its_reader_does_even_if_the_file_is_quiet() {
+    let dir = Sandbox::new();
+    dir.sh("echo 1 | huff -o log.huf").ok();
+    let mut follower = dir.start("-dc --follow log.huf");
+    follower.child().stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
+    follower.wait().died_of(Signal::PIPE);
+}

@@ -1,0 +1,117 @@
+//! `--flush-every`, `--line-buffered` and `--append`.
+
+use rustix::process::Signal;
+
+use crate::support::{Running, Sandbox, log, wait_until};
+
+const LOCKED: &str = "out: another writer has the file locked; wait for it, or choose another file";
+
+#[test]
+fn quiet_input_becomes_readable_and_survives_sigkill() {
+    let dir = Sandbox::new();
+    let mut huff = dir.start("--flush-every 50ms -o out");
+    huff.feed(b"one\nand a half");
+    dir.wait_for_content("out", b"one\nand a half");
+    huff.stop(Signal::KILL);
+    assert_eq!(dir.sh("huff -dc out").exits(1, &["--follow"]), b"one\nand a half");
+}
+
+#[test]
+fn steady_input_does_not_put_the_flush_off() {
+    let dir = Sandbox::new();
+    let mut huff = dir.start("--flush-every 500ms -o out");
+    wait_until("a line is readable", || {
+        huff.feed(b"tick\n");
+        dir.sh("huff -dc out").0.stdout.starts_with(b"tick\n")
+    });
+}
+
+#[test]
+fn line_buffering_passes_each_line_through_both_directions() {
+    let dir = Sandbox::new();
+    let mut packer = dir.start("--line-buffered");
+    let mut unpacker = dir.command("-d -T2");
+    unpacker.stdin(packer.child().stdout.take().unwrap()).stdout(dir.create("out"));
+    let _unpacker = Running::new(&mut unpacker);
+    packer.feed(b"one\ntw");
+    wait_until("the first line arrives", || dir.read("out") == b"one\n");
+    packer.feed(b"o\n");
+    wait_until("the second line arrives", || dir.read("out") == b"one\ntwo\n");
+}
+
+#[test]
+fn a_signal_finishes_the_stream_with_all_that_was_sent() {
+    for (flags, signal) in
+        [("--flush-every 1h", Signal::INT), ("--line-buffered", Signal::TERM), ("--append", Signal::TERM)]
+    {
+        let (dir, sent) = (Sandbox::new(), [&log(10_000)[..], b"no newline"].concat());
+        let mut huff = dir.start(&format!("{flags} -o out"));
+        huff.feed(&sent);
+        huff.stop(signal);
+        assert_eq!(dir.sh("huff -dc out").ok(), sent);
+    }
+}
+
+#[test]
+fn live_output_replaces_a_file_only_with_f() {
+    let (dir, log) = Sandbox::with_log(10);
+    dir.sh("echo old > out; huff --line-buffered -o out < a")
+        .fails("out: already exists; use -f to replace it");
+    assert_eq!(dir.sh("huff -f --line-buffered -o out < a; huff -dc out").ok(), log);
+}
+
+#[test]
+fn append_creates_and_then_adds() {
+    let (dir, log) = Sandbox::with_log(100);
+    dir.sh("huff --append -o out < a; cp a b; huff --append --rm -o out a b").ok();
+    assert_eq!(dir.sh("huff -dc out").ok(), log.repeat(3));
+    assert_eq!(dir.names(), ["out"]);
+}
+
+#[test]
+fn append_drops_a_torn_block_and_says_so() {
+    let dir = Sandbox::new();
+    let mut huff = dir.start("--line-buffered -o out");
+    huff.feed(b"whole\n");
+    dir.wait_for_content("out", b"whole\n");
+    huff.feed(b"torn\n");
+    dir.wait_for_content("out", b"whole\ntorn\n");
+    huff.stop(Signal::KILL);
+    dir.edit("out", |file| file.truncate(file.len() - 2));
+    dir.sh("echo new | huff --append -o out").exits(0, &["huff: out: ", "torn"]);
+    assert_eq!(dir.sh("huff -dc out").ok(), b"whole\nnew\n");
+}
+
+#[test]
+fn append_leaves_a_foreign_or_damaged_file_alone() {
+    let (dir, log) = Sandbox::with_log(100);
+    dir.sh("echo new | huff --append -o a").exits(1, &["huff: a: not "]);
+    assert_eq!(dir.read("a"), log);
+    dir.sh("huff a").ok();
+    dir.edit("a.huf", |file| file[6] ^= 1);
+    let damaged = dir.read("a.huf");
+    dir.sh("echo new | huff --append -o a.huf").exits(1, &["huff: a.huf: ", "--recover"]);
+    assert_eq!(dir.read("a.huf"), damaged);
+}
+
+#[test]
+fn a_live_file_is_locked_against_other_writers() {
+    for flags in ["--append --line-buffered", "--line-buffered"] {
+        let dir = Sandbox::new();
+        let mut first = dir.start(&format!("{flags} -o out"));
+        first.feed(b"first\n");
+        dir.wait_for_content("out", b"first\n");
+        dir.sh("echo second | huff --append -o out").fails(LOCKED);
+        dir.sh("echo second | huff -f -o out").fails(LOCKED);
+        first.finish().ok();
+        assert_eq!(dir.sh("huff -dc out").ok(), b"first\n");
+    }
+}
+
+#[test]
+fn live_output_is_kept_when_the_disk_fills() {
+    let (dir, _) = Sandbox::with_log(50_000);
+    dir.sh("echo first | huff -o out; ulimit -f 1; huff --append -o out a").fails("out: File too large");
+    dir.sh("echo last | huff --append -o out").exits(0, &["torn"]);
+    assert_eq!(dir.sh("huff -dc out").ok(), b"first\nlast\n");
+}
