@@ -45,7 +45,7 @@ fn a_file_that_appears_meanwhile_is_not_replaced() {
     let huff = dir.start("-o out");
     dir.staged();
     dir.write("out", "precious");
-    huff.finish().fails("out: File exists");
+    huff.finish().fails("out: File exists; use -f to replace it");
     assert_eq!((dir.names(), dir.read("out")), (vec!["out".into()], b"precious".into()));
 }
 

@@ -71,6 +71,7 @@ fn remedy_for(error: &io::Error) -> Option<&'static str> {
         (None, io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded) => {
             Some("free some space, or write elsewhere with -o")
         }
+        (None, io::ErrorKind::AlreadyExists) => Some("use -f to replace it"),
         (None, io::ErrorKind::ResourceBusy) => Some("wait for it, or choose another file"),
         _ => None,
     }

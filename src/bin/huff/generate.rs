@@ -31,7 +31,7 @@ impl Artifact {
 }
 
 fn render_man(page: &mut Vec<u8>) -> io::Result<()> {
-    let man = clap_mangen::Man::new(Args::command()).title("HUFF").manual("User Commands");
+    let man = clap_mangen::Man::new(Args::command()).title("HUFF");
     man.render_title(page)?;
     man.render_name_section(page)?;
     writeln!(page, ".SH SYNOPSIS\n\\fBhuff\\fR [\\fIOPTIONS\\fR] [\\fIFILE\\fR]...")?;

@@ -7,6 +7,7 @@ use huffstream::HuffmanWriter;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, ioctl_fionread};
 
+use crate::console::Progress;
 use crate::failure::{Blame, Outcome};
 use crate::files::{Input, Output};
 use crate::job::{CHUNK, Job, Meter, Moved};
@@ -16,14 +17,16 @@ use crate::signals;
 const FLUSH_AFTER: f64 = 0.9;
 
 pub fn run(job: Job) -> Outcome {
-    let output = job.open_output()?;
+    // Before the file exists, so that no signal can leave it without a stream.
     let alarm = signals::defer().blame("signal handling")?;
+    let output = job.open_output()?;
     if job.plan.args.append {
         prepare_append(job, &output)?;
     }
-    // The end is not in sight, and the terminal is the application's.
-    let progress = job.console.progress(job.input.name(), None, true);
-    let moved = Pump::new(job, &output).run(&alarm)?;
+    // The application that feeds a pipe may be using the terminal.
+    let size = job.input.size();
+    let progress = job.console.progress(job.input.name(), size, size.is_none());
+    let moved = Pump::new(job, &output, &progress).run(&alarm)?;
     job.conclude(Some(output), moved, progress)
 }
 
@@ -46,9 +49,16 @@ struct Pump<'a> {
 }
 
 impl<'a> Pump<'a> {
-    fn new(job: Job<'a>, output: &'a Output) -> Self {
+    fn new(job: Job<'a>, output: &'a Output, progress: &Progress) -> Self {
         let writer = HuffmanWriter::with_options(Meter::new(output), job.plan.writer_options());
-        Self { job, output, source: Meter::new(job.input), writer, chunk: vec![0; CHUNK], due: None }
+        Self {
+            job,
+            output,
+            source: Meter::shown(job.input, progress),
+            writer,
+            chunk: vec![0; CHUNK],
+            due: None,
+        }
     }
 
     /// On a read error too the stream is finished, as the writer is dropped.
