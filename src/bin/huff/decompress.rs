@@ -13,7 +13,7 @@ use crate::plan::Task;
 use crate::sink::Sink;
 
 /// Enough to tell whether data is ours.
-const SNIFF_LEN: u64 = 4;
+pub const SNIFF_LEN: u64 = 4;
 
 pub fn run(job: Job) -> Outcome {
     let Job { plan, input, console } = job;

@@ -15,6 +15,7 @@ mod failure;
 mod files;
 mod follow;
 mod generate;
+mod inspect;
 mod job;
 mod list;
 mod live;
@@ -29,7 +30,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use console::Console;
-use failure::{Blame, Failure, Outcome};
+use failure::{Blame, Outcome};
 use files::{Admit, Input, Output, STDIO, Walk};
 use job::Job;
 use list::Listing;
@@ -97,7 +98,8 @@ impl Run<'_> {
             Task::Decompress | Task::Test => decompress::run(job),
             Task::Follow => follow::run(job),
             Task::List => self.listing.add(&input),
-            Task::Explain | Task::Compare => Err(Failure::new(input.name(), "this report is not available")),
+            Task::Explain => inspect::explain(job),
+            Task::Compare => inspect::compare(job),
         }
     }
 

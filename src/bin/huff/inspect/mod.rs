@@ -1,0 +1,83 @@
+//! The reports that look inside a file: `--explain` and `--compare`.
+
+mod compare;
+mod compressed;
+mod plain;
+mod svg;
+mod table;
+mod tree;
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use huffstream::report::Report;
+use serde_json::Value;
+
+use crate::decompress::SNIFF_LEN;
+use crate::failure::{Blame, Failure, Outcome};
+use crate::files::{Output, Placement, STDIO};
+use crate::job::{Job, Meter};
+use compare::Comparison;
+use plain::CodeTable;
+
+/// What was found in one file.
+trait Findings {
+    /// `name` is safe to print.
+    fn text(&self, name: &str) -> String;
+
+    fn json(&self, name: &str) -> Value;
+}
+
+/// Tells a compressed file from a plain one by its content, and explains either.
+pub fn explain(job: Job) -> Outcome {
+    let (name, mut leading) = (job.input.name(), Vec::new());
+    let progress = job.console.progress(name, job.input.size(), false);
+    let mut source = Meter::shown(job.input, &progress);
+    source.by_ref().take(SNIFF_LEN).read_to_end(&mut leading).blame(name)?;
+    let source = leading.chain(source);
+    // The bar leaves the screen with the source that moves it, before anything is printed.
+    drop(progress);
+    match (huffstream::is_compressed(&leading), &job.plan.args.svg) {
+        (true, None) => print(job, &Report::read(source, job.plan.reader_options()).blame(name)?),
+        (true, Some(_)) => Err(Failure::new(name, "is compressed, so it has no single tree to draw")
+            .remedy("pipe it through huff -dc first")),
+        (false, None) => print(job, &CodeTable::read(source).blame(name)?),
+        (false, Some(path)) => draw(job, source, path),
+    }
+}
+
+/// Explains a plain file and draws its tree. A picture on standard output replaces the report.
+fn draw(job: Job, source: impl Read, path: &Path) -> Outcome {
+    let (name, force) = (job.input.name(), job.plan.args.force);
+    let output = match path == Path::new(STDIO) {
+        true => Output::stdout_for(job.input)?,
+        false => Output::create(path, job.input, Placement { force, is_named: true, is_live: false })?,
+    };
+    let table = CodeTable::read(source).blame(name)?;
+    (&output).write_all(table.svg(name).as_bytes()).blame(output.name())?;
+    output.commit(false)?;
+    if path == Path::new(STDIO) { Ok(()) } else { print(job, &table) }
+}
+
+/// Tries every method on the file, or on its start.
+pub fn compare(job: Job) -> Outcome {
+    let (name, settings) = (job.input.name(), compare::settings());
+    let mut comparison = Comparison::new(job.input, job.input.size()).blame(name)?;
+    let sample_len = comparison.sample_len();
+    let progress = job.console.progress(name, Some(sample_len * settings.len() as u64), false);
+    for (method, level) in settings {
+        comparison.run(job.plan.writer_options(), method, level).blame(name)?;
+        progress.advance(sample_len as usize);
+    }
+    drop(progress);
+    print(job, &comparison)
+}
+
+fn print(job: Job, findings: &impl Findings) -> Outcome {
+    let (args, name) = (&job.plan.args, job.input.name());
+    let gap = if args.files.len() > 1 || args.recursive { "\n" } else { "" };
+    let path = job.input.path().map_or(name.into(), Path::to_string_lossy);
+    let report = if args.json { format!("{}\n", findings.json(&path)) } else { findings.text(name) + gap };
+    let output = Output::stdout_for(job.input)?;
+    (&output).write_all(report.as_bytes()).blame(output.name())
+}
