@@ -20,3 +20,8 @@ pub use shells::{DecodingWriter, EncodingReader};
 #[cfg(feature = "tokio")]
 pub use tokio::{AsyncHuffmanReader, AsyncHuffmanWriter};
 pub use writer::HuffmanWriter;
+
+/// Runs the manual's examples as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

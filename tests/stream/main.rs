@@ -1,0 +1,26 @@
+//! The container and the adapters, one module for each contract.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod craft;
+mod support;
+
+mod append;
+mod damage;
+mod errors;
+mod follow;
+mod hostile;
+mod io_free;
+mod layout;
+mod limits;
+mod lines;
+mod memory;
+mod reader;
+mod recover;
+mod seek;
+mod shells;
+mod sockets;
+mod threads;
+#[cfg(feature = "tokio")]
+mod tokio;
+mod writer;
