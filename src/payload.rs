@@ -1,6 +1,6 @@
 //! A cursor over a block's payload, and the variable-length integers in it.
 
-use crate::bits::{BitReader, bit_len};
+use crate::bits::BitReader;
 use crate::fault::{Decoded, Fault, ensure};
 use crate::ledger::Ledger;
 
@@ -19,10 +19,6 @@ pub(crate) fn put_varint(out: &mut Vec<u8>, mut value: u64) {
 #[inline]
 pub(crate) fn put_count(out: &mut Vec<u8>, count: usize) {
     put_varint(out, count as u64);
-}
-
-pub(crate) fn varint_len(value: usize) -> usize {
-    bit_len(value as u64 | 1).div_ceil(7) as usize
 }
 
 /// What is left to read of a payload.

@@ -1,15 +1,19 @@
 //! Lists of integers: a byte array of size classes, then the bits that the classes leave open.
 //!
 //! With precision `p`, a class fixes the top `p + 1` bits of a value, so values below 2^(p+1)
-//! need no more bits, and each doubling above that has 2^p classes.
+//! need no more bits, and each doubling above that has 2^p classes. In a signed list the lowest
+//! bit of a value, its sign, is kept in the lowest bit of the class.
 
 use crate::bits::{BitReader, BitWriter, MAX_BITS, bit_len, low_bits};
 use crate::buffer::sized;
 use crate::cpu::{Cpu, tuned};
 use crate::fault::{Decoded, Fault, ensure};
+use crate::huffman::histogram::estimated_bits;
 use crate::payload::Payload;
 
 const MAX_PRECISION: u32 = 7;
+/// Added to the precision of a signed list.
+const SIGNED: u8 = 8;
 
 /// The class of `value`, and the number of its bits that the class leaves open.
 #[inline(always)]
@@ -19,9 +23,29 @@ fn classify(value: u64, precision: u32) -> (u64, u32) {
 }
 
 /// The finest precision whose table `len` values up to `max` can pay for.
-fn precision_for(max: u64, len: usize) -> u32 {
-    let affordable = (16 + len / 8).min(255) as u64;
+fn precision_for(max: u64, len: usize, sign_bits: u32) -> u32 {
+    let affordable = (16 + len / 8).min(255 >> sign_bits) as u64;
     (1..=MAX_PRECISION).take_while(|&precision| classify(max, precision).0 <= affordable).last().unwrap_or(0)
+}
+
+/// About how many bits each of `values`, a sample of a list of `len`, takes.
+pub(crate) fn estimated_bits_each<T: Copy + Into<u64>>(values: &[T], signed: bool, len: usize) -> f32 {
+    let sign_bits = u32::from(signed);
+    let precision = precision_for(any_bits(values) >> sign_bits, len.min(4 * values.len()), sign_bits);
+    tuned!(|_cpu| {
+        let (mut counts, mut open_bits) = ([0; 256], 0);
+        for &value in values {
+            let (class, open) = classify(value.into() >> sign_bits, precision);
+            counts[usize::from((class << sign_bits | low_bits(value.into(), sign_bits)) as u8)] += 1;
+            open_bits += open;
+        }
+        (estimated_bits(&counts) + open_bits as f32) / values.len().max(1) as f32
+    })
+}
+
+/// The bits that are set in any of `values`: as long as the largest, and quicker to find.
+fn any_bits<T: Copy + Into<u64>>(values: &[T]) -> u64 {
+    values.iter().fold(0, |all, &value| all | value.into())
 }
 
 /// Writes lists of integers, reusing its buffers.
@@ -36,29 +60,35 @@ impl IntegerWriter {
     pub fn write<T: Copy + Into<u64>>(
         &mut self,
         values: &[T],
+        signed: bool,
         out: &mut Vec<u8>,
         write_array: impl FnOnce(&[u8], &mut Vec<u8>),
     ) {
         if values.is_empty() {
             return;
         }
-        let max = tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value.into()));
-        debug_assert!(bit_len(max) <= MAX_BITS);
-        let precision = precision_for(max, values.len());
+        let max = any_bits(values) >> u32::from(signed);
+        let precision = precision_for(max, values.len(), signed.into());
         let classes = sized(&mut self.classes, values.len());
         let open_bits = &mut self.open_bits;
         let bits = tuned!(|cpu| {
             let room = values.len() * classify(max, precision).1 as usize;
-            split(cpu, values, precision, classes, BitWriter::with_room(open_bits, room)).len()
+            let bits = BitWriter::with_room(open_bits, room);
+            let split = if signed {
+                split::<1, T>(cpu, values, precision, classes, bits)
+            } else {
+                split::<0, T>(cpu, values, precision, classes, bits)
+            };
+            split.len()
         });
-        out.push(precision as u8);
+        out.push(precision as u8 | if signed { SIGNED } else { 0 });
         write_array(classes, out);
         out.extend_from_slice(&self.open_bits[..bits]);
     }
 }
 
 #[inline(always)]
-fn split<'a, T: Copy + Into<u64>>(
+fn split<'a, const SIGN_BITS: u32, T: Copy + Into<u64>>(
     cpu: impl Cpu,
     values: &[T],
     precision: u32,
@@ -66,9 +96,10 @@ fn split<'a, T: Copy + Into<u64>>(
     mut bits: BitWriter<'a>,
 ) -> &'a [u8] {
     for (class, &value) in classes.iter_mut().zip(values) {
-        let (number, open) = classify(value.into(), precision);
-        *class = number as u8;
-        bits.put(cpu, low_bits(value.into(), open), open);
+        let size = value.into() >> SIGN_BITS;
+        let (number, open) = classify(size, precision);
+        *class = (number << SIGN_BITS | low_bits(value.into(), SIGN_BITS)) as u8;
+        bits.put(cpu, low_bits(size, open), open);
     }
     bits.finish()
 }
@@ -115,15 +146,16 @@ impl IntegerReader {
         if out.is_empty() {
             return Ok(());
         }
-        let precision = u32::from(payload.byte()?);
+        let coding = payload.byte()?;
+        let (precision, sign_bits) = (u32::from(coding & !SIGNED), u32::from(coding & SIGNED != 0));
         if precision > MAX_PRECISION {
             return Err(Fault::Unsupported("an unknown integer coding"));
         }
         let classes = sized(&mut self.classes, out.len());
         read_array(payload, role, classes)?;
         let top = classes.iter().fold(0, |top, &class| top.max(class));
-        let open_bits = |class: u8| (u32::from(class) >> precision).saturating_sub(1);
-        ensure(open_bits(top) + precision < T::BITS, "an integer is too large")?;
+        let open_bits = |class: u8| (u32::from(class) >> sign_bits >> precision).saturating_sub(1);
+        ensure(open_bits(top) + precision + sign_bits < T::BITS, "an integer is too large")?;
         if open_bits(top) == 0 {
             out.iter_mut().zip(&*classes).for_each(|(value, &class)| *value = T::truncate(class.into()));
             return Ok(());
@@ -131,11 +163,12 @@ impl IntegerReader {
         let (mut bases, mut widths) = ([0; 256], [0; 256]);
         for class in 0..=top {
             let open = open_bits(class);
-            bases[usize::from(class)] = u64::from(u32::from(class) - (open << precision)) << open;
+            let size = u64::from((u32::from(class) >> sign_bits) - (open << precision)) << open;
+            bases[usize::from(class)] = size << sign_bits | low_bits(class.into(), sign_bits);
             widths[usize::from(class)] = open as u8;
         }
         let rest = payload.rest();
-        let bits = tuned!(|_cpu| join(classes, &bases, &widths, BitReader::new(rest), out));
+        let bits = tuned!(|_cpu| join(classes, &bases, &widths, sign_bits, BitReader::new(rest), out));
         payload.note(role, "bits", 0, bits.bytes_used());
         payload.skip_bits(bits)
     }
@@ -146,11 +179,14 @@ fn join<'a, T: Integer>(
     classes: &[u8],
     bases: &[u64; 256],
     widths: &[u8; 256],
+    sign_bits: u32,
     mut bits: BitReader<'a>,
     out: &mut [T],
 ) -> BitReader<'a> {
     for (value, &class) in out.iter_mut().zip(classes) {
-        *value = T::truncate(bases[usize::from(class)] | bits.take(widths[usize::from(class)].into()));
+        *value = T::truncate(
+            bases[usize::from(class)] | bits.take(widths[usize::from(class)].into()) << sign_bits,
+        );
     }
     bits
 }

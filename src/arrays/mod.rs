@@ -3,7 +3,7 @@
 mod integers;
 pub(crate) mod runs;
 
-pub(crate) use integers::{IntegerReader, IntegerWriter};
+pub(crate) use integers::{Integer, IntegerReader, IntegerWriter, estimated_bits_each};
 
 use crate::fault::{Decoded, Fault};
 use crate::huffman::histogram::{Histogram, estimated_bits, histogram};
@@ -78,7 +78,8 @@ fn write_short(bytes: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-fn write_entropy_coded(bytes: &[u8], counts: &Histogram, out: &mut Vec<u8>) {
+/// [`write_plain`], for a caller that has the histogram.
+pub(crate) fn write_entropy_coded(bytes: &[u8], counts: &Histogram, out: &mut Vec<u8>) {
     if bytes.len() < MIN_LEN_FOR_HUFFMAN || counts[usize::from(bytes[0])] as usize == bytes.len() {
         return write_short(bytes, out);
     }

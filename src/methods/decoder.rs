@@ -1,37 +1,106 @@
 //! Decodes payloads into the window of history.
 
+use super::lines::{self, LineDecoder};
+use super::lz::{History, SLACK, SequenceReader, compact};
+use super::lzw::LzwDecoder;
 use super::{BlockKind, Limits};
-use crate::fault::{Decoded, ensure};
+use crate::arrays::{self, runs};
+use crate::buffer::sized;
+use crate::fault::Decoded;
 use crate::ledger::Ledger;
+use crate::payload::Payload;
+
+const _: () = assert!(lines::PADDING <= SLACK);
 
 /// Turns payloads back into bytes. After a fault it must be restarted.
-#[derive(Default)]
+///
+/// Each block is whole in `window`, after the one before. Once a window of history has gathered,
+/// the next block starts again at the front, and overwrites only what is out of reach.
 pub(crate) struct BlockDecoder {
-    block: Vec<u8>,
+    limits: Limits,
+    window: Vec<u8>,
+    /// The last block.
+    start: usize,
+    end: usize,
+    /// Where the blocks ended before the last return to the front, or 0.
+    older_end: usize,
+    sequences: SequenceReader,
+    lzw: LzwDecoder,
+    follows_lzw: bool,
+    lines: Option<Box<LineDecoder>>,
     ledger: Option<Box<Ledger>>,
+}
+
+impl Default for BlockDecoder {
+    fn default() -> Self {
+        Self {
+            limits: Limits::MAX,
+            window: Vec::new(),
+            start: 0,
+            end: 0,
+            older_end: 0,
+            sequences: SequenceReader::default(),
+            lzw: LzwDecoder::default(),
+            follows_lzw: false,
+            lines: None,
+            ledger: None,
+        }
+    }
 }
 
 impl BlockDecoder {
     /// Forgets all history and keeps the allocations. Call it before the first block.
-    pub fn restart(&mut self, _limits: Limits) {
-        self.block.clear();
+    pub fn restart(&mut self, limits: Limits) {
+        (self.limits, self.start, self.end, self.older_end, self.follows_lzw) = (limits, 0, 0, 0, false);
+        if let Some(lines) = &mut self.lines {
+            lines.restart();
+        }
     }
 
     /// Decodes a block of `len` bytes, from 1 to the block limit.
     pub fn decode(&mut self, kind: BlockKind, payload: &[u8], len: usize) -> Decoded<&[u8]> {
-        ensure(kind == BlockKind::Stored && payload.len() == len, "a stored block's lengths differ")?;
-        if let Some(ledger) = &mut self.ledger {
-            ledger.note_block(kind.name(), len, payload.len());
+        let window = self.limits.window();
+        if self.end >= window + 2 * SLACK {
+            (self.older_end, self.end) = (self.end, 0);
         }
-        self.block.clear();
-        self.block.extend_from_slice(payload);
-        Ok(&self.block)
+        let (start, end) = (self.end, self.end + len);
+        self.start = start;
+        sized(&mut self.window, end + SLACK);
+        let history = History { bytes: &mut self.window, start, end, older_end: self.older_end, window };
+        let stored = payload.len();
+        let mut payload = Payload::new(payload);
+        payload.ledger = self.ledger.as_deref_mut();
+        match kind {
+            BlockKind::Stored => history.bytes[start..end].copy_from_slice(payload.bytes(len)?),
+            BlockKind::Rle | BlockKind::RleHuffman => {
+                runs::read(&mut payload, "literals", &mut history.bytes[start..end])?
+            }
+            BlockKind::Huffman => arrays::read(&mut payload, "bytes", &mut history.bytes[start..end])?,
+            BlockKind::Lz => self.sequences.read(&mut payload, history)?,
+            BlockKind::Compact => compact::read(&mut payload, history)?,
+            BlockKind::Lzw => {
+                if !self.follows_lzw {
+                    self.lzw.restart();
+                }
+                self.lzw.decode(payload.bytes(stored)?, &mut history.bytes[start..end])?;
+            }
+            BlockKind::Lines => {
+                let out = &mut history.bytes[start..end + lines::PADDING];
+                self.lines.get_or_insert_default().decode(&mut payload, self.limits, out)?;
+            }
+        }
+        payload.finish()?;
+        if let Some(ledger) = &mut self.ledger {
+            ledger.note_block(kind.name(), len, stored);
+        }
+        (self.end, self.follows_lzw) = (end, kind == BlockKind::Lzw);
+        Ok(self.last_block())
     }
 
     /// What the last call to `decode` gave.
     #[inline]
     pub fn last_block(&self) -> &[u8] {
-        &self.block
+        &self.window[self.start..self.end]
     }
 
     /// Starts to note where the bytes of later blocks go. A restart keeps the notes.

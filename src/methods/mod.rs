@@ -1,9 +1,14 @@
 //! A block of bytes to its payload and back.
 
 mod decoder;
+mod echo;
 mod encoder;
+mod levels;
+mod lines;
+mod lz;
 mod lzw;
 mod settings;
+mod split;
 
 pub(crate) use decoder::BlockDecoder;
 pub(crate) use encoder::{Block, BlockEncoder};

@@ -113,13 +113,7 @@ pub(crate) struct Settings {
 impl Settings {
     /// The limits that every block made with these settings keeps to.
     pub fn limits(self) -> Limits {
-        let (window_log, block_log) = match self.level.get() {
-            _ if self.low_memory => (17, 15),
-            1 => (20, 20),
-            2..=6 => (22, 22),
-            _ => (24, 24),
-        };
-        Limits { window_log, block_log }
+        super::levels::Tuning::new(self).limits
     }
 }
 
@@ -138,9 +132,11 @@ impl Limits {
     /// The largest limits that the format allows.
     pub const MAX: Self = Self { window_log: Self::MAX_LOG, block_log: Self::MAX_LOG };
 
-    /// `None` unless `MIN_LOG <= block_log <= window_log <= MAX_LOG`.
+    /// `None` unless both are from `MIN_LOG` to `MAX_LOG`.
     pub fn new(window_log: u8, block_log: u8) -> Option<Self> {
-        (Self::MIN_LOG <= block_log && block_log <= window_log && window_log <= Self::MAX_LOG)
+        [window_log, block_log]
+            .iter()
+            .all(|log| (Self::MIN_LOG..=Self::MAX_LOG).contains(log))
             .then_some(Self { window_log, block_log })
     }
 

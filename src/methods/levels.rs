@@ -1,0 +1,62 @@
+//! What each level does.
+
+use super::lines::LineEffort;
+use super::lz::Effort;
+use super::lz::Parser::{self, *};
+use super::{Limits, Settings};
+
+/// Everything that a level sets.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tuning {
+    pub limits: Limits,
+    /// The size of the blocks of every method but `lines`.
+    pub block_len: usize,
+    pub lz: Effort,
+    pub lines: LineEffort,
+    /// Whether `auto` considers `lines`.
+    pub tries_lines: bool,
+}
+
+const fn effort(parser: Parser, table_log: u32) -> Effort {
+    Effort { parser, table_log }
+}
+
+impl Tuning {
+    pub fn new(settings: Settings) -> Self {
+        let level = settings.level.get();
+        let (window_log, block_log, lz) = match level {
+            _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
+            1 => (20, 20, effort(Single, 14)),
+            2 => (21, 22, effort(Double, 15)),
+            3 => (21, 22, effort(Double, 16)),
+            4 => (22, 22, effort(Lazy { depth: 4, edge: 16 }, 18)),
+            5 => (22, 22, effort(Lazy { depth: 12, edge: 64 }, 20)),
+            6 => (22, 22, effort(Lazy { depth: 32, edge: 256 }, 21)),
+            7 => (23, 23, effort(OptimalRows { depth: 16, passes: 1 }, 22)),
+            8 => (23, 23, effort(OptimalTree { depth: 16, passes: 1 }, 22)),
+            _ => (23, 23, effort(OptimalTree { depth: 64, passes: 2 }, 22)),
+        };
+        let lazy = |depth, edge, table_log| effort(Lazy { depth, edge }, table_log);
+        let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);
+        let tree = |depth, passes| effort(OptimalTree { depth, passes }, 19);
+        let (text, arrays, neighbours, sample_ratio, keys, trials) = match level {
+            _ if settings.low_memory => (lazy(4, 16, 13), None, 6, 16, 1, 1),
+            1 | 2 => (effort(Double, 15), None, 4, 32, 1, 1),
+            3 => (lazy(6, 16, 17), None, 8, 16, 1, 1),
+            4 => (lazy(12, 32, 18), None, 10, 8, 2, 1),
+            5 => (lazy(24, 128, 19), None, 12, 4, 2, 2),
+            6 => (rows(16, 1), None, 16, 2, 2, 3),
+            7 => (rows(32, 1), Some(rows(8, 1)), 16, 2, 2, 2),
+            8 => (tree(24, 2), Some(tree(8, 1)), 24, 1, 3, 3),
+            _ => (tree(64, 2), Some(tree(24, 2)), 24, 1, 4, 4),
+        };
+        let limits = Limits::new(window_log, block_log).unwrap_or(Limits::MAX);
+        Self {
+            limits,
+            block_len: limits.block().min(1 << 18),
+            lz,
+            lines: LineEffort { text, arrays, neighbours, sample_ratio, keys, trials },
+            tries_lines: level > 1 && !settings.low_memory,
+        }
+    }
+}

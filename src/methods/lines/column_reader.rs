@@ -1,0 +1,170 @@
+//! Decodes one column: which entry each of its cells holds, then the text of those entries.
+
+use std::ops::Range;
+
+use super::lists::ListReader;
+use super::numbers::{Base, NumberReader, Surroundings};
+use super::planes::Planes;
+use super::predict::{Key, Restorer};
+use super::references::ReferenceReader;
+use super::shapes::Renderer;
+use super::{PADDING, Place, Span, entries};
+use crate::buffer::sized;
+use crate::fault::{Decoded, Fault, ensure};
+use crate::payload::Payload;
+
+pub(super) const TOO_LONG: &str = "entries are longer than their block";
+
+/// The dictionary's text, and after it the entries that are rendered for one block.
+#[derive(Default)]
+pub(super) struct Store {
+    /// Always longer than `rendered` by at least `PADDING`.
+    pub bytes: Vec<u8>,
+    /// The block's new text that is still unread.
+    pub unread: Range<usize>,
+    /// Where the rendered entries end, and where they must end by.
+    pub rendered: usize,
+    pub limit: usize,
+}
+
+impl Store {
+    fn next_line(&mut self) -> Decoded<Span> {
+        let len = memchr::memchr(b'\n', &self.bytes[self.unread.clone()]);
+        let span = Span::new(self.unread.start, len.ok_or(Fault::Corrupt("a block's text ends early"))?);
+        self.unread.start = span.end() + 1;
+        Ok(span)
+    }
+
+    /// Makes room for `count` more entries of up to `len` bytes, and returns where it ends.
+    fn make_room(&mut self, count: usize, len: usize) -> usize {
+        let limit = self.limit.min(self.rendered.saturating_add(count.saturating_mul(len)));
+        sized(&mut self.bytes, limit + PADDING);
+        limit
+    }
+}
+
+#[derive(Default)]
+pub(super) struct ColumnReader {
+    /// By entry: its text in the store, and its value. Only those below `entry_count` are the block's.
+    pub spans: Vec<Span>,
+    values: Vec<u64>,
+    pub entry_count: usize,
+    pub lists: ListReader,
+    restorer: Restorer,
+    references: ReferenceReader,
+    numbers: NumberReader,
+    planes: Planes,
+    misses: Vec<u32>,
+    first_places: Vec<Place>,
+}
+
+impl ColumnReader {
+    /// Starts a block whose first `count` entries are templates. `used` are those in its row.
+    pub fn start(&mut self, count: usize, used: &[u32]) {
+        let (spans, values) = (sized(&mut self.spans, count), sized(&mut self.values, count));
+        for &id in used.iter().chain([&0]) {
+            (spans[id as usize], values[id as usize]) = (Span::default(), 0);
+        }
+        self.entry_count = count;
+    }
+
+    /// Enters the cells at `places` in `row`. The entries in `known` exist already; returns where
+    /// the new ones, which follow them, end.
+    pub fn read_cells(
+        &mut self,
+        payload: &mut Payload<'_>,
+        role: &'static str,
+        places: &[Place],
+        known: Range<usize>,
+        row: &mut [u32],
+    ) -> Decoded<usize> {
+        let known = known.start as u32..known.end as u32;
+        let Some(key) = Key::from_byte(payload.byte()?)? else {
+            let entries = sized(&mut self.misses, places.len());
+            let end = self.references.read(payload, &mut self.lists, role, known, entries)?;
+            places.iter().zip(&*entries).for_each(|(place, &entry)| row[place.index()] = entry);
+            return Ok(end as usize);
+        };
+        const TOO_MANY: &str = "a column has more misses than cells";
+        let miss_count = payload.count(places.len(), TOO_MANY)?;
+        let runs = sized(&mut self.misses, payload.count(miss_count, TOO_MANY)?);
+        self.lists.integers(payload, "predictions", runs)?;
+        let covered = self.restorer.set_runs(runs, places.len())?;
+        let misses = sized(&mut self.misses, miss_count + 1);
+        misses[miss_count] = 0;
+        let end =
+            self.references.read(payload, &mut self.lists, role, known, &mut misses[..miss_count])? as usize;
+        let predicted = self.restorer.restore(key, places, misses, end.max(1), row)?;
+        ensure(covered <= predicted, super::predict::RUNS_TOO_LONG)?;
+        Ok(end)
+    }
+
+    pub fn read(
+        &mut self,
+        payload: &mut Payload<'_>,
+        places: &[Place],
+        row: &mut [u32],
+        store: &mut Store,
+    ) -> Decoded<()> {
+        let first = self.entry_count;
+        self.entry_count = self.read_cells(payload, "references", places, first..first, row)?;
+        let spans = &mut sized(&mut self.spans, self.entry_count)[first..];
+        let values = &mut sized(&mut self.values, self.entry_count)[first..];
+        match payload.byte()? {
+            entries::TEXT => {
+                values.fill(0);
+                spans.iter_mut().try_for_each(|span| store.next_line().map(|line| *span = line))
+            }
+            entries::NUMBERS => self.read_numbers(payload, first..self.entry_count, places, row, store),
+            entries::PLANES => {
+                values.fill(0);
+                let longest = self.planes.read_lens(payload, &mut self.lists, spans.len())?;
+                let limit = store.make_room(spans.len(), longest);
+                self.planes.read(payload, &mut store.bytes, &mut store.rendered, limit, spans)
+            }
+            _ => Err(Fault::Unsupported("an unknown coding of entries")),
+        }
+    }
+
+    fn read_numbers(
+        &mut self,
+        payload: &mut Payload<'_>,
+        entries: Range<usize>,
+        places: &[Place],
+        row: &[u32],
+        store: &mut Store,
+    ) -> Decoded<()> {
+        let base = Base::read(payload)?;
+        let mut places = places;
+        if base.needs_places() && entries.len() < places.len() {
+            let (firsts, mut count) = (sized(&mut self.first_places, entries.len() + 1), 0);
+            for &place in places {
+                firsts[count] = place;
+                count += usize::from(row[place.index()] as usize == entries.start + count);
+            }
+            places = firsts;
+        }
+        let values = &mut self.values[..entries.end];
+        let mut around = Surroundings { row, values, memory: &mut self.restorer.memory };
+        self.numbers.read_values(payload, &mut self.lists, base, entries.clone(), places, &mut around)?;
+
+        self.numbers.shapes.clear();
+        let mut longest = 0;
+        for _ in 0..payload.count(entries.len(), "there are more shapes than numbers")? {
+            let shape = store.next_line()?;
+            longest = longest.max(shape.len());
+            self.numbers.shapes.push(Renderer::new(&store.bytes, shape));
+        }
+        let limit = store.make_room(entries.len(), longest);
+        let (values, spans) = (&self.values[entries.clone()], &mut self.spans[entries]);
+        self.numbers.render(
+            payload,
+            &mut self.lists,
+            values,
+            &mut store.bytes,
+            &mut store.rendered,
+            limit,
+            spans,
+        )
+    }
+}

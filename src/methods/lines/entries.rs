@@ -1,0 +1,140 @@
+//! The three codings of a column's entries, and estimates of their sizes from a sample.
+
+use super::numbers::{Base, NumberWriter, Surroundings};
+use super::predict::{Cells, Neighbour};
+use super::shapes::Numbers;
+use super::{Span, planes, sample};
+use crate::arrays::estimated_bits_each;
+use crate::huffman::histogram::{estimated_bits, histogram, log2};
+
+pub(super) const TEXT: u8 = 0;
+pub(super) const NUMBERS: u8 = 1;
+pub(super) const PLANES: u8 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Entries {
+    /// Lines in the dictionary's text, where LZ77 finds those of earlier blocks too.
+    Text,
+    Numbers(Base),
+    Planes,
+}
+
+/// A coding, and about how many bits it takes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Estimate {
+    pub coding: Entries,
+    pub bits: f32,
+}
+
+impl Estimate {
+    pub fn min(self, other: Self) -> Self {
+        if other.bits < self.bits { other } else { self }
+    }
+}
+
+/// About what an array and a number's header cost.
+const ARRAY_BITS: f32 = 24.0;
+const NUMBERS_BITS: f32 = 80.0;
+const TEXT_SAMPLE_BYTES: usize = 1536;
+
+/// Whether `spans` could be worth parsing: their shapes are few, if any are numbers at all.
+pub(super) fn may_be_numbers(block: &[u8], spans: &[Span], numbers: &mut Numbers) -> bool {
+    const SAMPLE: usize = 96;
+    if spans.len() <= 2 * SAMPLE {
+        return spans.len() > 2;
+    }
+    numbers.parse(block, &spans[sample(spans.len(), SAMPLE)]);
+    numbers.shapes.len() < SAMPLE * 3 / 4
+}
+
+/// The best base for `cells` as entries. `neighbours` are tried as well as the plain bases.
+pub(super) fn as_numbers(
+    cells: Cells<'_>,
+    numbers: &Numbers,
+    neighbours: &[Neighbour],
+    sample_len: usize,
+    writer: &mut NumberWriter,
+    around: &mut Surroundings<'_>,
+) -> Estimate {
+    let (len, part) = (cells.ids.len(), cells.part(sample(cells.ids.len(), sample_len)));
+    let related =
+        neighbours.iter().flat_map(|&neighbour| [Base::Value(neighbour), Base::LastWith(neighbour)]);
+    let mut best = Estimate { coding: Entries::Text, bits: f32::INFINITY };
+    for base in [Base::Least, Base::Last].into_iter().chain(related) {
+        let (_, _, differences) = writer.differences(base, part, numbers, around);
+        // A neighbour slows the decoder, and so has to win clearly.
+        let handicap = if base.needs_places() { 1.03 } else { 1.0 };
+        let bits = estimated_bits_each(differences, base != Base::Least, len) * len as f32 * handicap;
+        best = best.min(Estimate { coding: Entries::Numbers(base), bits });
+    }
+    let (runs, changes) = writer.shape_changes(part.ids, numbers);
+    let repeated_changes = changes.len().saturating_sub(4) as f32 * len as f32 / part.ids.len() as f32;
+    if repeated_changes > 0.0 {
+        best.bits += repeated_changes
+            * (estimated_bits_each(runs, false, len) + estimated_bits_each(changes, false, len));
+    }
+    best.bits += NUMBERS_BITS + 3.0 * numbers.text.len() as f32 + 12.0 * numbers.shapes.len() as f32;
+    best
+}
+
+/// The better of text and planes for `spans`. Planes only if `one_off`: values that recur are
+/// likely to be in the next block too, which finds them only in the text.
+pub(super) fn as_bytes(block: &[u8], spans: &[Span], one_off: bool, scratch: &mut Vec<u8>) -> Estimate {
+    scratch.clear();
+    let mut sampled = 0;
+    let part = &spans[sample(spans.len(), 128)];
+    while sampled < part.len() && scratch.len() < TEXT_SAMPLE_BYTES {
+        scratch.extend_from_slice(part[sampled].of(block));
+        scratch.push(b'\n');
+        sampled += 1;
+    }
+    let scale = spans.len() as f32 / sampled as f32;
+    let text = Estimate { coding: Entries::Text, bits: text_bits(scratch) * scale };
+    let longest = spans.iter().map(|span| span.len()).max().unwrap_or(0);
+    let sampled_mean = scratch.len() / sampled;
+    if !one_off || spans.len() < 32 || longest > planes::MAX_LEN.min(2 * sampled_mean + 8) {
+        return text;
+    }
+    let mut bits = 0.0;
+    for depth in 0..=longest {
+        let mut counts = [0u32; 256];
+        part.iter().filter(|span| span.len() >= depth).for_each(|span| {
+            counts[usize::from(span.of(block).get(depth).copied().unwrap_or(b'\n'))] += 1;
+        });
+        // The sample's table stands in for what a sample hides of the entropy.
+        let table_bits = 3.5 * counts.iter().filter(|&&count| count > 0).count() as f32;
+        let sample_bits = (estimated_bits(&counts) - 0.8 * table_bits).max(0.0);
+        bits += sample_bits * spans.len() as f32 / part.len() as f32 + table_bits + ARRAY_BITS;
+    }
+    text.min(Estimate { coding: Entries::Planes, bits })
+}
+
+/// About what LZ77 makes of `text`: four bytes that were seen before are part of a match.
+fn text_bits(text: &[u8]) -> f32 {
+    const MATCH_BITS: f32 = 16.0;
+    /// Literals share their code with template text.
+    const SHARED_CODE_BITS: f32 = 0.6;
+    let counts = histogram(text);
+    let whole = log2(text.len() as f32) + SHARED_CODE_BITS;
+    let mut seen = [0u32; 1024];
+    let (mut bits, mut covered) = (0.0, 0);
+    for (at, &byte) in text.iter().enumerate() {
+        if let Some(word) = text[at..].first_chunk().map(|word| u32::from_le_bytes(*word)) {
+            let slot = &mut seen[(word.wrapping_mul(0x9e37_79b1) >> 22) as usize];
+            if std::mem::replace(slot, word) == word {
+                bits += if covered <= at { MATCH_BITS } else { 0.0 };
+                covered = at + 4;
+            }
+        }
+        if covered <= at {
+            bits += whole - log2(counts[usize::from(byte)] as f32);
+        }
+    }
+    bits
+}
+
+/// [`text_bits`] for text of any length, from a sample.
+pub(super) fn text_bits_of(text: &[u8]) -> f32 {
+    let part = &text[sample(text.len(), TEXT_SAMPLE_BYTES)];
+    text_bits(part) * text.len() as f32 / part.len().max(1) as f32
+}

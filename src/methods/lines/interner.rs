@@ -1,0 +1,201 @@
+//! Numbers distinct strings in the order that they are first seen.
+//!
+//! The strings stay in the caller's buffer. Every string must be followed by 32 readable bytes.
+
+use super::Span;
+use crate::bits::low_bits;
+use crate::buffer::filled;
+use crate::cpu::Cpu;
+
+const MIN_SLOTS: usize = 64;
+const MAX_FIRST_SLOTS: usize = 1 << 12;
+/// After this many slots a string counts as new. A duplicate costs only size, and input that is
+/// made to collide cannot make the search quadratic.
+const MAX_PROBES: usize = 48;
+
+#[inline(always)]
+pub(super) fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a ^ 0x2d35_8dcc_aa6c_78a5) * u128::from(b ^ 0x8bb8_4b93_962e_acc9);
+    product as u64 ^ (product >> 64) as u64
+}
+
+#[inline(always)]
+pub(super) fn hash_text(cpu: impl Cpu, text: &[u8], span: Span) -> u64 {
+    #[inline(always)]
+    fn absorb(state: u64, chunk: [u8; 32]) -> u64 {
+        let words = chunk.as_chunks::<8>().0;
+        let word = |index: usize| u64::from_le_bytes(words[index]);
+        (state.rotate_left(23) ^ mix(word(0), word(1))).wrapping_add(mix(word(2), !word(3)))
+    }
+    let (mut at, mut state) = (span.start(), u64::from(span.len));
+    while span.end() - at > 32 {
+        state = absorb(state, cpu.load(text, at));
+        at += 32;
+    }
+    absorb(state, cpu.keep_first(cpu.load(text, at), span.end() - at))
+}
+
+#[inline(always)]
+pub(super) fn same_text(cpu: impl Cpu, a_text: &[u8], a: Span, b_text: &[u8], b: Span) -> bool {
+    if a.len != b.len {
+        return false;
+    }
+    let mut done = 0;
+    loop {
+        let differences =
+            cpu.differences(cpu.load(a_text, a.start() + done), cpu.load(b_text, b.start() + done));
+        if a.len() - done <= 32 {
+            return low_bits(differences.into(), (a.len() - done) as u32) == 0;
+        }
+        if differences != 0 {
+            return false;
+        }
+        done += 32;
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// Never 0, except in an empty slot.
+    hash: u32,
+    id: u32,
+}
+
+/// Where a string that was not found belongs.
+pub(super) struct Vacancy {
+    index: usize,
+    hash: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Interner {
+    slots: Vec<Slot>,
+    mask: usize,
+    spare: Vec<Slot>,
+    pub spans: Vec<Span>,
+}
+
+impl Interner {
+    /// Forgets every string. Call it before the first.
+    pub fn clear(&mut self, expected: usize) {
+        let slots = (4 * expected).next_power_of_two().clamp(MIN_SLOTS, MAX_FIRST_SLOTS);
+        filled(&mut self.slots, slots, Slot::default());
+        self.mask = slots - 1;
+        self.spans.clear();
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Looks for `span` of `text` among the strings, which are in `store`.
+    #[inline(always)]
+    pub fn find(&self, cpu: impl Cpu, store: &[u8], text: &[u8], span: Span) -> Result<u32, Vacancy> {
+        let hash = hash_text(cpu, text, span);
+        let hash = (hash >> 32) as u32 ^ hash as u32 | 1 << 31;
+        let mut index = hash as usize & self.mask;
+        for _ in 0..MAX_PROBES {
+            let slot = cpu.get(&self.slots, index);
+            if slot.hash == hash && same_text(cpu, store, cpu.get(&self.spans, slot.id as usize), text, span)
+            {
+                return Ok(slot.id);
+            }
+            if slot.hash == 0 {
+                break;
+            }
+            index = (index + 1) & self.mask;
+        }
+        Err(Vacancy { index, hash })
+    }
+
+    /// Adds the string that `find` just missed, which is at `span` of the store.
+    #[inline(always)]
+    pub fn insert(&mut self, vacancy: Vacancy, span: Span) -> u32 {
+        let id = self.spans.len() as u32;
+        self.spans.push(span);
+        self.slots[vacancy.index] = Slot { hash: vacancy.hash, id };
+        // A sparse table seldom needs a second probe; a large one is fuller, to save memory.
+        let most = if self.mask < 1 << 16 { self.mask / 4 } else { self.mask / 2 };
+        if self.spans.len() > most {
+            self.grow();
+        }
+        id
+    }
+
+    /// The number of `span` of `store`.
+    #[inline(always)]
+    pub fn intern(&mut self, cpu: impl Cpu, store: &[u8], span: Span) -> u32 {
+        match self.find(cpu, store, store, span) {
+            Ok(id) => id,
+            Err(vacancy) => self.insert(vacancy, span),
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let used = crate::buffer::sized(&mut self.spare, self.spans.len() + 1);
+        let mut count = 0;
+        for &slot in &self.slots[..=self.mask] {
+            used[count] = slot;
+            count += usize::from(slot.hash != 0);
+        }
+        self.mask = if self.mask < 1 << 15 { 4 * self.mask + 3 } else { 2 * self.mask + 1 };
+        let slots = filled(&mut self.slots, self.mask + 1, Slot::default());
+        for slot in &used[..count] {
+            let mut probes = (0..MAX_PROBES).map(|probe| (slot.hash as usize + probe) & self.mask);
+            if let Some(index) = probes.find(|&index| slots[index].hash == 0) {
+                slots[index] = *slot;
+            }
+        }
+    }
+}
+
+/// Bytes that are appended to, and always followed by [`super::PADDING`] more.
+#[derive(Default)]
+pub(super) struct Text {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Text {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = len;
+    }
+
+    /// The bytes, then the padding.
+    #[inline]
+    pub fn padded(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    #[inline]
+    pub fn push(&mut self, bytes: &[u8]) -> Span {
+        let span = Span::new(self.len, bytes.len());
+        self.len += bytes.len();
+        crate::buffer::sized(&mut self.bytes, self.len + super::PADDING)[span.start()..self.len]
+            .copy_from_slice(bytes);
+        span
+    }
+
+    /// Everything from `start` on.
+    #[inline]
+    pub fn since(&self, start: usize) -> Span {
+        Span::new(start, self.len - start)
+    }
+
+    /// Numbers everything from `start` on, and takes it off again if it was there before.
+    #[inline(always)]
+    pub fn intern_since(&mut self, cpu: impl Cpu, start: usize, interner: &mut Interner) -> u32 {
+        let before = interner.len();
+        let id = interner.intern(cpu, &self.bytes, self.since(start));
+        if interner.len() == before {
+            self.len = start;
+        }
+        id
+    }
+}

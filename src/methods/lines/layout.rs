@@ -1,0 +1,145 @@
+//! Where each column's cells are in the row, worked out from the templates of a block's lines.
+
+use super::{END, HOLE, MAX_HOLES, Place, Span, TAGS};
+use crate::buffer::{filled, sized};
+use crate::cpu::{Cpu, tuned};
+use crate::fault::{Decoded, Fault, ensure};
+
+/// A template that the block uses: its range of [`Layout::texts`] and [`Layout::tags`].
+pub(super) type Parts = Span;
+
+#[derive(Default)]
+pub(super) struct Layout {
+    /// Where each template of the dictionary starts in its text.
+    pub starts: Vec<u32>,
+    /// By template. Empty, between blocks, for every one.
+    pub parts: Vec<Parts>,
+    /// The templates that the block uses, and by template how many lines.
+    pub used: Vec<u32>,
+    pub lines: Vec<u32>,
+    /// For each cell of a template: the text that follows it, and its column's tag.
+    pub texts: Vec<Span>,
+    pub tags: Vec<u8>,
+    /// The cells of all columns, and by tag each column's range of them.
+    pub places: Vec<Place>,
+    pub columns: Vec<Span>,
+}
+
+/// What is left of a block's limits.
+pub(super) struct Budget {
+    pub cells: usize,
+    pub bytes: usize,
+}
+
+impl Layout {
+    pub fn forget(&mut self) {
+        self.starts.clear();
+        self.parts.clear();
+        self.lines.clear();
+        self.used.clear();
+    }
+
+    /// Reads the templates that `line_ids` use, and counts the columns. New templates are next in
+    /// `text[*next..end]`, which is padded; `total` counts them in. Returns the number of cells.
+    pub fn read_templates(
+        &mut self,
+        line_ids: &[u32],
+        total: usize,
+        text: &[u8],
+        next: &mut usize,
+        end: usize,
+        mut budget: Budget,
+    ) -> Decoded<usize> {
+        for id in self.used.drain(..) {
+            self.lines[id as usize] = 0;
+        }
+        self.texts.clear();
+        self.tags.clear();
+        self.parts.resize(total, Parts::default());
+        self.lines.resize(total, 0);
+        for &id in line_ids {
+            let lines = &mut self.lines[id as usize];
+            if *lines == 0 {
+                self.used.push(id);
+            }
+            *lines += 1;
+        }
+        let (mut lens, cells) = ([0u32; TAGS], budget.cells);
+        for index in 0..self.used.len() {
+            let id = self.used[index] as usize;
+            let (first, lines) = (self.texts.len(), self.lines[id] as usize);
+            match self.starts.get(id) {
+                Some(&start) => drop(tuned!(|cpu| self.parse(cpu, text, start as usize, end))?),
+                None => {
+                    self.starts.push(*next as u32);
+                    *next = tuned!(|cpu| self.parse(cpu, text, *next, end))?;
+                }
+            }
+            self.parts[id] = Span::new(first, self.texts.len() - first);
+            let bytes: usize = self.texts[first..].iter().map(|text| text.len()).sum();
+            let spend =
+                |left: usize, each: usize| each.checked_mul(lines).and_then(|all| left.checked_sub(all));
+            budget.cells = spend(budget.cells, self.parts[id].len())
+                .ok_or(Fault::Corrupt("a block has too many cells"))?;
+            budget.bytes =
+                spend(budget.bytes, bytes).ok_or(Fault::Corrupt("templates are longer than their block"))?;
+            self.tags[first + 1..].iter().for_each(|&tag| lens[usize::from(tag)] += lines as u32);
+        }
+        self.columns.clear();
+        let mut start = 0;
+        self.columns.extend(lens.map(|len| {
+            start += len;
+            Span { start: start - len, len }
+        }));
+        Ok(cells - budget.cells)
+    }
+
+    /// Appends the parts of the template at `at`, and returns where it ends.
+    #[inline(always)]
+    fn parse(&mut self, cpu: impl Cpu, text: &[u8], mut at: usize, end: usize) -> Decoded<usize> {
+        const UNFINISHED: &str = "a template has no end";
+        self.tags.push(0);
+        for _ in 0..=MAX_HOLES {
+            let start = at;
+            loop {
+                ensure(at < end, UNFINISHED)?;
+                let chunk = cpu.load(text, at);
+                let stops = cpu.positions_of(chunk, END)
+                    | cpu.positions_of(chunk, HOLE)
+                    | cpu.positions_of(chunk, b'\n');
+                at += stops.trailing_zeros() as usize;
+                if stops != 0 {
+                    break;
+                }
+            }
+            ensure(at < end, UNFINISHED)?;
+            self.texts.push(Span::new(start, at - start + usize::from(text[at] == b'\n')));
+            if text[at] != HOLE {
+                return Ok(at + 1);
+            }
+            self.tags.push(text[at + 1]);
+            at += 2;
+        }
+        Err(Fault::Corrupt("a template has too many holes"))
+    }
+
+    /// Finds every column's places, and makes `row` a row of `cells` with only the templates in it.
+    pub fn place_cells(&mut self, line_ids: &[u32], cells: usize, row: &mut Vec<u32>) {
+        let (row, places) = (filled(row, cells, 0), sized(&mut self.places, cells - line_ids.len()));
+        let mut next: [u32; TAGS] = std::array::from_fn(|tag| self.columns[tag].start);
+        let (parts, tags) = (&self.parts[..], &self.tags[..]);
+        tuned!(|cpu| {
+            let mut cell = 0;
+            for &id in line_ids {
+                let parts = cpu.get(parts, id as usize);
+                cpu.set(row, cell, id);
+                for slot in 1..parts.len() {
+                    let at = &mut next[usize::from(cpu.get(tags, parts.start() + slot))];
+                    cpu.set(places, *at as usize, Place::new(cell + slot, slot));
+                    *at += 1;
+                }
+                cell += parts.len();
+            }
+        });
+    }
+}

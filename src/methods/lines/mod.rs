@@ -1,0 +1,118 @@
+//! The line model: a dictionary of line templates, with their fields in typed columns.
+//! `docs/line-model.md` explains it, and `docs/format.md` has the payload.
+//!
+//! A block is a row of *cells*: for each line, one for its template and one for each hole. A cell
+//! holds the number of an *entry*, which is a template or a value of a column.
+//!
+//! The encoder goes through `edges`, `skeletons`, `wildcards`, `templates` and `column_writer`; the
+//! decoder through `layout`, `column_reader` and `render`. Each coding of a column has its writer
+//! and its reader side by side: `predict`, `references`, `numbers`, `planes` and `lists`.
+
+mod column_reader;
+mod column_writer;
+mod decoder;
+mod edges;
+mod encoder;
+mod entries;
+mod interner;
+mod layout;
+mod lists;
+mod numbers;
+mod planes;
+mod predict;
+mod references;
+mod render;
+mod shapes;
+mod skeletons;
+mod templates;
+mod wildcards;
+
+pub(super) use decoder::LineDecoder;
+pub(super) use edges::looks_like_a_log;
+pub(super) use encoder::{LineEffort, LineEncoder};
+
+use super::Limits;
+
+/// Ends a template that has no newline.
+const END: u8 = 0;
+/// Marks a hole. In a template, the tag of the hole's column follows.
+const HOLE: u8 = 1;
+const MAX_HOLES: usize = 255;
+const TAGS: usize = 256;
+/// The flag that empties the dictionary before a block.
+const FORGET: u8 = 1;
+/// A block's new text is coded in pieces of this size.
+const TEXT_PIECE: usize = 1 << 18;
+/// The bytes that must follow any text which is read a vector at a time.
+pub(super) const PADDING: usize = 128;
+
+/// The most cells in a block, which is also the most templates in the dictionary.
+const fn max_cells(limits: Limits) -> usize {
+    limits.block() / 8
+}
+
+/// The most text in the dictionary.
+const fn max_text(limits: Limits) -> usize {
+    limits.block() + limits.block() / 2
+}
+
+/// Some bytes of a buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Span {
+    start: u32,
+    len: u32,
+}
+
+impl Span {
+    #[inline(always)]
+    fn new(start: usize, len: usize) -> Self {
+        Self { start: start as u32, len: len as u32 }
+    }
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        self.start as usize
+    }
+
+    #[inline(always)]
+    fn len(self) -> usize {
+        self.len as usize
+    }
+
+    #[inline(always)]
+    fn end(self) -> usize {
+        self.start() + self.len()
+    }
+
+    #[inline(always)]
+    fn of<T>(self, items: &[T]) -> &[T] {
+        &items[self.start()..self.end()]
+    }
+}
+
+/// Where a cell is: its index in the row, above its slot in its line. The template's slot is 0.
+#[derive(Clone, Copy, Debug, Default)]
+struct Place(u32);
+
+impl Place {
+    #[inline(always)]
+    fn new(index: usize, slot: usize) -> Self {
+        Self((index << 8 | slot) as u32)
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    #[inline(always)]
+    fn slot(self) -> u8 {
+        self.0 as u8
+    }
+}
+
+/// The part of a list of `len` items that stands for it: at most `most` from its middle.
+fn sample(len: usize, most: usize) -> std::ops::Range<usize> {
+    let start = len.saturating_sub(most) / 2;
+    start..len.min(start + most)
+}

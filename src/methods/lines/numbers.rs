@@ -1,0 +1,304 @@
+//! Entries as numbers: each value as a difference from a base, and its shape where that is not the
+//! shape of the last value with as many digits.
+
+use std::hint::select_unpredictable as select;
+
+use super::interner::Text;
+use super::lists::{ListReader, ListWriter};
+use super::predict::{Cells, Memory, Neighbour};
+use super::shapes::{Numbers, Renderer, TAIL, VALUE_LIMIT, digit_count};
+use super::{Place, Span};
+use crate::buffer::sized;
+use crate::cpu::{Cpu, tuned};
+use crate::fault::{Decoded, Fault, ensure};
+use crate::payload::{Payload, put_count, put_varint};
+
+/// What a value is compared with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Base {
+    /// The least value; differences have no sign.
+    Least,
+    /// The value of the last entry.
+    Last,
+    /// The value of a neighbour.
+    Value(Neighbour),
+    /// The value of the last entry whose neighbour held the same entry; or else as `Last`.
+    LastWith(Neighbour),
+}
+
+impl Base {
+    fn write(self, out: &mut Vec<u8>) {
+        match self {
+            Self::Least => out.push(0),
+            Self::Last => out.push(1),
+            Self::Value(neighbour) => out.extend([2, neighbour.to_byte()]),
+            Self::LastWith(neighbour) => out.extend([3, neighbour.to_byte()]),
+        }
+    }
+
+    pub fn read(payload: &mut Payload<'_>) -> Decoded<Self> {
+        Ok(match payload.byte()? {
+            0 => Self::Least,
+            1 => Self::Last,
+            2 => Self::Value(Neighbour::from_byte(payload.byte()?)?),
+            3 => Self::LastWith(Neighbour::from_byte(payload.byte()?)?),
+            _ => return Err(Fault::Unsupported("an unknown base for numbers")),
+        })
+    }
+
+    pub fn needs_places(self) -> bool {
+        matches!(self, Self::Value(_) | Self::LastWith(_))
+    }
+}
+
+/// What the bases of a column's entries are found in.
+pub(super) struct Surroundings<'a> {
+    pub row: &'a [u32],
+    /// By entry; 0 for one that is no number.
+    pub values: &'a mut [u64],
+    pub memory: &'a mut Memory,
+}
+
+impl Surroundings<'_> {
+    /// Sets `count` values from entry `first` on to what `value_of` makes of each one's index and
+    /// base. `origin` is the least value, or the one before the first.
+    #[inline(always)]
+    fn walk(
+        &mut self,
+        base: Base,
+        origin: u64,
+        first: usize,
+        count: usize,
+        places: &[Place],
+        mut value_of: impl FnMut(usize, u64) -> u64,
+    ) {
+        let Self { row, values, memory } = self;
+        let own = values[first..first + count].iter_mut().enumerate();
+        match base {
+            Base::Least => own.for_each(|(index, value)| *value = value_of(index, origin)),
+            Base::Last => {
+                let mut last = origin;
+                for (index, value) in own {
+                    last = value_of(index, last);
+                    *value = last;
+                }
+            }
+            Base::Value(neighbour) => {
+                let locate = neighbour.locator();
+                for (index, &place) in places[..count].iter().enumerate() {
+                    values[first + index] = value_of(index, values[row[locate(place)] as usize]);
+                }
+            }
+            Base::LastWith(neighbour) => {
+                let (locate, mut last) = (neighbour.locator(), origin);
+                let (table, floor) = memory.fresh(values.len(), count);
+                for (index, &place) in places[..count].iter().enumerate() {
+                    let before =
+                        std::mem::replace(&mut table[row[locate(place)] as usize], floor + index as u32);
+                    let (earlier, unseen) = before.overflowing_sub(floor);
+                    let base = select(unseen, last, values[first + select(unseen, 0, earlier) as usize]);
+                    last = value_of(index, base);
+                    values[first + index] = last;
+                }
+            }
+        }
+    }
+}
+
+fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+#[derive(Default)]
+pub(super) struct NumberWriter {
+    differences: Vec<u64>,
+    /// For each change of shape: the entries since the last change, and the new shape.
+    runs: Vec<u32>,
+    changes: Vec<u32>,
+}
+
+impl NumberWriter {
+    /// The origin, the scale and the coded differences of `cells` taken as entries, whose values
+    /// it also enters.
+    pub fn differences(
+        &mut self,
+        base: Base,
+        cells: Cells<'_>,
+        numbers: &Numbers,
+        around: &mut Surroundings<'_>,
+    ) -> (u64, u64, &[u64]) {
+        let value = |id: u32| numbers.values[id as usize];
+        let origin = match base {
+            Base::Least => cells.ids.iter().map(|&id| value(id)).min().unwrap_or(0),
+            Base::Value(_) => 0,
+            _ => value(cells.ids[0]),
+        };
+        let differences = sized(&mut self.differences, cells.ids.len());
+        around.walk(
+            base,
+            origin,
+            cells.first_entry as usize,
+            cells.ids.len(),
+            cells.places,
+            |index, base| {
+                let value = value(cells.ids[index]);
+                differences[index] = value.wrapping_sub(base);
+                value
+            },
+        );
+        let mut scale = 0;
+        for difference in differences.iter().map(|&difference| (difference as i64).unsigned_abs()) {
+            if difference != 0 && scale != 1 {
+                scale = gcd(difference, scale);
+            }
+            if scale == 1 {
+                break;
+            }
+        }
+        if scale > 1 {
+            differences
+                .iter_mut()
+                .for_each(|difference| *difference = (*difference as i64 / scale as i64) as u64);
+        }
+        if base != Base::Least {
+            differences
+                .iter_mut()
+                .for_each(|difference| *difference = *difference << 1 ^ (*difference as i64 >> 63) as u64);
+        }
+        (origin, scale.max(1), differences)
+    }
+
+    /// Finds where the shape of `ids` is not the predicted one, and returns the runs and changes.
+    pub fn shape_changes(&mut self, ids: &[u32], numbers: &Numbers) -> (&[u32], &[u32]) {
+        if numbers.shapes.len() == 1 {
+            return (&[], &[]);
+        }
+        let (runs, changes) = (sized(&mut self.runs, ids.len()), sized(&mut self.changes, ids.len()));
+        let count = tuned!(|_cpu| {
+            let (mut by_digits, mut count, mut run) = ([0; 32], 0, 0);
+            for &id in ids {
+                let shape = numbers.shape_ids[id as usize];
+                let changed =
+                    std::mem::replace(&mut by_digits[digit_count(numbers.values[id as usize]) % 32], shape)
+                        != shape;
+                (runs[count], changes[count]) = (run, shape);
+                count += usize::from(changed);
+                run = select(changed, 0, run + 1);
+            }
+            count
+        });
+        (&runs[..count], &changes[..count])
+    }
+
+    #[expect(clippy::too_many_arguments, reason = "three inputs, and three places that it writes to")]
+    pub fn write(
+        &mut self,
+        base: Base,
+        cells: Cells<'_>,
+        numbers: &Numbers,
+        around: &mut Surroundings<'_>,
+        lists: &mut ListWriter,
+        text: &mut Text,
+        out: &mut Vec<u8>,
+    ) {
+        base.write(out);
+        let (origin, scale, differences) = self.differences(base, cells, numbers, around);
+        put_varint(out, origin);
+        put_varint(out, scale);
+        lists.integers(differences, base != Base::Least, out);
+        put_count(out, numbers.shapes.len());
+        for shape in &numbers.shapes.spans {
+            text.push(shape.of(numbers.text.padded()));
+            text.push(b"\n");
+        }
+        let (runs, changes) = self.shape_changes(cells.ids, numbers);
+        put_count(out, runs.len());
+        lists.integers(runs, false, out);
+        lists.integers(changes, false, out);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct NumberReader {
+    differences: Vec<u64>,
+    runs: Vec<u32>,
+    changes: Vec<u32>,
+    pub shapes: Vec<Renderer>,
+}
+
+impl NumberReader {
+    /// Sets the values of `entries`, whose first cells are at `places` if `base` needs those.
+    pub fn read_values(
+        &mut self,
+        payload: &mut Payload<'_>,
+        lists: &mut ListReader,
+        base: Base,
+        entries: std::ops::Range<usize>,
+        places: &[Place],
+        around: &mut Surroundings<'_>,
+    ) -> Decoded<()> {
+        let (origin, scale) = (payload.varint()?, payload.varint()?);
+        let differences = sized(&mut self.differences, entries.len());
+        lists.integers(payload, "numbers", differences)?;
+        let (signs, mut largest) = (u64::from(base != Base::Least), 0);
+        tuned!(|_cpu| around.walk(base, origin, entries.start, entries.len(), places, |index, base| {
+            let coded = differences[index];
+            let value =
+                base.wrapping_add((coded >> signs ^ (coded & signs).wrapping_neg()).wrapping_mul(scale));
+            largest = largest.max(value);
+            value
+        }));
+        ensure(largest < VALUE_LIMIT, "a number has more than 16 digits")
+    }
+
+    /// Reads the changes among `self.shapes`, and writes `values` to `text[*end..limit]`, which is
+    /// followed by padding.
+    #[expect(clippy::too_many_arguments, reason = "the text and its bounds are the caller's")]
+    pub fn render(
+        &mut self,
+        payload: &mut Payload<'_>,
+        lists: &mut ListReader,
+        values: &[u64],
+        text: &mut [u8],
+        end: &mut usize,
+        limit: usize,
+        spans: &mut [Span],
+    ) -> Decoded<()> {
+        let count = payload.count(values.len(), "there are more changes of shape than numbers")?;
+        let (runs, changes) = (sized(&mut self.runs, count + 1), sized(&mut self.changes, count + 1));
+        lists.integers(payload, "shapes", &mut runs[..count])?;
+        lists.integers(payload, "shapes", &mut changes[..count])?;
+        (runs[count], changes[count]) = (u32::MAX, 0);
+        ensure(
+            changes.iter().all(|&shape| (shape as usize) < self.shapes.len()),
+            "a number has a shape that does not exist",
+        )?;
+        let shapes = &self.shapes[..];
+        *end = tuned!(|cpu| {
+            let (mut by_digits, mut change, mut next_change, mut at) = ([0; 32], 0, runs[0] as usize, *end);
+            for (index, (span, &value)) in spans.iter_mut().zip(values).enumerate() {
+                let shape = &mut by_digits[digit_count(value) % 32];
+                if index == next_change {
+                    *shape = changes[change];
+                    change += 1;
+                    next_change = (index + 1).saturating_add(runs[change] as usize);
+                }
+                let shape = &shapes[*shape as usize];
+                let head_len = shape.text.len().saturating_sub(TAIL);
+                ensure(shape.text.len() <= limit - at, super::column_reader::TOO_LONG)?;
+                cpu.store::<TAIL>(text, at, cpu.load(text, shape.text.start()));
+                if head_len > TAIL {
+                    text.copy_within(shape.text.start()..shape.text.end(), at);
+                }
+                cpu.store(text, at + head_len, cpu.render_digits(value, shape.order, shape.pattern));
+                *span = Span::new(at, shape.text.len());
+                at += shape.text.len();
+            }
+            ensure(change == count, "changes of shape go on after the last number").map(|()| at)
+        })?;
+        Ok(())
+    }
+}

@@ -1,0 +1,110 @@
+//! Entries as planes: all their first bytes, then all their second bytes, and so on. Each plane has
+//! its own code, so a random id costs its random bits, and its fixed prefix and dashes nothing.
+
+use super::Span;
+use super::lists::{ListReader, ListWriter};
+use crate::arrays;
+use crate::buffer::sized;
+use crate::cpu::{Cpu, tuned};
+use crate::fault::{Decoded, ensure};
+use crate::payload::Payload;
+
+/// The longest entry that planes can hold.
+pub(super) const MAX_LEN: usize = 128;
+
+#[derive(Default)]
+pub(super) struct Planes {
+    lens: Vec<u8>,
+    plane: Vec<u8>,
+    /// The entries side by side, which keeps the passes over them in the cache.
+    packed: Vec<u8>,
+}
+
+impl Planes {
+    /// Appends `entries` of `block`, which is padded. None is longer than [`MAX_LEN`].
+    pub fn write(
+        &mut self,
+        block: &[u8],
+        entries: impl ExactSizeIterator<Item = Span> + Clone,
+        lists: &mut ListWriter,
+        out: &mut Vec<u8>,
+    ) {
+        let lens = sized(&mut self.lens, entries.len());
+        lens.iter_mut().zip(entries.clone()).for_each(|(len, entry)| *len = entry.len as u8);
+        lists.bytes(lens, out);
+        let (shortest, longest) = extremes(lens);
+        if longest == 0 {
+            return;
+        }
+        let packed = sized(&mut self.packed, lens.len() * longest + 32);
+        tuned!(|cpu| for (index, entry) in entries.clone().enumerate() {
+            cpu.copy_wide(block, entry.start(), packed, index * longest, entry.len());
+        });
+        let plane = sized(&mut self.plane, lens.len());
+        for depth in 0..longest {
+            let rows = packed.chunks_exact(longest);
+            let mut count = 0;
+            if depth < shortest {
+                plane.iter_mut().zip(rows).for_each(|(byte, row)| *byte = row[depth]);
+                count = plane.len();
+            } else {
+                for (row, &len) in rows.zip(&*lens) {
+                    plane[count] = row[depth];
+                    count += usize::from(usize::from(len) > depth);
+                }
+            }
+            arrays::write(&plane[..count], out);
+        }
+    }
+
+    /// Reads the lengths of `count` entries, and returns the longest.
+    pub fn read_lens(
+        &mut self,
+        payload: &mut Payload<'_>,
+        lists: &mut ListReader,
+        count: usize,
+    ) -> Decoded<usize> {
+        let lens = sized(&mut self.lens, count);
+        lists.arrays.read(payload, "id lengths", lens)?;
+        let (_, longest) = extremes(lens);
+        ensure(longest <= MAX_LEN, "an entry is too long for planes").map(|()| longest)
+    }
+
+    /// Writes the entries to `text[*end..limit]`, and their places to `spans`.
+    pub fn read(
+        &mut self,
+        payload: &mut Payload<'_>,
+        text: &mut [u8],
+        end: &mut usize,
+        limit: usize,
+        spans: &mut [Span],
+    ) -> Decoded<()> {
+        let lens = &self.lens[..spans.len()];
+        let (shortest, longest) = extremes(lens);
+        for (span, &len) in spans.iter_mut().zip(lens) {
+            *span = Span::new(*end, len.into());
+            *end += usize::from(len);
+        }
+        ensure(*end <= limit, super::column_reader::TOO_LONG)?;
+        // Entries that have ended drop out, so the work is linear in the bytes.
+        let mut longer = Vec::new();
+        for depth in 0..longest {
+            if depth == shortest {
+                longer = spans.to_vec();
+            }
+            longer.retain(|span| span.len() > depth);
+            let spans = if depth < shortest { &*spans } else { &longer };
+            let plane = sized(&mut self.plane, spans.len());
+            arrays::read(payload, "id bytes", plane)?;
+            let text = &mut text[depth..];
+            spans.iter().zip(&*plane).for_each(|(span, &byte)| text[span.start()] = byte);
+        }
+        Ok(())
+    }
+}
+
+fn extremes(lens: &[u8]) -> (usize, usize) {
+    let (shortest, longest) =
+        lens.iter().fold((u8::MAX, 0), |(least, most), &len| (least.min(len), most.max(len)));
+    (shortest.into(), longest.into())
+}

@@ -1,0 +1,64 @@
+//! Interleaves entries and template text: one flat loop over the cells of a block.
+
+use std::hint::{cold_path, select_unpredictable as select};
+
+use super::layout::Parts;
+use super::{PADDING, Span};
+use crate::cpu::{Cpu, unchecked};
+use crate::fault::{Decoded, Fault, ensure};
+
+/// A block whose columns have all been decoded.
+#[derive(Clone, Copy)]
+pub(super) struct Cells<'a> {
+    /// For each line a template, then an entry that is no template for each of its holes.
+    pub row: &'a [u32],
+    /// By template, for those in the row.
+    pub parts: &'a [Parts],
+    /// By part: the text after a cell.
+    pub texts: &'a [Span],
+    /// By entry, for those in the row. A template's is empty.
+    pub entries: &'a [Span],
+    /// Every span is in here, and followed by `PADDING`.
+    pub store: &'a [u8],
+}
+
+/// Fills all of `out` but its last `PADDING` bytes.
+#[allow(unsafe_code)]
+pub(super) fn render(cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
+    assert!(out.len() >= PADDING && !cells.parts.is_empty());
+    // SAFETY: the fields of `Cells` say why each look-up is in range. Each cell is checked against
+    // the end of the block before it is copied, and a copy overshoots by less than `PADDING`.
+    unsafe { unchecked!(|cpu| interleave(cpu, cells, out)) }
+}
+
+#[inline(always)]
+fn interleave(cpu: impl Cpu, cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
+    const WRONG_LENGTH: &str = "lines are not as long as their block";
+    let Cells { row, parts, texts, entries, store } = cells;
+    let (end, mut at, mut part) = (out.len() - PADDING, 0, 0);
+    for &cell in row {
+        let is_template = (cell as usize) < parts.len();
+        part = select(is_template, cpu.get(parts, select(is_template, cell as usize, 0)).start(), part + 1);
+        let (entry, text) = (cpu.get(entries, cell as usize), cpu.get(texts, part));
+        let text_at = at + entry.len();
+        if text_at + text.len() > end {
+            return Err(Fault::Corrupt(WRONG_LENGTH));
+        }
+        cpu.store::<32>(out, at, cpu.load(store, entry.start()));
+        if entry.len() > 32 {
+            cold_path();
+            cpu.copy_wide(store, entry.start() + 32, out, at + 32, entry.len() - 32);
+        }
+        let mut done = 0;
+        loop {
+            cpu.store::<32>(out, text_at + done, cpu.load(store, text.start() + done));
+            cpu.store::<32>(out, text_at + done + 32, cpu.load(store, text.start() + done + 32));
+            done += 64;
+            if done >= text.len() {
+                break;
+            }
+        }
+        at = text_at + text.len();
+    }
+    ensure(at == end, WRONG_LENGTH)
+}

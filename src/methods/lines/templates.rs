@@ -1,0 +1,297 @@
+//! Turns skeletons into templates, and gives each hole a column.
+//!
+//! A skeleton with its wildcards made holes is a *form*, which several skeletons may share. A form
+//! with its constant holes filled in, and a tag after each other hole, is a template.
+
+use std::collections::HashMap;
+
+use super::interner::{Interner, Text, mix, same_text};
+use super::skeletons::Split;
+use super::wildcards::{Extent, Wildcard};
+use super::{END, HOLE, Span, TAGS};
+use crate::cpu::Cpu;
+
+/// A column is named by this many bytes before its hole.
+const CONTEXT: usize = 8;
+/// A column with fewer values in a block does not pay for a coding of its own.
+const MIN_COLUMN_LEN: u32 = 24;
+/// A hole that is the same in this many lines of one form is filled in, whatever its column holds.
+const MIN_LINES_TO_FILL: u32 = 48;
+/// The column of all holes that have none of their own.
+const SHARED_TAG: u8 = 0;
+
+/// Where the value of a hole is in a line, and the column that it goes to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slot {
+    pub extent: Extent,
+    pub tag: u8,
+}
+
+/// What to do with each line of one skeleton.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Plan {
+    /// Among this block's templates.
+    pub template: u32,
+    /// Of [`Templates::slots`].
+    pub slots: Span,
+    pub edges: u32,
+}
+
+struct Form {
+    lines: u32,
+    /// Of `holes`.
+    holes: Span,
+}
+
+/// The values seen in a hole or a column: one, or more.
+#[derive(Clone, Copy)]
+enum Values {
+    Constant(Span),
+    Varied,
+}
+
+impl Values {
+    #[inline(always)]
+    fn merge(&mut self, cpu: impl Cpu, block: &[u8], other: Self) {
+        match (*self, other) {
+            (Self::Constant(a), Self::Constant(b)) if same_text(cpu, block, a, block, b) => {}
+            _ => *self = Self::Varied,
+        }
+    }
+}
+
+struct Hole {
+    values: Values,
+    column: u32,
+    filled: bool,
+}
+
+struct Column {
+    name: u64,
+    values: Values,
+    len: u32,
+    tag: u8,
+}
+
+#[derive(Default)]
+pub(super) struct Templates {
+    /// By skeleton.
+    pub plans: Vec<Plan>,
+    pub slots: Vec<Slot>,
+    /// This block's templates, in the order of first use.
+    pub spans: Vec<Span>,
+    pub text: Text,
+    /// How many values each column has.
+    pub column_lens: Vec<u32>,
+    forms: Vec<Form>,
+    form_text: Text,
+    form_interner: Interner,
+    holes: Vec<Hole>,
+    columns: Vec<Column>,
+    column_by_name: HashMap<u64, u32>,
+    /// The name that last had each tag. Keeping tags keeps templates the same from block to block.
+    tag_names: Vec<u64>,
+}
+
+impl Templates {
+    pub fn restart(&mut self) {
+        self.tag_names.clear();
+    }
+
+    #[inline(always)]
+    pub fn plan(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, mut wildcards: &[Wildcard]) {
+        self.plans.clear();
+        self.slots.clear();
+        self.forms.clear();
+        self.holes.clear();
+        self.form_text.truncate(0);
+        self.form_interner.clear(split.skeletons.len());
+        for skeleton in 0..split.skeletons.len() {
+            let count =
+                wildcards.iter().take_while(|wildcard| wildcard.skeleton as usize == skeleton).count();
+            self.add_skeleton(cpu, block, split, skeleton, &wildcards[..count]);
+            wildcards = &wildcards[count..];
+        }
+        self.name_columns(cpu, block);
+        self.fill_constants(block);
+        self.assign_tags();
+        self.write_templates(block);
+        self.finish_plans(split);
+    }
+
+    /// At most the number of bytes of the block that are template text.
+    pub fn literal_len(&self) -> usize {
+        let literals = |(form, span): (&Form, &Span)| form.lines as usize * (span.len() - form.holes.len());
+        self.forms.iter().zip(&self.form_interner.spans).map(literals).sum()
+    }
+
+    /// Finds the skeleton's form, and notes the values that it has for the form's holes.
+    #[inline(always)]
+    fn add_skeleton(
+        &mut self,
+        cpu: impl Cpu,
+        block: &[u8],
+        split: &Split,
+        id: usize,
+        mut wildcards: &[Wildcard],
+    ) {
+        let (skeleton, text) = (split.skeletons[id], split.text_of(id));
+        let (text_start, first_slot) = (self.form_text.len(), self.slots.len());
+        let (mut copied, mut field) = (0, 0);
+        loop {
+            let fields_before = wildcards
+                .first()
+                .map_or(skeleton.fields as usize, |next| usize::from(next.extent.start.edge).div_ceil(2));
+            self.slots
+                .extend((field..fields_before).map(|field| Slot { extent: Extent::of_field(field), tag: 0 }));
+            let Some(wildcard) = wildcards.split_off_first() else { break };
+            self.form_text.push(&text[copied..wildcard.start.into()]);
+            self.form_text.push(&[HOLE]);
+            self.slots.push(Slot { extent: wildcard.extent, tag: 0 });
+            (copied, field) = (wildcard.end.into(), usize::from(wildcard.extent.end.edge).div_ceil(2));
+        }
+        self.form_text.push(&text[copied..]);
+        let form = self.form_text.intern_since(cpu, text_start, &mut self.form_interner);
+
+        let slots = Span::new(first_slot, self.slots.len() - first_slot);
+        self.plans.push(Plan { template: form, slots, edges: 2 * skeleton.fields });
+        let values = slots.of(&self.slots).iter().map(|slot| {
+            let fields_before = |edge: u8| u64::MAX.unbounded_shr(64 - u32::from(edge).div_ceil(2));
+            let inside = fields_before(slot.extent.end.edge) & !fields_before(slot.extent.start.edge);
+            if inside & !skeleton.constant == 0 {
+                Values::Constant(slot.extent.in_line(cpu, &split.edges, skeleton.first_edges as usize))
+            } else {
+                Values::Varied
+            }
+        });
+        if let Some(form) = self.forms.get_mut(form as usize) {
+            form.lines += skeleton.lines;
+            for (hole, values) in self.holes[form.holes.start()..].iter_mut().zip(values) {
+                hole.values.merge(cpu, block, values);
+            }
+        } else {
+            self.forms.push(Form { lines: skeleton.lines, holes: Span::new(self.holes.len(), slots.len()) });
+            self.holes.extend(values.map(|values| Hole { values, column: 0, filled: false }));
+        }
+    }
+
+    /// Names each hole by the text before it, so that a timestamp has one column in every template.
+    /// A short text says little, and the name of the hole before it is mixed in. Between tabs, what
+    /// counts is which tab.
+    #[inline(always)]
+    fn name_columns(&mut self, cpu: impl Cpu, block: &[u8]) {
+        self.columns.clear();
+        self.column_by_name.clear();
+        for (form, span) in self.forms.iter().zip(&self.form_interner.spans) {
+            let text = span.of(self.form_text.padded());
+            let (mut name, mut tabs, mut start) = (0, 0, 0);
+            for (hole, at) in self.holes[form.holes.start()..].iter_mut().zip(memchr::memchr_iter(HOLE, text))
+            {
+                let mut gap = &text[start..at];
+                start = at + 1;
+                if let Some(tab) = memchr::memrchr(b'\t', gap) {
+                    tabs += memchr::memchr_iter(b'\t', gap).count() as u64;
+                    (name, gap) = (tabs, &gap[tab + 1..]);
+                }
+                let context =
+                    gap.iter().rev().take(CONTEXT).fold(0, |word, &byte| word << 8 | u64::from(byte));
+                name = mix(if gap.len() < CONTEXT { name } else { 0 }, context);
+                hole.column = *self.column_by_name.entry(name).or_insert(self.columns.len() as u32);
+                match self.columns.get_mut(hole.column as usize) {
+                    Some(column) => {
+                        column.values.merge(cpu, block, hole.values);
+                        column.len += form.lines;
+                    }
+                    None => self.columns.push(Column {
+                        name,
+                        values: hole.values,
+                        len: form.lines,
+                        tag: SHARED_TAG,
+                    }),
+                }
+            }
+        }
+    }
+
+    /// Decides which holes go back into the text, and recounts the columns without them.
+    fn fill_constants(&mut self, block: &[u8]) {
+        for form in &self.forms {
+            for hole in &mut self.holes[form.holes.start()..form.holes.end()] {
+                let column = &self.columns[hole.column as usize];
+                let Values::Constant(value) = hole.values else { continue };
+                let pays = form.lines >= MIN_LINES_TO_FILL
+                    || column.len < MIN_COLUMN_LEN
+                    || matches!(column.values, Values::Constant(_));
+                hole.filled = pays && value.of(block).iter().all(|&byte| byte > HOLE);
+            }
+        }
+        for form in &self.forms {
+            for hole in form.holes.of(&self.holes).iter().filter(|hole| hole.filled) {
+                self.columns[hole.column as usize].len -= form.lines;
+            }
+        }
+    }
+
+    /// Gives the longest columns a tag each, the one that they had before if they had one.
+    fn assign_tags(&mut self) {
+        let mut owners: Vec<&mut Column> =
+            self.columns.iter_mut().filter(|column| column.len >= MIN_COLUMN_LEN).collect();
+        owners.sort_by_key(|column| std::cmp::Reverse(column.len));
+        owners.truncate(TAGS - 1);
+        self.tag_names.resize(TAGS, 0);
+        let mut taken = [false; TAGS];
+        for column in &mut owners {
+            column.tag = self
+                .tag_names
+                .iter()
+                .position(|&name| name == column.name)
+                .map_or(SHARED_TAG, |tag| tag as u8);
+            taken[usize::from(column.tag)] = true;
+        }
+        let mut free: Vec<usize> = (1..TAGS).filter(|&tag| !taken[tag]).collect();
+        free.sort_by_key(|&tag| self.tag_names[tag] != 0);
+        for (column, tag) in owners.into_iter().filter(|column| column.tag == SHARED_TAG).zip(free) {
+            (column.tag, self.tag_names[tag]) = (tag as u8, column.name);
+        }
+    }
+
+    fn write_templates(&mut self, block: &[u8]) {
+        self.spans.clear();
+        self.text.truncate(0);
+        for (form, span) in self.forms.iter().zip(&self.form_interner.spans) {
+            let (text, start) = (span.of(self.form_text.padded()), self.text.len());
+            let mut copied = 0;
+            for (hole, at) in form.holes.of(&self.holes).iter().zip(memchr::memchr_iter(HOLE, text)) {
+                self.text.push(&text[copied..at]);
+                copied = at + 1;
+                match hole.values {
+                    Values::Constant(value) if hole.filled => self.text.push(value.of(block)),
+                    _ => self.text.push(&[HOLE, self.columns[hole.column as usize].tag]),
+                };
+            }
+            self.text.push(&text[copied..]);
+            if text.last() != Some(&b'\n') {
+                self.text.push(&[END]);
+            }
+            self.spans.push(self.text.since(start));
+        }
+    }
+
+    /// Drops the slots that were filled in, and tags and counts the others.
+    fn finish_plans(&mut self, split: &Split) {
+        self.column_lens.clear();
+        self.column_lens.resize(TAGS, 0);
+        let mut kept = 0;
+        for (plan, skeleton) in self.plans.iter_mut().zip(&split.skeletons) {
+            let first = kept;
+            let holes = self.forms[plan.template as usize].holes.of(&self.holes);
+            for (hole, slot) in holes.iter().zip(plan.slots.start()..).filter(|(hole, _)| !hole.filled) {
+                let tag = self.columns[hole.column as usize].tag;
+                self.slots[kept] = Slot { tag, ..self.slots[slot] };
+                self.column_lens[usize::from(tag)] += skeleton.lines;
+                kept += 1;
+            }
+            plan.slots = Span::new(first, kept - first);
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! Finds the words and quoted strings that vary too much to be template text: paths, user agents,
+//! host names. Left in, each combination of them would be a template of its own.
+//!
+//! Skeletons that agree so far form a group. Where they part, a word that takes many values before
+//! the same following bytes becomes a hole, and the group carries on together; otherwise it divides.
+
+use super::interner::{hash_text, mix};
+use super::skeletons::Split;
+use super::{HOLE, Span};
+use crate::cpu::Cpu;
+
+/// The fewest values that make a word a hole.
+const MIN_VALUES: usize = 12;
+/// Longer skeletons are left to LZ77.
+const MAX_SKELETON_LEN: usize = 1024;
+/// The most wildcards in a skeleton.
+const MAX_WILDCARDS: u8 = 32;
+/// How many bytes after a word must agree.
+const FOLLOWING: usize = 3;
+
+static ENDS_WORD: [bool; 256] = {
+    let (mut table, delimiters) = ([false; 256], b" \t\r\n\"'`=,;|()[]{}<>");
+    let mut index = 0;
+    while index < delimiters.len() {
+        table[delimiters[index] as usize] = true;
+        index += 1;
+    }
+    table
+};
+
+/// A point in a line: `offset` bytes from one of its edges.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Anchor {
+    pub edge: u8,
+    pub offset: i16,
+}
+
+/// Where a value is in any line of one skeleton.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Extent {
+    pub start: Anchor,
+    pub end: Anchor,
+}
+
+impl Extent {
+    pub fn of_field(field: usize) -> Self {
+        let edge = 2 * field as u8;
+        Self { start: Anchor { edge, offset: 0 }, end: Anchor { edge: edge + 1, offset: 0 } }
+    }
+
+    /// The value in the line whose edges start at `line`.
+    #[inline(always)]
+    pub fn in_line(self, cpu: impl Cpu, edges: &[u32], line: usize) -> Span {
+        let point = |anchor: Anchor| {
+            cpu.get(edges, line + usize::from(anchor.edge)).wrapping_add_signed(anchor.offset.into())
+        };
+        let start = point(self.start);
+        Span { start, len: point(self.end) - start }
+    }
+}
+
+/// Part of a skeleton's text that becomes one hole.
+#[derive(Clone, Copy)]
+pub(super) struct Wildcard {
+    pub skeleton: u32,
+    pub start: u16,
+    pub end: u16,
+    pub extent: Extent,
+}
+
+/// A skeleton in a group.
+#[derive(Clone, Copy)]
+struct Member {
+    /// What the group is sorted by.
+    key: u64,
+    skeleton: u32,
+    /// The word under study, in the skeleton's text. Between steps, `start` is how far it has got.
+    start: u16,
+    end: u16,
+    wildcards: u8,
+}
+
+#[derive(Default)]
+pub(super) struct Wildcards {
+    /// In the order of skeletons, and within each from left to right.
+    pub found: Vec<Wildcard>,
+    members: Vec<Member>,
+    /// Ranges of `members`, and whether they are inside quotes.
+    groups: Vec<(usize, usize, bool)>,
+    hashes: Vec<u64>,
+}
+
+impl Wildcards {
+    #[inline(always)]
+    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split) {
+        let Self { found, members, groups, hashes } = self;
+        found.clear();
+        members.clear();
+        let eligible =
+            |&id: &usize| split.skeletons[id].fields > 0 && split.text_of(id).len() <= MAX_SKELETON_LEN;
+        let member = |id: usize| Member { key: 0, skeleton: id as u32, start: 0, end: 0, wildcards: 0 };
+        members.extend((0..split.skeletons.len()).filter(eligible).map(member));
+        groups.push((0, members.len(), false));
+        let mut study = Study { cpu, block, split, found, hashes };
+        while let Some((first, last, mut quoted)) = groups.pop() {
+            let group = &mut members[first..last];
+            if group.len() < MIN_VALUES {
+                continue;
+            }
+            let (word, string) = study.common_part(group, &mut quoted);
+            if !string.is_some_and(|string| study.try_string(group, string)) {
+                study.try_word(group, word);
+            }
+            // Members go on together if they agree on the word, or on its being a hole, and on its end.
+            group.sort_unstable_by_key(|member| member.key);
+            let mut at = first;
+            for part in group.chunk_by_mut(|a, b| a.key == b.key) {
+                let delimiter = study.text(&part[0]).get(usize::from(part[0].end)).copied();
+                part.iter_mut().for_each(|member| member.start = member.end + 1);
+                if part.iter().all(|member| usize::from(member.start) < study.text(member).len()) {
+                    groups.push((at, at + part.len(), quoted ^ (delimiter == Some(b'"'))));
+                }
+                at += part.len();
+            }
+        }
+        found.sort_unstable_by_key(|wildcard| (wildcard.skeleton, wildcard.start));
+    }
+}
+
+struct Study<'a, C> {
+    cpu: C,
+    block: &'a [u8],
+    split: &'a Split,
+    found: &'a mut Vec<Wildcard>,
+    hashes: &'a mut Vec<u64>,
+}
+
+impl<'a, C: Cpu> Study<'a, C> {
+    #[inline(always)]
+    fn text(&self, member: &Member) -> &'a [u8] {
+        self.split.text_of(member.skeleton as usize)
+    }
+
+    /// Passes over what all members share. Returns how far on the word starts in which they part,
+    /// and the quoted string too if it opens on the way.
+    #[inline(always)]
+    fn common_part(&self, group: &[Member], quoted: &mut bool) -> (u16, Option<u16>) {
+        let mut common = &self.text(&group[0])[group[0].start.into()..];
+        for member in &group[1..] {
+            let text = &self.text(member)[member.start.into()..];
+            if !text.starts_with(common) {
+                common = &common[..common.iter().zip(text).take_while(|(a, b)| a == b).count()];
+            }
+        }
+        let word = common.iter().rposition(|&byte| ENDS_WORD[usize::from(byte)]).map_or(0, |at| at + 1);
+        *quoted ^= common.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
+        let string = common.iter().rposition(|&byte| byte == b'"').filter(|_| *quoted);
+        (word as u16, string.map(|at| at as u16 + 1))
+    }
+
+    /// Makes a hole of the whole string if its values are many, and repeat among the members.
+    #[inline(always)]
+    fn try_string(&mut self, group: &mut [Member], skip: u16) -> bool {
+        for member in group.iter_mut() {
+            member.start += skip;
+            let rest = &self.text(member)[member.start.into()..];
+            member.end = member.start + memchr::memchr(b'"', rest).unwrap_or(0) as u16;
+            member.key = self.word_hash(member);
+        }
+        let values = self.count_values(group);
+        let is_hole =
+            values >= MIN_VALUES && 3 * values <= 2 * group.len() && !self.numbers_matter(group, values);
+        if is_hole {
+            self.settle(group, true);
+        } else {
+            group.iter_mut().for_each(|member| member.start -= skip);
+        }
+        is_hole
+    }
+
+    #[inline(always)]
+    fn try_word(&mut self, group: &mut [Member], skip: u16) {
+        for member in group.iter_mut() {
+            member.start += skip;
+            let rest = &self.text(member)[member.start.into()..];
+            let len = rest.iter().position(|&byte| ENDS_WORD[usize::from(byte)]).unwrap_or(rest.len());
+            member.end = member.start + len as u16;
+            let following =
+                rest[len..].iter().take(FOLLOWING).fold(0, |key, &byte| key << 8 | u64::from(byte));
+            member.key = following << 32 | self.word_hash(member) >> 32;
+        }
+        group.sort_unstable_by_key(|member| member.key);
+        for part in group.chunk_by_mut(|a, b| a.key >> 32 == b.key >> 32) {
+            let values = part.chunk_by(|a, b| a.key == b.key).count();
+            let is_hole = values >= MIN_VALUES && !self.numbers_matter(part, values);
+            self.settle(part, is_hole);
+        }
+    }
+
+    /// Records the wildcards, and gives each member the key of the group that it goes on in.
+    #[inline(always)]
+    fn settle(&mut self, members: &mut [Member], is_hole: bool) {
+        for member in members {
+            let text = self.text(member);
+            let word = &text[member.start.into()..member.end.into()];
+            let is_wildcard =
+                is_hole && !word.is_empty() && word != [HOLE] && member.wildcards < MAX_WILDCARDS;
+            if is_wildcard {
+                let Member { skeleton, start, end, .. } = *member;
+                self.found.push(Wildcard { skeleton, start, end, extent: self.extent(member) });
+                member.wildcards += 1;
+            }
+            let word_key = if is_wildcard || word == [HOLE] { 0 } else { self.word_hash(member) };
+            member.key = mix(word_key, text.get(usize::from(member.end)).map_or(0, |&byte| byte.into()));
+        }
+    }
+
+    #[inline(always)]
+    fn word_hash(&self, member: &Member) -> u64 {
+        let start = self.split.interner.spans[member.skeleton as usize].start + u32::from(member.start);
+        hash_text(self.cpu, self.split.text.padded(), Span { start, len: (member.end - member.start).into() })
+    }
+
+    fn count_values(&mut self, group: &[Member]) -> usize {
+        self.hashes.clear();
+        self.hashes.extend(group.iter().map(|member| member.key));
+        count_distinct(self.hashes)
+    }
+
+    /// Whether the fields inside the word add many values to its `values`. Columns code those better.
+    #[inline(always)]
+    fn numbers_matter(&mut self, group: &[Member], values: usize) -> bool {
+        self.hashes.clear();
+        for member in group {
+            let word = &self.text(member)[member.start.into()..member.end.into()];
+            if word == [HOLE] || !word.contains(&HOLE) {
+                self.hashes.push(self.word_hash(member));
+                continue;
+            }
+            let (skeleton, extent) = (self.split.skeletons[member.skeleton as usize], self.extent(member));
+            for line in [skeleton.first_edges, skeleton.last_edges] {
+                let value = extent.in_line(self.cpu, &self.split.edges, line as usize);
+                self.hashes.push(hash_text(self.cpu, self.block, value));
+            }
+        }
+        count_distinct(self.hashes) > values + group.len() / 4
+    }
+
+    #[inline(always)]
+    fn extent(&self, member: &Member) -> Extent {
+        let text = self.text(member);
+        let anchor = |at: u16| {
+            let before = &text[..at.into()];
+            match memchr::memrchr(HOLE, before) {
+                Some(hole) => {
+                    let fields = memchr::memchr_iter(HOLE, before).count();
+                    Anchor { edge: (2 * fields - 1) as u8, offset: (before.len() - hole - 1) as i16 }
+                }
+                None => {
+                    Anchor { edge: 0, offset: at as i16 - memchr::memchr(HOLE, text).unwrap_or(0) as i16 }
+                }
+            }
+        };
+        Extent { start: anchor(member.start), end: anchor(member.end) }
+    }
+}
+
+fn count_distinct(hashes: &mut Vec<u64>) -> usize {
+    hashes.sort_unstable();
+    hashes.dedup();
+    hashes.len()
+}

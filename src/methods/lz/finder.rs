@@ -1,0 +1,67 @@
+//! What the lazy and optimal parsers ask of a match finder, and the hashing that all finders use.
+
+use crate::cpu::Cpu;
+
+/// Searches stop this far before the end, so that they can load words without a check.
+pub(super) const MARGIN: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Match {
+    pub len: u32,
+    pub offset: u32,
+}
+
+/// An index of earlier positions. They are given to it in rising order, each at most once and each
+/// at least [`MARGIN`] before the end of `bytes`.
+pub(super) trait Finder {
+    fn insert(&mut self, cpu: impl Cpu, bytes: &[u8], at: usize);
+
+    /// Inserts `at`, and reports matches for it, each longer than the last.
+    fn search(&mut self, cpu: impl Cpu, bytes: &[u8], at: usize, found: impl FnMut(Match));
+
+    /// Inserts the positions that a match covers. The middle of a long one adds little.
+    #[inline(always)]
+    fn insert_range(&mut self, cpu: impl Cpu, bytes: &[u8], from: usize, to: usize, edge: usize) {
+        let to = to.min(bytes.len() - MARGIN);
+        let head_end = to.min(from + edge);
+        for at in (from..head_end).chain(head_end.max(from).max(to.saturating_sub(edge))..to) {
+            self.insert(cpu, bytes, at);
+        }
+    }
+}
+
+/// A hash of the first `LEN` bytes of `word`, in its top bits.
+#[inline(always)]
+pub(super) fn hash<const LEN: u32>(word: u64) -> u64 {
+    word.wrapping_mul(0x9e37_79b9_7f4a_7c15 << (64 - 8 * LEN))
+}
+
+/// Whether `offset` is from 1 to `reach`.
+#[inline(always)]
+pub(super) fn in_reach(offset: usize, reach: usize) -> bool {
+    offset.wrapping_sub(1) < reach
+}
+
+/// How many bytes just before `at`, from `floor` on, equal those `offset` earlier.
+#[inline(always)]
+pub(super) fn len_before(cpu: impl Cpu, bytes: &[u8], at: usize, offset: usize, floor: usize) -> usize {
+    let most = (at - floor).min(at - offset);
+    let mut len = 0;
+    if at - offset >= 8 {
+        let differences = cpu.load_u64(bytes, at - 8) ^ cpu.load_u64(bytes, at - offset - 8);
+        len = (differences.leading_zeros() as usize / 8).min(most);
+        if len < 8 {
+            return len;
+        }
+    }
+    while len < most && cpu.get(bytes, at - len - 1) == cpu.get(bytes, at - offset - len - 1) {
+        len += 1;
+    }
+    len
+}
+
+/// Moves every position in `table` down by `by`. Those that fall off become 0, which is harmless:
+/// a candidate counts only once its bytes have been compared.
+pub(super) fn slide(table: &mut [u32], by: u32) {
+    crate::cpu::tuned!(|_cpu| table.iter_mut().for_each(|position| *position = position.saturating_sub(by)));
+}

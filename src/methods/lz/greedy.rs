@@ -1,0 +1,220 @@
+//! The fast parsers, which take the first match that one or two hash tables offer.
+//!
+//! An entry holds a position above eight more bits of its hash. Most false candidates are turned
+//! away by those bits, without a cache miss in the window.
+
+use super::finder::{self, MARGIN, hash, in_reach, len_before};
+use super::sequence::Sequence;
+use crate::buffer::filled;
+use crate::cpu::{Cpu, unchecked};
+
+const TAG_BITS: u32 = 8;
+/// Positions must fit beside their tags.
+pub(super) const MAX_LEN: usize = 1 << (32 - TAG_BITS);
+/// After each 2^this bytes without a match, the search takes longer steps.
+const SKIP_LOG: u32 = 7;
+/// The bytes hashed for the only table, and for the two tables.
+const SINGLE: u32 = 6;
+const LONG: u32 = 8;
+const SHORT: u32 = 5;
+
+struct Table<'a, const LEN: u32> {
+    entries: &'a mut [u32],
+    /// Leaves as many bits of a hash as index `entries`, and a tag below them.
+    shift: u32,
+}
+
+impl<'a, const LEN: u32> Table<'a, LEN> {
+    #[inline(always)]
+    fn new(entries: &'a mut [u32]) -> Self {
+        Self { shift: 64 - TAG_BITS - entries.len().ilog2(), entries }
+    }
+
+    /// Stores `at`, whose bytes are `word`. Returns the old entry with the new tag XORed into it.
+    #[inline(always)]
+    fn replace(&mut self, cpu: impl Cpu, word: u64, at: usize) -> u32 {
+        let hash = (hash::<LEN>(word) >> self.shift) as u32;
+        let (index, tag) = ((hash >> TAG_BITS) as usize, u32::from(hash as u8));
+        let old = cpu.get(self.entries, index);
+        cpu.set(self.entries, index, (at as u32) << TAG_BITS | tag);
+        old ^ tag
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, cpu: impl Cpu, bytes: &[u8], at: usize) {
+        self.replace(cpu, cpu.load_u64(bytes, at), at);
+    }
+}
+
+/// The offset of the match that `entry`, from [`Table::replace`], stands for, if it is one.
+#[inline(always)]
+fn verify(cpu: impl Cpu, bytes: &[u8], entry: u32, word: u64, at: usize, reach: usize) -> Option<usize> {
+    let earlier = (entry >> TAG_BITS) as usize;
+    let offset = at.wrapping_sub(earlier);
+    (entry as u8 == 0 && in_reach(offset, reach) && cpu.load_u32(bytes, earlier) == word as u32)
+        .then_some(offset)
+}
+
+/// The tables of the fast parsers.
+#[derive(Default)]
+pub(super) struct Greedy {
+    long: Vec<u32>,
+    short: Vec<u32>,
+    log: u32,
+    double: bool,
+    /// The last offset used, which the next block tries first.
+    offset: usize,
+}
+
+impl Greedy {
+    pub fn reset(&mut self, log: u32, double: bool) {
+        filled(&mut self.long, 1 << log, 0);
+        filled(&mut self.short, if double { 1 << log } else { 1 }, 0);
+        (self.log, self.double, self.offset) = (log, double, 1);
+    }
+
+    fn tables(&mut self) -> (&mut [u32], &mut [u32]) {
+        (&mut self.long[..1 << self.log], &mut self.short[..if self.double { 1 << self.log } else { 1 }])
+    }
+
+    pub fn slide(&mut self, by: usize) {
+        let (long, short) = self.tables();
+        finder::slide(long, (by as u32) << TAG_BITS);
+        finder::slide(short, (by as u32) << TAG_BITS);
+    }
+
+    /// Makes bytes that were not parsed findable. A match is extended backwards, so a few will do.
+    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: std::ops::Range<usize>) {
+        let double = self.double;
+        let (long, _) = self.tables();
+        for at in positions.step_by(5) {
+            if double {
+                Table::<LONG>::new(long).insert(cpu, bytes, at);
+            } else {
+                Table::<SINGLE>::new(long).insert(cpu, bytes, at);
+            }
+        }
+    }
+
+    /// Parses `bytes[start..]` into `out`, which has room for a sequence in every four bytes.
+    /// Returns their number.
+    #[allow(unsafe_code)]
+    pub fn parse(&mut self, bytes: &[u8], start: usize, reach: usize, out: &mut [Sequence]) -> usize {
+        assert!(
+            start + MARGIN < bytes.len() && bytes.len() <= MAX_LEN && out.len() > (bytes.len() - start) / 4
+        );
+        let (double, offset) = (self.double, if self.offset <= start.min(reach) { self.offset } else { 1 });
+        let (long, short) = self.tables();
+        // SAFETY: a position is read only if it is `MARGIN` before the end, less the few bytes of
+        // look-ahead. A candidate is read only if it is before that position, and an offset is
+        // reused only further on. Table indexes are as wide as the tables. A match covers at least
+        // four bytes, so `out` has room.
+        let count = unsafe {
+            if double {
+                unchecked!(|cpu| parse_double(
+                    cpu,
+                    bytes,
+                    start,
+                    reach,
+                    offset,
+                    Table::new(long),
+                    Table::new(short),
+                    out
+                ))
+            } else {
+                unchecked!(|cpu| parse_single(cpu, bytes, start, reach, offset, Table::new(long), out))
+            }
+        };
+        if let Some(last) = out[..count].last() {
+            self.offset = last.offset as usize;
+        }
+        count
+    }
+}
+
+#[inline(always)]
+fn parse_single(
+    cpu: impl Cpu,
+    bytes: &[u8],
+    start: usize,
+    reach: usize,
+    mut offset: usize,
+    mut table: Table<'_, SINGLE>,
+    out: &mut [Sequence],
+) -> usize {
+    let limit = bytes.len() - MARGIN;
+    let (mut at, mut anchor, mut count) = (start.max(1), start, 0);
+    while at < limit {
+        let (word, next_word) = (cpu.load_u64(bytes, at), cpu.load_u64(bytes, at + 1));
+        let entry = table.replace(cpu, word, at);
+        let next_entry = table.replace(cpu, next_word, at + 1);
+        if cpu.load_u32(bytes, at + 2 - offset) == (word >> 16) as u32 {
+            at += 2;
+        } else if let Some(found) = verify(cpu, bytes, entry, word, at, reach) {
+            offset = found;
+        } else if let Some(found) = verify(cpu, bytes, next_entry, next_word, at + 1, reach) {
+            (at, offset) = (at + 1, found);
+        } else {
+            at += 2 + ((at - anchor) >> (SKIP_LOG - 1));
+            continue;
+        }
+        let end = at + 4 + cpu.match_len(bytes, at + 4 - offset, at + 4);
+        let first = at - len_before(cpu, bytes, at, offset, anchor);
+        cpu.set(out, count, Sequence::new(first - anchor, end - first, offset));
+        count += 1;
+        if end < limit {
+            table.insert(cpu, bytes, at + 2);
+            table.insert(cpu, bytes, end - 2);
+        }
+        (at, anchor) = (end, end);
+    }
+    count
+}
+
+#[inline(always)]
+#[expect(clippy::too_many_arguments, reason = "as a struct they would not stay in registers")]
+fn parse_double(
+    cpu: impl Cpu,
+    bytes: &[u8],
+    start: usize,
+    reach: usize,
+    mut offset: usize,
+    mut long: Table<'_, LONG>,
+    mut short: Table<'_, SHORT>,
+    out: &mut [Sequence],
+) -> usize {
+    let limit = bytes.len() - MARGIN;
+    let (mut at, mut anchor, mut count) = (start.max(1), start, 0);
+    while at < limit {
+        let word = cpu.load_u64(bytes, at);
+        let long_entry = long.replace(cpu, word, at);
+        let short_entry = short.replace(cpu, word, at);
+        if cpu.load_u32(bytes, at + 1 - offset) == (word >> 8) as u32 {
+            at += 1;
+        } else if let Some(found) = verify(cpu, bytes, long_entry, word, at, reach) {
+            offset = found;
+        } else if let Some(found) = verify(cpu, bytes, short_entry, word, at, reach) {
+            offset = found;
+            let next_word = cpu.load_u64(bytes, at + 1);
+            let next_entry = long.replace(cpu, next_word, at + 1);
+            if let Some(found) = verify(cpu, bytes, next_entry, next_word, at + 1, reach) {
+                (at, offset) = (at + 1, found);
+            }
+        } else {
+            at += 1 + ((at - anchor) >> SKIP_LOG);
+            continue;
+        }
+        let end = at + 4 + cpu.match_len(bytes, at + 4 - offset, at + 4);
+        let first = at - len_before(cpu, bytes, at, offset, anchor);
+        cpu.set(out, count, Sequence::new(first - anchor, end - first, offset));
+        count += 1;
+        if end < limit {
+            long.insert(cpu, bytes, at + 2);
+            short.insert(cpu, bytes, at + 2);
+            long.insert(cpu, bytes, end - 2);
+            short.insert(cpu, bytes, end - 1);
+        }
+        (at, anchor) = (end, end);
+    }
+    count
+}

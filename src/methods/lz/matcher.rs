@@ -1,0 +1,159 @@
+//! One front for the parsers: it sizes their tables to the data and keeps them up with the history.
+
+use super::finder::{Finder, MARGIN};
+use super::greedy::Greedy;
+use super::lazy;
+use super::optimal::Optimal;
+use super::rows::Rows;
+use super::sequence::{Recent, Sequence};
+use super::tree::Tree;
+use crate::bits::bit_len;
+use crate::buffer::sized;
+use crate::cpu::{Portable, tuned};
+
+/// A way to find and choose matches. `depth` is the most candidates compared at one position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parser {
+    /// Greedy, with one probe.
+    Single,
+    /// Greedy, with a table for long matches and one for short ones.
+    Double,
+    /// Lazy, on rows of candidates. `edge` positions are indexed at each end of a match.
+    Lazy { depth: u32, edge: u32 },
+    /// Optimal, on rows of candidates.
+    OptimalRows { depth: u32, passes: u32 },
+    /// Optimal, on binary trees.
+    OptimalTree { depth: u32, passes: u32 },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    pub parser: Parser,
+    /// The hash tables grow to 2^this entries.
+    pub table_log: u32,
+}
+
+const MIN_TABLE_LOG: u32 = 8;
+/// From 2^this bytes on, more are likely to come, and the tables take their full size at once.
+const LARGE_LOG: u32 = 17;
+
+/// Parses a growing buffer block by block.
+pub(crate) struct Matcher {
+    effort: Effort,
+    /// The largest offset, a power of two.
+    reach: usize,
+    /// The size of the tables in use; 0 when they have to be cleared.
+    table_log: u32,
+    /// The positions before this have been offered to the tables.
+    indexed: usize,
+    greedy: Greedy,
+    rows: Rows,
+    tree: Tree,
+    optimal: Optimal,
+    recent: Recent,
+    sequences: Vec<Sequence>,
+}
+
+impl Matcher {
+    /// Allocates nothing.
+    pub fn new(effort: Effort, reach: usize) -> Self {
+        Self {
+            effort,
+            reach,
+            table_log: 0,
+            indexed: 0,
+            greedy: Greedy::default(),
+            rows: Rows::default(),
+            tree: Tree::default(),
+            optimal: Optimal::default(),
+            recent: Recent::default(),
+            sequences: Vec::new(),
+        }
+    }
+
+    /// Forgets the buffer.
+    pub fn restart(&mut self) {
+        (self.table_log, self.indexed) = (0, 0);
+    }
+
+    /// Takes note that the first `by` bytes of the buffer are gone.
+    pub fn slide(&mut self, by: usize) {
+        if by >= self.indexed {
+            return self.restart();
+        }
+        self.indexed -= by;
+        match self.effort.parser {
+            Parser::Single | Parser::Double => self.greedy.slide(by),
+            Parser::Lazy { .. } | Parser::OptimalRows { .. } => self.rows.slide(by),
+            Parser::OptimalTree { .. } => self.tree.slide(by),
+        }
+    }
+
+    /// The sequences for `bytes[start..]`. The bytes before `start` need not have been parsed.
+    pub fn parse(&mut self, bytes: &[u8], start: usize) -> &[Sequence] {
+        if bytes.len() <= start + MARGIN {
+            return &[];
+        }
+        self.fit_tables(bytes.len(), start);
+        let unindexed = self.indexed.max(start.saturating_sub(self.reach))..start;
+        self.indexed = bytes.len() - MARGIN;
+        let Self { greedy, rows, tree, optimal, recent, sequences, reach, .. } = self;
+        match self.effort.parser {
+            Parser::Single | Parser::Double => {
+                greedy.index(Portable, bytes, unindexed);
+                let room = sized(sequences, (bytes.len() - start) / 4 + 1);
+                let count = greedy.parse(bytes, start, *reach, room);
+                return &sequences[..count];
+            }
+            Parser::Lazy { depth, edge } => {
+                (rows.depth, rows.reach) = (depth, *reach);
+                sequences.clear();
+                tuned!(|cpu| {
+                    unindexed.clone().for_each(|at| rows.insert(cpu, bytes, at));
+                    lazy::parse(cpu, rows, bytes, start, edge as usize, recent, sequences);
+                });
+            }
+            Parser::OptimalRows { depth, passes } => {
+                (rows.depth, rows.reach) = (depth, *reach);
+                sequences.clear();
+                tuned!(|cpu| {
+                    unindexed.clone().for_each(|at| rows.insert(cpu, bytes, at));
+                    optimal.parse(cpu, rows, bytes, start, passes, sequences);
+                });
+            }
+            Parser::OptimalTree { depth, passes } => {
+                tree.depth = depth;
+                tree.prepare(bytes.len(), *reach);
+                sequences.clear();
+                tuned!(|cpu| {
+                    for at in unindexed.clone() {
+                        tree.insert(cpu, bytes, at);
+                    }
+                    optimal.parse(cpu, tree, bytes, start, passes, sequences);
+                });
+            }
+        }
+        sequences
+    }
+
+    /// Starts the tables afresh if they are too small for `len` bytes, or hold positions from
+    /// `start` on, which a parse that was thrown away leaves behind.
+    fn fit_tables(&mut self, len: usize, start: usize) {
+        let most = self.effort.table_log;
+        let log = match bit_len(len as u64) {
+            log if log > LARGE_LOG => most,
+            log => log.clamp(MIN_TABLE_LOG, most),
+        };
+        if log <= self.table_log && self.indexed <= start {
+            return;
+        }
+        (self.table_log, self.indexed, self.recent) = (log, 0, Recent::default());
+        self.optimal.reset();
+        match self.effort.parser {
+            Parser::Single => self.greedy.reset(log, false),
+            Parser::Double => self.greedy.reset(log, true),
+            Parser::Lazy { .. } | Parser::OptimalRows { .. } => self.rows.reset(log),
+            Parser::OptimalTree { .. } => self.tree.reset(log),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! LZ77: match finders, parsers, and the coding of what they find.
+
+pub(super) mod compact;
+mod finder;
+mod greedy;
+mod lazy;
+mod matcher;
+mod optimal;
+mod prices;
+mod reader;
+mod repeats;
+mod rows;
+mod sequence;
+mod tree;
+mod writer;
+
+pub(super) use matcher::{Effort, Matcher, Parser};
+pub(super) use reader::{History, SLACK, SequenceReader};
+pub(super) use repeats::Repeats;
+pub(super) use writer::SequenceWriter;
