@@ -28,9 +28,10 @@ fn rm_deletes_nothing_unless_a_file_holds_all_of_it() {
 
 #[test]
 fn rm_keeps_a_source_that_changes_while_it_is_read() {
-    let (dir, _) = Sandbox::with_log(100_000);
+    let (dir, _) = Sandbox::with_log(30_000);
     let mut source = File::options().append(true).open(dir.path("a")).unwrap();
-    let mut huff = dir.start("--rm a");
+    // The slowest level, so that the reading spans many of the writes.
+    let mut huff = dir.start("-9 --rm a");
     while huff.child().try_wait().unwrap().is_none() {
         source.write_all(b".").unwrap();
     }
