@@ -106,7 +106,7 @@ impl Report {
     }
 
     /// The line model's columns and their values, the most expensive first. Each is named by
-    /// template text that leads up to it.
+    /// the end of a template, in which it is the last `{}`.
     pub fn columns(&self) -> impl Iterator<Item = (&[u8], Usage)> {
         dearest_first(&self.ledger.columns).map(|(text, usage)| (&text[..], usage))
     }

@@ -116,6 +116,16 @@ fn every_byte_of_a_compressed_file_is_accounted_for() {
 }
 
 #[test]
+fn a_compressed_log_shows_its_templates_and_columns_escaped() {
+    let dir = Sandbox::new();
+    let line = |number: u32| format!("\x1b]title\x07 request took\t{} ms\n", number * number % 977);
+    dir.write("a", (0..3000).map(line).collect::<String>());
+    let report = text(&dir, "huff --method lines -c a | huff --explain");
+    assert!(report.contains(r" 3000  \x1b]title\x07 request took\t{} ms"), "{report}");
+    assert!(report.contains("most expensive columns") && report.ends_with("took\\t{}\n"), "{report}");
+}
+
+#[test]
 fn compare_gives_the_sizes_that_huff_writes() {
     let dir = Sandbox::new();
     dir.write("a", common::logs::app(20_000, 1));

@@ -46,7 +46,7 @@ impl Findings for Report {
         let templates =
             self.templates().map(|(text, lines)| json!({ "template": escape(text), "lines": lines }));
         let columns = self.columns().map(
-            |(text, usage)| json!({ "after": escape(text), "values": usage.count(), "bytes": usage.bytes() }),
+            |(text, usage)| json!({ "column": escape(text), "values": usage.count(), "bytes": usage.bytes() }),
         );
         json!({
             "file": name,
@@ -79,7 +79,11 @@ fn methods(report: &Report) -> String {
 fn cost_cells(report: &Report, usage: Usage) -> [String; 4] {
     let bits_each = share(usage.bytes() * u64::from(u8::BITS), usage.count());
     let share = percent(share(usage.bytes(), report.compressed_len()));
-    [usage.count().to_string(), format!("{bits_each:.2}"), usage.bytes().to_string(), share]
+    match usage.count() {
+        // Extra bits belong to symbols that another array counts.
+        0 => [String::new(), String::new(), usage.bytes().to_string(), share],
+        count => [count.to_string(), format!("{bits_each:.2}"), usage.bytes().to_string(), share],
+    }
 }
 
 fn arrays(report: &Report) -> String {
@@ -105,8 +109,8 @@ fn templates(report: &Report) -> String {
 fn columns(report: &Report) -> String {
     let rows = report.columns().take(TOP).map(|(text, usage)| {
         let [count, bits, bytes, share] = cost_cells(report, usage);
-        [count, bits, bytes, share, format!("\"{}\"", escape(text))]
+        [count, bits, bytes, share, escape(text)]
     });
     let [values, bits, bytes, share] = ["values", "bits each", "bytes", "share"].map(|name| (name, Right));
-    table([values, bits, bytes, share, ("most expensive columns, by the text before them", Left)], rows)
+    table([values, bits, bytes, share, ("most expensive columns, each the last {} shown", Left)], rows)
 }

@@ -36,7 +36,7 @@ pub fn share(part: u64, whole: u64) -> f64 {
 }
 
 pub fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share)
+    format!("{:.1}%", 100.0 * share).replace("-0.0%", "0.0%")
 }
 
 /// A bar for a share from 0 to 1, to an eighth of a character.
