@@ -4,9 +4,11 @@
 mod common;
 
 mod boundaries;
+mod history;
 mod lines;
 mod properties;
 mod shapes;
+mod sizes;
 
 use std::io::{Read, Write};
 

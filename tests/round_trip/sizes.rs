@@ -1,0 +1,53 @@
+//! Each method shrinks what it is meant for, so that no round trip passes by storing alone.
+
+use huffstream::{Level, Method};
+
+use crate::common::{logs, patterns};
+use crate::{KIB, at_each_level, options, round_trip};
+
+fn size(data: &[u8], method: Method) -> usize {
+    round_trip(data, options(method, Level::DEFAULT)).len()
+}
+
+#[test]
+fn run_length_coding_shrinks_runs() {
+    let runs = patterns::runs(100 * KIB, 200, 1);
+    for method in [Method::Rle, Method::RleHuffman] {
+        assert!(size(&runs, method) < runs.len() / 20, "{method}");
+    }
+}
+
+#[test]
+fn huffman_coding_takes_digits_to_3_4_bits() {
+    let digits = patterns::digits(100 * KIB, 1);
+    assert!(size(&digits, Method::Huffman) * 8 <= digits.len() * 342 / 100);
+}
+
+#[test]
+fn on_logs_each_stronger_method_is_smaller() {
+    for (name, generate) in logs::ALL {
+        let log = generate(500 * KIB, 1);
+        let sizes =
+            [Method::Stored, Method::Huffman, Method::Lz, Method::Lines].map(|method| size(&log, method));
+        assert!(sizes.is_sorted_by(|weaker, stronger| weaker > stronger), "{name}: {sizes:?}");
+        assert!(size(&log, Method::Lzw) < sizes[1], "{name}");
+    }
+}
+
+#[test]
+fn auto_is_within_one_percent_of_lz_or_better() {
+    let len = 300 * KIB;
+    for data in [logs::access(len, 1), logs::every_line_new(len, 1), patterns::records(len, 1)] {
+        let (auto, lz) = (size(&data, Method::Auto), size(&data, Method::Lz));
+        assert!(auto <= lz + lz / 100, "{auto} against {lz}");
+    }
+}
+
+#[test]
+fn no_method_enlarges_noise_by_more_than_the_framing() {
+    let noise = patterns::random(600 * KIB, 1);
+    for options in at_each_level(Method::ALL) {
+        let overhead = round_trip(&noise, options).len() - noise.len();
+        assert!(overhead <= noise.len() / 10_000 + 48, "{overhead} bytes with {options:?}");
+    }
+}
