@@ -4,7 +4,7 @@ use huffstream::{Level, Method, WriterOptions};
 
 use crate::common::{logs, patterns};
 use crate::{
-    KIB, assert_decodes_to, at_each_level, every_level, lines_of, options, round_trip, write_pieces,
+    KIB, LEVELS, assert_decodes_to, at_each_level, every_level, lines_of, options, round_trip, write_pieces,
 };
 
 fn repeated_noise() -> Vec<u8> {
@@ -27,7 +27,7 @@ fn repeated_noise_is_stored_once_however_the_writes_are_cut() {
 #[test]
 fn repeated_noise_is_found_across_flushes() {
     let data = repeated_noise();
-    for level in every_level() {
+    for level in LEVELS {
         let options = options(Method::Auto, level);
         let stream = write_pieces(data.chunks(1000), true, options);
         assert!(stream.len() <= 300 * KIB, "{} bytes at level {level}", stream.len());
