@@ -46,7 +46,7 @@ impl<R: Read> EncodingReader<R> {
 }
 
 impl<R> EncodingReader<R> {
-    /// Returns the source.
+    /// Returns the source. Bytes that were taken from it and not yet given out are lost.
     pub fn into_inner(self) -> R {
         self.source
     }
@@ -56,7 +56,7 @@ impl<R> EncodingReader<R> {
         &self.source
     }
 
-    /// The source.
+    /// The source. Bytes that are read from it directly are left out of the stream.
     pub fn get_mut(&mut self) -> &mut R {
         &mut self.source
     }
@@ -160,6 +160,11 @@ impl<W> DecodingWriter<W> {
     /// Hands over what [recovery](ReaderOptions::recover) has skipped since the last call.
     pub fn take_lost(&mut self) -> Vec<LostRange> {
         self.decoder.take_lost()
+    }
+
+    /// Returns the sink as it is, whether or not the stream was whole.
+    pub fn into_inner(self) -> W {
+        self.sink
     }
 
     /// The sink.

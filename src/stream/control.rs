@@ -4,8 +4,9 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::index::Index;
 use super::restart::{HEADER_LEN, MARKER_LEN};
-use super::{CRC_LEN, MAX_OFFSET, Output, Place, check_byte, checked, seal};
+use super::{CRC_LEN, Output, Place, check_byte, checked, seal};
 use crate::error::{Error, ErrorKind};
+use crate::payload::{Payload, put_varint};
 
 pub(super) const END_TAG: u8 = 0x04;
 pub(super) const SKIPPABLE_TAG: u8 = 0x08;
@@ -14,11 +15,6 @@ const LENGTH_LEN: usize = size_of::<u16>();
 const HEAD_LEN: usize = 1 + LENGTH_LEN + 1;
 /// An end marker with three one-byte numbers. At least this much follows every other record.
 pub(super) const MIN_END_LEN: usize = HEAD_LEN + 3 + End::TRAILER_LEN;
-
-const VARINT_BITS: u32 = 7;
-const VARINT_MORE: u8 = 1 << VARINT_BITS;
-/// Nine bytes hold 63 bits, which is every number up to `MAX_OFFSET`.
-const MAX_VARINT_LEN: usize = (MAX_OFFSET.count_ones() / VARINT_BITS) as usize;
 
 /// The length of the record that `input` begins with, or `None` if its head has not all arrived.
 pub(super) fn record_len(input: &[u8]) -> Result<Option<usize>, Error> {
@@ -51,12 +47,12 @@ impl End {
         let mut record = Vec::with_capacity(2 * MIN_END_LEN);
         record.extend([END_TAG, 0, 0, 0]);
         for number in [self.place.decoded, self.place.compressed, self.index.pushed()] {
-            put_varint(number, &mut record);
+            put_varint(&mut record, number);
         }
         let mut last = Place::default();
         for &entry in self.index.kept() {
-            put_varint(entry.decoded - last.decoded, &mut record);
-            put_varint(entry.compressed - last.compressed, &mut record);
+            put_varint(&mut record, entry.decoded - last.decoded);
+            put_varint(&mut record, entry.compressed - last.compressed);
             last = entry;
         }
         // 2,048 entries of two nine-byte numbers take 36,864 bytes, so the length fits.
@@ -81,13 +77,14 @@ impl End {
     }
 
     pub(super) fn from_body(body: &[u8]) -> Option<Self> {
-        let (mut rest, body_len) = body.split_last_chunk::<LENGTH_LEN>()?;
-        let place = take_place(&mut rest)?;
-        let markers = take_varint(&mut rest)?;
+        let (numbers, body_len) = body.split_last_chunk::<LENGTH_LEN>()?;
+        let mut numbers = Payload::new(numbers);
+        let place = take_place(&mut numbers)?;
+        let markers = numbers.varint().ok()?;
         let mut entries = Vec::new();
         let mut last = Place::default();
         for _ in 0..Index::kept_of(markers) {
-            let step = take_place(&mut rest)?;
+            let step = take_place(&mut numbers)?;
             last =
                 Place { compressed: last.compressed + step.compressed, decoded: last.decoded + step.decoded };
             if step.compressed == 0 || last.compressed >= place.compressed || last.decoded > place.decoded {
@@ -96,26 +93,13 @@ impl End {
             entries.push(last);
         }
         let has_room = markers <= place.compressed.checked_sub(HEADER_LEN as u64)? / MARKER_LEN as u64;
-        let exact = rest.is_empty() && usize::from(u16::from_le_bytes(*body_len)) == body.len();
+        let exact = numbers.rest().is_empty() && usize::from(u16::from_le_bytes(*body_len)) == body.len();
         (has_room && exact).then(|| Self { place, index: Index::from_parts(entries, markers) })
     }
 }
 
-fn put_varint(mut number: u64, out: &mut Vec<u8>) {
-    while number >= u64::from(VARINT_MORE) {
-        out.push(number as u8 | VARINT_MORE);
-        number >>= VARINT_BITS;
-    }
-    out.push(number as u8);
-}
-
-fn take_varint(input: &mut &[u8]) -> Option<u64> {
-    let len = 1 + input.iter().take(MAX_VARINT_LEN).position(|&byte| byte < VARINT_MORE)?;
-    let bytes = input.split_off(..len)?;
-    Some(bytes.iter().rfold(0, |number, &byte| number << VARINT_BITS | u64::from(byte & !VARINT_MORE)))
-}
-
-fn take_place(input: &mut &[u8]) -> Option<Place> {
-    let decoded = take_varint(input)?;
-    Some(Place { decoded, compressed: take_varint(input)? })
+/// A varint has nine bytes at most, so neither offset is over `MAX_OFFSET`.
+fn take_place(numbers: &mut Payload<'_>) -> Option<Place> {
+    let decoded = numbers.varint().ok()?;
+    Some(Place { decoded, compressed: numbers.varint().ok()? })
 }

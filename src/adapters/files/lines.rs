@@ -8,6 +8,11 @@ use memchr::memchr_iter;
 use crate::adapters::HuffmanReader;
 use crate::adapters::outbox::uninterrupted;
 
+/// A tail steps back by a segment, but by no less than this share of the way that it has come, up to
+/// `MAX_STRIDE`. So a long tail does not have to find a great many tiny segments one by one.
+const STRIDE_SHARE: u64 = 8;
+const MAX_STRIDE: u64 = 1 << 20;
+
 impl<R: Read + Seek> HuffmanReader<R> {
     /// Moves to the start of the last `lines` lines, as `tail -n` counts them, and returns the position.
     ///
@@ -34,7 +39,8 @@ impl<R: Read + Seek> HuffmanReader<R> {
         // No line begins after the last byte, whatever that is.
         let mut end = len.saturating_sub(1);
         while end > 0 {
-            let start = self.survey(|layout, file| layout.segment_at(file, end - 1))?.in_file.decoded;
+            let position = (end - 1).saturating_sub(((len - end) / STRIDE_SHARE).min(MAX_STRIDE));
+            let start = self.survey(|layout, file| layout.segment_at(file, position))?.in_file.decoded;
             let found = self.pass_lines(start..end, u64::MAX)?;
             if found >= lines {
                 self.pass_lines(start..end, found - lines + 1)?;
