@@ -74,17 +74,21 @@ fn a_file_that_was_cut_and_then_joined_to_a_stream_is_refused() {
 }
 
 #[test]
-fn a_damaged_header_is_never_taken_for_a_torn_tail() {
-    for step in [100, 300] {
-        let packed = pack_flushed(&random(4 * step, 1), step, WriterOptions::new());
+fn a_damaged_length_is_never_taken_for_a_torn_tail() {
+    // The blocks must be compressed: a stored block's two lengths vouch for each other.
+    for (step, header_len) in [(300, 3), (1500, 4)] {
+        let packed = pack_flushed(&log(6 * step), step, WriterOptions::new());
         let all = records(&packed);
-        let end = all[5].bytes.start;
+        let end = all[7].bytes.start;
         // Killed between two blocks, and killed in the middle of one.
-        for (cut, blocks) in [(end, &all[1..5]), (end - 9, &all[1..4])] {
-            for bit in blocks.iter().flat_map(|block| block.bytes.start * 8..block.bytes.start * 8 + 32) {
+        for (cut, blocks) in [(end, &all[4..7]), (end - 5, &all[4..6])] {
+            for bit in blocks.iter().flat_map(|block| (block.bytes.start * 8..).take(header_len * 8)) {
                 let mut file = packed[..cut].to_vec();
                 file[bit / 8] ^= 1 << (bit % 8);
-                assert!(append_to(&file).is_err(), "bit {bit} of {cut} bytes");
+                match append_to(&file) {
+                    Ok((dropped, _)) => panic!("bit {bit} of {cut} bytes: dropped {dropped}"),
+                    Err(error) => assert_ne!(fault_of(&error).kind(), ErrorKind::Truncated),
+                }
             }
         }
     }

@@ -56,7 +56,7 @@ fn a_header_inside_a_stream_means_truncation() {
 #[test]
 fn reserved_values_are_unsupported() {
     assert_eq!(refusal(&header(1, 2, LARGEST)), (Unsupported, 0));
-    for limits in [0xF0, 0xFF, 0x01] {
+    for limits in [0xF0, 0x0F, 0xFF] {
         assert_eq!(refusal(&header(1, 0, limits)), (Unsupported, 0));
     }
     let start = || Craft::new(LARGEST);
