@@ -35,6 +35,9 @@ pub(crate) struct BlockEncoder {
     /// The bytes that are still to be coded with LZ77, because they were found to suit it better.
     lz_debt: usize,
     matcher: Matcher,
+    short_matcher: Option<Matcher>,
+    /// The length of the last block.
+    last_len: usize,
     sequences: SequenceWriter,
     lzw: LzwEncoder,
     lines: Option<Box<LineEncoder>>,
@@ -55,6 +58,8 @@ impl BlockEncoder {
             wanted: tuning.block_len,
             lz_debt: 0,
             matcher: Matcher::new(tuning.lz, tuning.limits.window()),
+            short_matcher: tuning.short_lz.map(|effort| Matcher::new(effort, tuning.limits.window())),
+            last_len: usize::MAX,
             sequences: SequenceWriter::default(),
             lzw: LzwEncoder::default(),
             lines: None,
@@ -68,7 +73,8 @@ impl BlockEncoder {
     pub fn restart(&mut self) {
         self.buffer.clear();
         (self.coded, self.wanted, self.lz_debt) = (0, self.tuning.block_len, 0);
-        self.matcher.restart();
+        self.last_len = usize::MAX;
+        self.matchers().for_each(Matcher::restart);
         self.lzw.restart();
         if let Some(lines) = &mut self.lines {
             lines.restart();
@@ -135,13 +141,17 @@ impl BlockEncoder {
             self.lzw.restart();
         }
         let decoded = &self.buffer[self.coded..self.coded + len];
-        self.coded += len;
+        (self.coded, self.last_len) = (self.coded + len, len);
         self.lz_debt = self.lz_debt.saturating_sub(len);
         Some(Block {
             kind,
             decoded,
             payload: if kind == BlockKind::Stored { decoded } else { &self.payload },
         })
+    }
+
+    fn matchers(&mut self) -> impl Iterator<Item = &mut Matcher> {
+        std::iter::once(&mut self.matcher).chain(&mut self.short_matcher)
     }
 
     fn slide(&mut self) {
@@ -151,7 +161,7 @@ impl BlockEncoder {
             let by = self.coded - window;
             self.buffer.drain(..by);
             self.coded = window;
-            self.matcher.slide(by);
+            self.matchers().for_each(|matcher| matcher.slide(by));
         }
     }
 
@@ -218,7 +228,9 @@ impl BlockEncoder {
 
     fn code_lz(&mut self, end: usize) -> BlockKind {
         let block = &self.buffer[self.coded..end];
-        let sequences = self.matcher.parse(&self.buffer[..end], self.coded);
+        let short_matcher =
+            self.short_matcher.as_mut().filter(|_| block.len().max(self.last_len) <= MAYBE_COMPACT);
+        let sequences = short_matcher.unwrap_or(&mut self.matcher).parse(&self.buffer[..end], self.coded);
         if block.len() > ALWAYS_COMPACT {
             self.sequences.write(block, sequences, &mut self.payload);
         }

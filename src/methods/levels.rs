@@ -12,6 +12,9 @@ pub(super) struct Tuning {
     /// The size of the blocks of every method but `lines`.
     pub block_len: usize,
     pub lz: Effort,
+    /// For one short block after another, where `lz` is greedy: each is so much work to frame and
+    /// send that a better parse costs little more.
+    pub short_lz: Option<Effort>,
     pub lines: LineEffort,
     /// Whether `auto` considers `lines`.
     pub tries_lines: bool,
@@ -55,6 +58,7 @@ impl Tuning {
             limits,
             block_len: limits.block().min(1 << 18),
             lz,
+            short_lz: matches!(lz.parser, Double).then_some(lazy(8, 64, 17)),
             lines: LineEffort { text, arrays, neighbours, sample_ratio, keys, trials },
             tries_lines: level > 1 && !settings.low_memory,
         }

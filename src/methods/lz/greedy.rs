@@ -158,7 +158,7 @@ fn parse_single(
             at += 2 + ((at - anchor) >> (SKIP_LOG - 1));
             continue;
         }
-        let end = at + 4 + cpu.match_len(bytes, at + 4 - offset, at + 4);
+        let end = match_end(cpu, bytes, at, offset);
         let first = at - len_before(cpu, bytes, at, offset, anchor);
         cpu.set(out, count, Sequence::new(first - anchor, end - first, offset));
         count += 1;
@@ -184,27 +184,33 @@ fn parse_double(
     out: &mut [Sequence],
 ) -> usize {
     let limit = bytes.len() - MARGIN;
-    let (mut at, mut anchor, mut count) = (start.max(1), start, 0);
+    let (mut at, mut anchor, mut count, mut older_offset) = (start.max(1), start, 0, 1);
     while at < limit {
         let word = cpu.load_u64(bytes, at);
         let long_entry = long.replace(cpu, word, at);
         let short_entry = short.replace(cpu, word, at);
+        let mut end;
         if cpu.load_u32(bytes, at + 1 - offset) == (word >> 8) as u32 {
             at += 1;
+            end = match_end(cpu, bytes, at, offset);
         } else if let Some(found) = verify(cpu, bytes, long_entry, word, at, reach) {
-            offset = found;
+            (offset, older_offset) = (found, offset);
+            end = match_end(cpu, bytes, at, offset);
         } else if let Some(found) = verify(cpu, bytes, short_entry, word, at, reach) {
-            offset = found;
+            (offset, older_offset) = (found, offset);
+            end = match_end(cpu, bytes, at, offset);
             let next_word = cpu.load_u64(bytes, at + 1);
             let next_entry = long.replace(cpu, next_word, at + 1);
             if let Some(found) = verify(cpu, bytes, next_entry, next_word, at + 1, reach) {
-                (at, offset) = (at + 1, found);
+                let next_end = match_end(cpu, bytes, at + 1, found);
+                if next_end > end + 1 {
+                    (at, offset, end) = (at + 1, found, next_end);
+                }
             }
         } else {
             at += 1 + ((at - anchor) >> SKIP_LOG);
             continue;
         }
-        let end = at + 4 + cpu.match_len(bytes, at + 4 - offset, at + 4);
         let first = at - len_before(cpu, bytes, at, offset, anchor);
         cpu.set(out, count, Sequence::new(first - anchor, end - first, offset));
         count += 1;
@@ -214,7 +220,22 @@ fn parse_double(
             long.insert(cpu, bytes, end - 2);
             short.insert(cpu, bytes, end - 1);
         }
+        // Records often alternate between two offsets.
+        while end < limit && cpu.load_u32(bytes, end - older_offset) == cpu.load_u32(bytes, end) {
+            (at, offset, older_offset) = (end, older_offset, offset);
+            long.insert(cpu, bytes, at);
+            short.insert(cpu, bytes, at);
+            end = match_end(cpu, bytes, at, offset);
+            cpu.set(out, count, Sequence::new(0, end - at, offset));
+            count += 1;
+        }
         (at, anchor) = (end, end);
     }
     count
+}
+
+/// Where the match at `at` ends, given that its first four bytes are equal.
+#[inline(always)]
+fn match_end(cpu: impl Cpu, bytes: &[u8], at: usize, offset: usize) -> usize {
+    at + 4 + cpu.match_len(bytes, at + 4 - offset, at + 4)
 }

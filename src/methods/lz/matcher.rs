@@ -109,7 +109,7 @@ impl Matcher {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    unindexed.clone().for_each(|at| rows.insert(cpu, bytes, at));
+                    rows.index(cpu, bytes, unindexed.clone());
                     lazy::parse(cpu, rows, bytes, start, edge as usize, recent, sequences);
                 });
             }
@@ -117,7 +117,7 @@ impl Matcher {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    unindexed.clone().for_each(|at| rows.insert(cpu, bytes, at));
+                    rows.index(cpu, bytes, unindexed.clone());
                     optimal.parse(cpu, rows, bytes, start, passes, sequences);
                 });
             }

@@ -35,6 +35,18 @@ impl Rows {
         finder::slide(&mut self.positions[..ROW << self.rows_log], by as u32);
     }
 
+    /// Makes bytes that were not parsed findable. A match is extended backwards, so of the distant
+    /// ones a few will do.
+    #[inline(always)]
+    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: std::ops::Range<usize>) {
+        const NEAR: usize = 1 << 15;
+        let mut at = positions.start;
+        while at < positions.end {
+            self.insert(cpu, bytes, at);
+            at += if positions.end - at > NEAR { 11 } else { 1 };
+        }
+    }
+
     #[inline(always)]
     fn locate(&self, cpu: impl Cpu, bytes: &[u8], at: usize) -> (usize, u8) {
         let hash = hash::<HASHED>(cpu.load_u64(bytes, at)) >> (56 - self.rows_log);
