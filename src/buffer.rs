@@ -10,25 +10,19 @@ pub(crate) fn sized<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut 
     &mut buffer[..len]
 }
 
+/// The capacity doubles, but only what is asked for is written, so the rest takes no memory yet.
 #[cold]
 fn grow<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
-    reserve_gently(buffer, len);
     buffer.resize(len, T::default());
-}
-
-/// Makes room for `len` items in all. Growth is geometric, but by an eighth: these buffers are
-/// most of the memory that the codec uses.
-#[inline]
-pub(crate) fn reserve_gently<T>(buffer: &mut Vec<T>, len: usize) {
-    if len > buffer.capacity() {
-        buffer.reserve_exact(len.max(buffer.capacity() + buffer.capacity() / 8) - buffer.len());
-    }
 }
 
 /// `len` copies of `value`, in `buffer`'s allocation.
 #[inline]
-pub(crate) fn filled<T: Copy + Default>(buffer: &mut Vec<T>, len: usize, value: T) -> &mut [T] {
-    let items = sized(buffer, len);
-    items.fill(value);
-    items
+pub(crate) fn filled<T: Copy>(buffer: &mut Vec<T>, len: usize, value: T) -> &mut [T] {
+    let kept = len.min(buffer.len());
+    buffer[..kept].fill(value);
+    if kept < len {
+        buffer.resize(len, value);
+    }
+    &mut buffer[..len]
 }

@@ -4,9 +4,9 @@
 //! need no more bits, and each doubling above that has 2^p classes. In a signed list the lowest
 //! bit of a value, its sign, is kept in the lowest bit of the class.
 
-use crate::bits::{BitReader, BitWriter, MAX_BITS, bit_len, low_bits};
+use crate::bits::{BitReader, BitWriter, MAX_BITS, low_bits};
 use crate::buffer::sized;
-use crate::cpu::{Cpu, tuned};
+use crate::cpu::{Cpu, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::huffman::histogram::estimated_bits;
 use crate::payload::Payload;
@@ -18,7 +18,7 @@ const SIGNED: u8 = 8;
 /// The class of `value`, and the number of its bits that the class leaves open.
 #[inline(always)]
 fn classify(value: u64, precision: u32) -> (u64, u32) {
-    let open = bit_len(value >> precision >> 1);
+    let open = (value >> precision | 1).ilog2();
     ((u64::from(open) << precision) + (value >> open), open)
 }
 
@@ -45,7 +45,7 @@ pub(crate) fn estimated_bits_each<T: Copy + Into<u64>>(values: &[T], signed: boo
 
 /// The bits that are set in any of `values`: as long as the largest, and quicker to find.
 fn any_bits<T: Copy + Into<u64>>(values: &[T]) -> u64 {
-    values.iter().fold(0, |all, &value| all | value.into())
+    tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value.into()))
 }
 
 /// Writes lists of integers, reusing its buffers.
@@ -57,6 +57,7 @@ pub(crate) struct IntegerWriter {
 
 impl IntegerWriter {
     /// Appends `values`, each below 2^[`MAX_BITS`], with their classes coded by `write_array`.
+    #[allow(unsafe_code)]
     pub fn write<T: Copy + Into<u64>>(
         &mut self,
         values: &[T],
@@ -70,20 +71,22 @@ impl IntegerWriter {
         let max = any_bits(values) >> u32::from(signed);
         let precision = precision_for(max, values.len(), signed.into());
         let classes = sized(&mut self.classes, values.len());
-        let open_bits = &mut self.open_bits;
-        let bits = tuned!(|cpu| {
-            let room = values.len() * classify(max, precision).1 as usize;
-            let bits = BitWriter::with_room(open_bits, room);
-            let split = if signed {
-                split::<1, T>(cpu, values, precision, classes, bits)
-            } else {
-                split::<0, T>(cpu, values, precision, classes, bits)
-            };
-            split.len()
-        });
+        let most_open = classify(max, precision).1;
+        let bits = BitWriter::with_room(&mut self.open_bits, values.len() * most_open as usize);
+        // SAFETY: the writer has room for the most open bits of any value, for every value.
+        let bits = unsafe {
+            unchecked!(|cpu| match (most_open, signed) {
+                (0, _) => {
+                    classes.iter_mut().zip(values).for_each(|(class, &value)| *class = value.into() as u8);
+                    &[]
+                }
+                (_, true) => split::<1, T>(cpu, values, precision, most_open, classes, bits),
+                (_, false) => split::<0, T>(cpu, values, precision, most_open, classes, bits),
+            })
+        };
         out.push(precision as u8 | if signed { SIGNED } else { 0 });
         write_array(classes, out);
-        out.extend_from_slice(&self.open_bits[..bits]);
+        out.extend_from_slice(bits);
     }
 }
 
@@ -92,14 +95,24 @@ fn split<'a, const SIGN_BITS: u32, T: Copy + Into<u64>>(
     cpu: impl Cpu,
     values: &[T],
     precision: u32,
+    most_open: u32,
     classes: &mut [u8],
     mut bits: BitWriter<'a>,
 ) -> &'a [u8] {
-    for (class, &value) in classes.iter_mut().zip(values) {
+    let add = |bits: &mut BitWriter<'_>, value: T| {
         let size = value.into() >> SIGN_BITS;
         let (number, open) = classify(size, precision);
-        *class = (number << SIGN_BITS | low_bits(value.into(), SIGN_BITS)) as u8;
-        bits.put(cpu, low_bits(size, open), open);
+        bits.add(low_bits(size, open), open);
+        (number << SIGN_BITS | low_bits(value.into(), SIGN_BITS)) as u8
+    };
+    let paired = if 2 * most_open <= MAX_BITS { values.len() & !1 } else { 0 };
+    for (classes, pair) in classes[..paired].as_chunks_mut().0.iter_mut().zip(values.as_chunks::<2>().0) {
+        *classes = [add(&mut bits, pair[0]), add(&mut bits, pair[1])];
+        bits.flush(cpu);
+    }
+    for (class, &value) in classes.iter_mut().zip(values).skip(paired) {
+        *class = add(&mut bits, value);
+        bits.flush(cpu);
     }
     bits.finish()
 }
@@ -168,7 +181,15 @@ impl IntegerReader {
             widths[usize::from(class)] = open as u8;
         }
         let rest = payload.rest();
-        let bits = tuned!(|_cpu| join(classes, &bases, &widths, sign_bits, BitReader::new(rest), out));
+        let bits = tuned!(|_cpu| join(
+            classes,
+            &bases,
+            &widths,
+            sign_bits,
+            open_bits(top),
+            BitReader::new(rest),
+            out
+        ));
         payload.note(role, "bits", 0, bits.bytes_used());
         payload.skip_bits(bits)
     }
@@ -180,13 +201,28 @@ fn join<'a, T: Integer>(
     bases: &[u64; 256],
     widths: &[u8; 256],
     sign_bits: u32,
+    most_open: u32,
     mut bits: BitReader<'a>,
     out: &mut [T],
 ) -> BitReader<'a> {
-    for (value, &class) in out.iter_mut().zip(classes) {
-        *value = T::truncate(
-            bases[usize::from(class)] | bits.take(widths[usize::from(class)].into()) << sign_bits,
-        );
+    let value = |class: u8, word: u64| {
+        let width = u32::from(widths[usize::from(class)]);
+        (T::truncate(bases[usize::from(class)] | low_bits(word, width) << sign_bits), width)
+    };
+    // One load has the bits of three values, unless some are very large.
+    let grouped = if 3 * most_open <= MAX_BITS { out.len() / 3 * 3 } else { 0 };
+    for (group, classes) in out[..grouped].as_chunks_mut::<3>().0.iter_mut().zip(classes.as_chunks::<3>().0) {
+        let (word, mut used) = (bits.peek(), 0);
+        for (slot, &class) in group.iter_mut().zip(classes) {
+            let (value, width) = value(class, word >> used);
+            (*slot, used) = (value, used + width);
+        }
+        bits.skip(used);
+    }
+    for (slot, &class) in out.iter_mut().zip(classes).skip(grouped) {
+        let (value, width) = value(class, bits.peek());
+        *slot = value;
+        bits.skip(width);
     }
     bits
 }

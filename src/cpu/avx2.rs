@@ -15,11 +15,12 @@ static USABLE: LazyLock<bool> = LazyLock::new(|| {
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("movbe")
         && is_x86_feature_detected!("popcnt")
         && std::env::var_os(PORTABLE_VARIABLE).is_none_or(|value| value.is_empty() || value == "0")
 });
 
-/// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT. Without `CHECKED`, it is also
+/// Proof that the processor has AVX2, BMI1, BMI2, LZCNT, MOVBE and POPCNT. Without `CHECKED`, it is also
 /// proof of an [`InBounds`] promise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2<const CHECKED: bool>(());
@@ -46,7 +47,7 @@ impl<const CHECKED: bool> Avx2<CHECKED> {
     /// Calls `work`, which is compiled for these features where it is inlined.
     #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
         fn with_features<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
@@ -105,18 +106,64 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn classify(self, bytes: [u8; 64]) -> ByteClasses {
+    fn classify(self, bytes: [u8; 32]) -> ByteClasses {
+        // Each class is a set of low nibbles under a set of high nibbles, and has a bit in both tables.
+        const DIGIT: u8 = 1;
+        const MARKER: u8 = 2;
+        const A_TO_O: u8 = 4;
+        const P_TO_Z: u8 = 8;
+        const COMMA: u8 = 32;
+        const COLON: u8 = 64;
+        const DOT_OR_DASH: u8 = 128;
+        const BY_HIGH: [u8; 16] = [
+            MARKER,
+            0,
+            COMMA | DOT_OR_DASH,
+            DIGIT | COLON,
+            A_TO_O,
+            P_TO_Z,
+            A_TO_O,
+            P_TO_Z,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+        ];
+        const BY_LOW: [u8; 16] = {
+            let mut table = [DIGIT | A_TO_O | P_TO_Z; 16];
+            table[0] = DIGIT | P_TO_Z | MARKER;
+            table[1] |= MARKER;
+            table[10] = A_TO_O | P_TO_Z | COLON;
+            (table[11], table[12], table[15]) = (A_TO_O, A_TO_O | COMMA, A_TO_O);
+            (table[13], table[14]) = (A_TO_O | DOT_OR_DASH, A_TO_O | DOT_OR_DASH);
+            table
+        };
         // SAFETY: `self` proves AVX2.
-        let (low, high) =
-            unsafe { (classify_half(Portable.load(&bytes, 0)), classify_half(Portable.load(&bytes, 32))) };
-        let join = |class: usize| u64::from(low[class]) | u64::from(high[class]) << 32;
-        ByteClasses {
-            digits: join(0),
-            words: join(0) | join(1),
-            dots_and_dashes: join(2),
-            colons: join(3),
-            commas: join(4),
-            newlines: join(5),
+        unsafe {
+            let bytes = wide(bytes);
+            let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
+            let classes = _mm256_and_si256(
+                _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(narrow(BY_HIGH)), high),
+                _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(narrow(BY_LOW)), bytes),
+            );
+            // Adding 127 carries any of the low bits into the top one.
+            macro_rules! any_of {
+                ($bits:expr) => {{
+                    let bits = _mm256_and_si256(classes, _mm256_set1_epi8(($bits) as i8));
+                    _mm256_movemask_epi8(_mm256_add_epi8(bits, _mm256_set1_epi8(127))) as u32
+                }};
+            }
+            ByteClasses {
+                digits: any_of!(DIGIT | MARKER),
+                words: any_of!(DIGIT | MARKER | A_TO_O | P_TO_Z),
+                dots_and_dashes: _mm256_movemask_epi8(classes) as u32,
+                colons: _mm256_movemask_epi8(_mm256_slli_epi16::<1>(classes)) as u32,
+                commas: _mm256_movemask_epi8(_mm256_slli_epi16::<2>(classes)) as u32,
+            }
         }
     }
 
@@ -135,6 +182,15 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
         unsafe {
             let kept = _mm256_cmpgt_epi8(_mm256_set1_epi8(len as i8), wide(indexes));
             transmute::<__m256i, [u8; 32]>(_mm256_and_si256(wide(bytes), kept))
+        }
+    }
+
+    #[inline(always)]
+    fn all_within(self, bytes: [u8; 32], least: [u8; 32], slack: [u8; 32]) -> bool {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let excess = _mm256_subs_epu8(_mm256_sub_epi8(wide(bytes), wide(least)), wide(slack));
+            _mm256_testz_si256(excess, excess) != 0
         }
     }
 
@@ -193,33 +249,4 @@ fn wide(bytes: [u8; 32]) -> __m256i {
 fn narrow(bytes: [u8; 16]) -> __m128i {
     // SAFETY: the sizes are equal, and any bits are a vector.
     unsafe { transmute(bytes) }
-}
-
-/// Masks of digits, letters, dots and dashes, colons, commas and newlines.
-///
-/// # Safety
-///
-/// The processor must have AVX2.
-#[inline(always)]
-unsafe fn classify_half(bytes: [u8; 32]) -> [u32; 6] {
-    // A range test moves the range to the bottom of the signed bytes, for one signed comparison.
-    macro_rules! within {
-        ($bytes:expr, $first:expr, $count:expr) => {{
-            let moved = _mm256_add_epi8($bytes, _mm256_set1_epi8(128u8.wrapping_sub($first) as i8));
-            _mm256_cmpgt_epi8(_mm256_set1_epi8(i8::MIN + $count), moved)
-        }};
-    }
-    let bytes = wide(bytes);
-    // SAFETY: the caller promises AVX2.
-    unsafe {
-        let lower_case = _mm256_or_si256(bytes, _mm256_set1_epi8(0x20));
-        [
-            _mm256_movemask_epi8(_mm256_or_si256(within!(bytes, b'0', 10), within!(bytes, 0, 2))) as u32,
-            _mm256_movemask_epi8(within!(lower_case, b'a', 26)) as u32,
-            _mm256_movemask_epi8(within!(bytes, b'-', 2)) as u32,
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(b':' as i8))) as u32,
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(b',' as i8))) as u32,
-            _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(b'\n' as i8))) as u32,
-        ]
-    }
 }

@@ -13,17 +13,16 @@ mod portable;
 pub(crate) use avx2::Avx2;
 pub(crate) use portable::Portable;
 
-/// One bit for each of 64 bytes, the first byte in the lowest bit.
+/// One bit for each of 32 bytes, the first byte in the lowest bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ByteClasses {
     /// `0` to `9`, and the bytes 0 and 1, which template text cannot hold.
-    pub digits: u64,
+    pub digits: u32,
     /// `digits` and the ASCII letters.
-    pub words: u64,
-    pub dots_and_dashes: u64,
-    pub colons: u64,
-    pub commas: u64,
-    pub newlines: u64,
+    pub words: u32,
+    pub dots_and_dashes: u32,
+    pub colons: u32,
+    pub commas: u32,
 }
 
 /// The primitives that hot loops are built from. The default methods are the portable ones.
@@ -77,7 +76,7 @@ pub(crate) trait Cpu: Copy {
     }
 
     #[inline(always)]
-    fn classify(self, bytes: [u8; 64]) -> ByteClasses {
+    fn classify(self, bytes: [u8; 32]) -> ByteClasses {
         portable::classify(bytes)
     }
 
@@ -86,6 +85,12 @@ pub(crate) trait Cpu: Copy {
     fn keep_first(self, mut bytes: [u8; 32], len: usize) -> [u8; 32] {
         bytes[len..].fill(0);
         bytes
+    }
+
+    /// Whether each of `bytes` is from its `least` to `slack` above that.
+    #[inline(always)]
+    fn all_within(self, bytes: [u8; 32], least: [u8; 32], slack: [u8; 32]) -> bool {
+        (0..32).fold(true, |all, index| all & (bytes[index].wrapping_sub(least[index]) <= slack[index]))
     }
 
     /// `bytes` with every digit replaced by `0`.

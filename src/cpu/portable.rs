@@ -26,12 +26,12 @@ pub(super) fn differences(a: [u8; 32], b: [u8; 32]) -> u32 {
 }
 
 #[inline(always)]
-pub(super) fn classify(bytes: [u8; 64]) -> ByteClasses {
+pub(super) fn classify(bytes: [u8; 32]) -> ByteClasses {
     #[inline(always)]
-    fn mask(bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> u64 {
+    fn mask(bytes: &[u8; 32], test: impl Fn(u8) -> bool) -> u32 {
         let flags = bytes.map(|byte| u8::from(test(byte)) << 7);
         let words = flags.as_chunks::<8>().0.iter().enumerate();
-        words.fold(0, |mask, (index, word)| mask | top_bits(u64::from_le_bytes(*word)) << (8 * index))
+        words.fold(0, |mask, (index, word)| mask | top_bits(u64::from_le_bytes(*word)) << (8 * index)) as u32
     }
     let digits = mask(&bytes, |byte| byte.is_ascii_digit() | (byte <= 1));
     ByteClasses {
@@ -40,7 +40,6 @@ pub(super) fn classify(bytes: [u8; 64]) -> ByteClasses {
         dots_and_dashes: mask(&bytes, |byte| (byte == b'.') | (byte == b'-')),
         colons: mask(&bytes, |byte| byte == b':'),
         commas: mask(&bytes, |byte| byte == b','),
-        newlines: mask(&bytes, |byte| byte == b'\n'),
     }
 }
 

@@ -37,16 +37,22 @@ pub(crate) fn log2(value: f32) -> f32 {
 }
 
 /// About how many bits a Huffman code for `counts` takes, its table included.
-pub(crate) fn estimated_bits(counts: &[u32]) -> f32 {
+pub(crate) fn estimated_bits(counts: &Histogram) -> f32 {
     const TABLE_BITS_PER_SYMBOL: f32 = 3.5;
-    let total: u32 = counts.iter().sum();
-    let whole = log2(total as f32);
-    let mut lanes = [0.0; 8];
-    for group in counts.chunks(8) {
-        for (lane, &count) in lanes.iter_mut().zip(group) {
-            let count = count as i32 as f32;
-            *lane += count * (whole - log2(count)).max(1.0) + count.min(1.0) * TABLE_BITS_PER_SYMBOL;
+    // The sums are made in the same order with and without vectors, so the result is the same.
+    crate::cpu::tuned!(|_cpu| {
+        let (total, most) =
+            counts.iter().fold((0, 0), |(total, most), &count| (total + count, count.max(most)));
+        let whole = log2(total as f32);
+        let mut lanes = [0.0; 8];
+        for group in counts.as_chunks::<8>().0.iter().filter(|group| **group != [0; 8]) {
+            for (lane, &count) in lanes.iter_mut().zip(group) {
+                let count = count as i32 as f32;
+                let bits = whole - log2(count);
+                *lane += count * if bits > 1.0 { bits } else { 1.0 }
+                    + if count > 0.0 { TABLE_BITS_PER_SYMBOL } else { 0.0 };
+            }
         }
-    }
-    if counts.contains(&total) { 0.0 } else { lanes.iter().sum() }
+        if most == total { 0.0 } else { lanes.iter().sum() }
+    })
 }

@@ -9,9 +9,13 @@ pub(crate) type CodeLengths = [u8; 256];
 pub(crate) fn code_lengths<T: Copy + Into<u64>>(counts: &[T; 256], limit: u8) -> CodeLengths {
     let mut sorted = [0u64; 256];
     let mut used = 0;
-    for (symbol, &count) in counts.iter().enumerate() {
-        sorted[used & 255] = count.into() << 8 | symbol as u64;
-        used += usize::from(count.into() > 0);
+    for (group, counts) in counts.as_chunks::<16>().0.iter().enumerate() {
+        if counts.iter().fold(0, |any, &count| any | count.into()) != 0 {
+            for (symbol, &count) in (16 * group as u64..).zip(counts) {
+                sorted[used & 255] = count.into() << 8 | symbol;
+                used += usize::from(count.into() > 0);
+            }
+        }
     }
     let sorted = &mut sorted[..used];
     sorted.sort_unstable();
@@ -99,17 +103,31 @@ fn package_merge(weights: &[u64], limit: u8, depths: &mut [u8; 256]) {
 /// one length are in the order of their bytes. No length is above 32.
 pub(crate) fn canonical_codes(lengths: &CodeLengths) -> [u32; 256] {
     let mut next = [0u64; 34];
-    lengths.iter().filter(|&&len| len > 0).for_each(|&len| next[usize::from(len) + 1] += 1);
+    for_each_code(lengths, |_, len| next[len + 1] += 1);
     for len in 1..next.len() {
         next[len] = (next[len - 1] + next[len]) << 1;
     }
-    lengths.map(|len| {
-        if len == 0 {
-            return 0;
+    let mut codes = [0; 256];
+    for_each_code(lengths, |symbol, len| {
+        codes[symbol] = next[len] as u32;
+        next[len] += 1;
+    });
+    codes
+}
+
+/// Calls `visit` with each symbol that has a code, in order, and its length. Most arrays use few
+/// symbols, and a block has hundreds of arrays.
+#[inline(always)]
+pub(crate) fn for_each_code(lengths: &CodeLengths, mut visit: impl FnMut(usize, usize)) {
+    for (group, lengths) in lengths.as_chunks::<8>().0.iter().enumerate() {
+        // No length reaches 128, so adding 127 sets the top bit of exactly those that are not 0.
+        let mut used = (u64::from_le_bytes(*lengths) + 0x7f7f_7f7f_7f7f_7f7f) & 0x8080_8080_8080_8080;
+        while used != 0 {
+            let index = used.trailing_zeros() as usize / 8 % 8;
+            visit(8 * group + index, lengths[index].into());
+            used &= used - 1;
         }
-        next[usize::from(len)] += 1;
-        (next[usize::from(len)] - 1) as u32
-    })
+    }
 }
 
 #[cfg(test)]

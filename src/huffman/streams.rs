@@ -6,9 +6,9 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::lengths::CodeLengths;
-use super::table::{DecodeTable, Entry, MAX_CODE_LEN, TABLE_SIZE, fill_decode_table, stream_codes};
+use super::table::{DecodeTable, EncodeTable, MAX_CODE_LEN};
 use crate::bits::{BitReader, BitWriter, MAX_BITS};
-use crate::cpu::{Cpu, unchecked};
+use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
 use crate::payload::Payload;
 
@@ -35,9 +35,9 @@ pub(crate) fn overhead(streams: usize, len: usize) -> usize {
 
 /// Appends `symbols` as `streams` streams, after the sizes of all but the last. The last stream
 /// also takes what is left when the length is divided. `bits` is the total of their code lengths.
+#[allow(unsafe_code)]
 pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams: usize, out: &mut Vec<u8>) {
-    let codes = stream_codes(lengths);
-    let lengths = lengths.map(u32::from);
+    let table = EncodeTable::new(lengths);
     let part = symbols.len() / streams;
     let (sizes_at, width) = (out.len(), size_width(part));
     out.resize(sizes_at + overhead(streams, symbols.len()) + bits / 8 + BitWriter::SLACK, 0);
@@ -45,7 +45,8 @@ pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams
     for stream in 0..streams {
         let is_last = stream + 1 == streams;
         let symbols = if is_last { &symbols[stream * part..] } else { &symbols[stream * part..][..part] };
-        let size = crate::cpu::tuned!(|cpu| encode_stream(cpu, symbols, &codes, &lengths, &mut out[end..]));
+        // SAFETY: `out` has room for `bits`, a part byte for each stream, and the writer's slack.
+        let size = unsafe { unchecked!(|cpu| encode_stream(cpu, symbols, &table, &mut out[end..])) };
         end += size;
         if !is_last {
             LittleEndian::write_uint(&mut out[sizes_at + stream * width..], size as u64, width);
@@ -55,26 +56,21 @@ pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams
 }
 
 #[inline(always)]
-fn encode_stream(
-    cpu: impl Cpu,
-    symbols: &[u8],
-    codes: &[u32; 256],
-    lengths: &[u32; 256],
-    out: &mut [u8],
-) -> usize {
+fn encode_stream(cpu: impl Cpu, symbols: &[u8], table: &EncodeTable, out: &mut [u8]) -> usize {
     let mut bits = BitWriter::new(out);
-    let (batches, rest) = symbols.as_chunks::<BATCH>();
-    for batch in batches {
-        // Joining a batch apart from the writer keeps it off the chain from batch to batch.
-        let (mut joined, mut len) = (0, 0);
-        for &symbol in batch {
-            joined |= u64::from(codes[usize::from(symbol)]) << len;
-            len += lengths[usize::from(symbol)];
+    let add = |bits: &mut BitWriter<'_>, &symbol: &u8| {
+        bits.add(table.codes[usize::from(symbol)], table.lengths[usize::from(symbol)])
+    };
+    let (groups, rest) = symbols.as_chunks::<{ 4 * BATCH }>();
+    for group in groups {
+        for batch in group.as_chunks::<BATCH>().0 {
+            batch.iter().for_each(|symbol| add(&mut bits, symbol));
+            bits.flush(cpu);
         }
-        bits.put(cpu, joined, len);
     }
-    for &symbol in rest {
-        bits.put(cpu, u64::from(codes[usize::from(symbol)]), lengths[usize::from(symbol)]);
+    for symbol in rest {
+        add(&mut bits, symbol);
+        bits.flush(cpu);
     }
     bits.finish().len()
 }
@@ -86,8 +82,7 @@ pub(crate) fn decode<const N: usize>(
     lengths: &CodeLengths,
     out: &mut [u8],
 ) -> Decoded<()> {
-    let mut table = [Entry::default(); TABLE_SIZE];
-    fill_decode_table(lengths, &mut table);
+    let table = DecodeTable::new(lengths);
     let part = out.len() / N;
     let width = size_width(part);
     let mut starts = [0; N];
@@ -103,9 +98,9 @@ pub(crate) fn decode<const N: usize>(
         let end = if stream + 1 == N { out.len() } else { (stream + 1) * part };
         let mut bits = BitReader::at(source, position);
         for symbol in &mut out[stream * part + done..end] {
-            let entry = table[bits.peek() as usize % TABLE_SIZE];
-            *symbol = entry.symbol;
-            bits.skip(entry.len.into());
+            let [len, decoded] = table.look_up(Portable, bits.peek()).to_le_bytes();
+            *symbol = decoded;
+            bits.skip(len.into());
         }
         match starts.get(stream + 1) {
             Some(&next) => ensure(bits.bytes_used() == next, "a Huffman stream is not of its stated size")?,
@@ -130,7 +125,8 @@ fn decode_batches<const N: usize>(
     let mut done = 0;
     loop {
         let farthest = positions.iter().fold(0, |farthest, position| farthest.max(position / 8));
-        let batches = ((part - done) / BATCH).min(source.len().saturating_sub(farthest + 1) / BATCH_BYTES);
+        let batches = ((part - done).saturating_sub(1) / BATCH)
+            .min(source.len().saturating_sub(farthest + 1) / BATCH_BYTES);
         if batches == 0 {
             return done;
         }
@@ -142,9 +138,10 @@ fn decode_batches<const N: usize>(
             }
             for step in 0..BATCH {
                 for (stream, word) in words.iter_mut().enumerate() {
-                    let entry = &table[*word as usize % TABLE_SIZE];
-                    *word = word.wrapping_shr(entry.len.into());
-                    cpu.set(out, stream * part + done + step, entry.symbol);
+                    // The shift ignores the symbol, and the next store overwrites the length.
+                    let entry = table.look_up(cpu, *word);
+                    *word = word.wrapping_shr(entry.into());
+                    cpu.store(out, stream * part + done + step, entry.to_be_bytes());
                 }
             }
             for stream in 0..N {

@@ -1,8 +1,8 @@
 //! The code lengths of an array as they are stored, and the look-up tables built from them.
 
-use super::lengths::{CodeLengths, canonical_codes};
-use crate::bits::{BitReader, BitWriter};
-use crate::cpu::Portable;
+use super::lengths::{CodeLengths, canonical_codes, for_each_code};
+use crate::bits::{BitReader, BitWriter, low_bits};
+use crate::cpu::{Cpu, Portable};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::payload::Payload;
 
@@ -23,22 +23,17 @@ pub(crate) fn write_lengths<'a>(lengths: &CodeLengths, buffer: &'a mut [u8; MAX_
     let put_step = |bits: &mut BitWriter<'_>, step: u32| {
         bits.put(Portable, u64::from((step & 1) << 1 | 1) << (step >> 1), (step >> 1) + 2);
     };
-    let (mut last, mut gap) = (FIRST_GUESS, 0);
-    for &len in lengths {
-        if len == 0 {
-            gap += 1;
-            continue;
-        }
-        if gap > 0 {
+    let (mut last, mut next_symbol) = (i32::from(FIRST_GUESS), 0);
+    for_each_code(lengths, |symbol, len| {
+        if symbol > next_symbol {
             put_step(&mut bits, GAP);
-            bits.put_golomb(Portable, gap - 1, 0);
-            gap = 0;
+            bits.put_golomb(Portable, (symbol - next_symbol - 1) as u32, 0);
         }
-        let change = i32::from(len) - i32::from(last);
+        let change = len as i32 - last;
         let zigzag = (if change > 0 { 2 * change - 1 } else { -2 * change }) as u32;
         put_step(&mut bits, zigzag + u32::from(zigzag >= GAP));
-        last = len;
-    }
+        (last, next_symbol) = (len as i32, symbol + 1);
+    });
     bits.finish()
 }
 
@@ -73,42 +68,73 @@ pub(crate) fn read_lengths(payload: &mut Payload<'_>) -> Decoded<CodeLengths> {
     Ok(lengths)
 }
 
-/// Each code with its first bit lowest, as a bit stream wants it.
-pub(crate) fn stream_codes(lengths: &CodeLengths) -> [u32; 256] {
-    let mut codes = canonical_codes(lengths);
-    for (code, &len) in codes.iter_mut().zip(lengths) {
-        *code = code.reverse_bits().wrapping_shr(32 - u32::from(len));
+/// Each number of [`MAX_CODE_LEN`] bits, with its bits in reverse.
+static REVERSED: [u16; TABLE_SIZE] = {
+    let (mut table, mut index) = ([0; TABLE_SIZE], 0);
+    while index < TABLE_SIZE {
+        table[index] = (index as u16).reverse_bits() >> (16 - MAX_CODE_LEN);
+        index += 1;
     }
-    codes
+    table
+};
+
+/// Each code with its first bit lowest, as a bit stream wants it, and its length.
+pub(crate) struct EncodeTable {
+    pub codes: [u64; 256],
+    pub lengths: [u32; 256],
 }
 
-/// What the next [`MAX_CODE_LEN`] bits of a stream start with.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(2))]
-pub(crate) struct Entry {
-    pub len: u8,
-    pub symbol: u8,
+impl EncodeTable {
+    #[inline(always)]
+    pub fn new(lengths: &CodeLengths) -> Self {
+        let (codes, mut table) = (canonical_codes(lengths), Self { codes: [0; 256], lengths: [0; 256] });
+        for_each_code(lengths, |symbol, len| {
+            table.codes[symbol] =
+                REVERSED[(codes[symbol] as usize) << (usize::from(MAX_CODE_LEN) - len)].into();
+            table.lengths[symbol] = len as u32;
+        });
+        table
+    }
 }
 
-pub(crate) type DecodeTable = [Entry; TABLE_SIZE];
+/// For each value of a stream's next bits, the symbol that they start with.
+pub(crate) struct DecodeTable {
+    /// A symbol, above the length of its code.
+    entries: [u16; TABLE_SIZE],
+    /// The longest code's length. Only 2^`bits` entries are in use.
+    bits: u32,
+}
 
-/// Fills `table` for a complete code. A table for codes of up to `n` bits, twice over, is the
-/// table for `n + 1` bits less the codes of that length, so most entries come from bulk copies.
-pub(crate) fn fill_decode_table(lengths: &CodeLengths, table: &mut DecodeTable) {
-    let mut by_len = [[0u8; 256]; MAX_CODE_LEN as usize + 1];
-    let mut counts = [0usize; MAX_CODE_LEN as usize + 1];
-    for (symbol, &len) in lengths.iter().enumerate().filter(|(_, len)| **len > 0) {
-        let len = usize::from(len);
-        by_len[len][counts[len] & 255] = symbol as u8;
-        counts[len] += 1;
-    }
-    // The next canonical code, with its first bit in the top bit of 16.
-    let mut code = 0u16;
-    for len in 1..=usize::from(MAX_CODE_LEN) {
-        table.copy_within(..1 << (len - 1), 1 << (len - 1));
-        for &symbol in &by_len[len][..counts[len]] {
-            table[usize::from(code.reverse_bits()) % TABLE_SIZE] = Entry { len: len as u8, symbol };
-            code = code.wrapping_add(1 << (16 - len));
+impl DecodeTable {
+    /// The table of a complete code. That for codes of up to `n` bits, twice over, is the one for
+    /// `n + 1` bits less the codes of that length, so most entries come from bulk copies.
+    #[inline(always)]
+    pub fn new(lengths: &CodeLengths) -> Self {
+        let mut by_len = [[0u8; 256]; MAX_CODE_LEN as usize + 1];
+        let mut counts = [0usize; MAX_CODE_LEN as usize + 1];
+        for_each_code(lengths, |symbol, len| {
+            by_len[len][counts[len] % 256] = symbol as u8;
+            counts[len] += 1;
+        });
+        let mut table = Self { entries: [0; TABLE_SIZE], bits: 0 };
+        // The next canonical code, followed by zeros.
+        let mut code = 0;
+        while code < TABLE_SIZE {
+            table.entries.copy_within(..1 << table.bits, 1 << table.bits);
+            table.bits += 1;
+            let len = table.bits as usize;
+            for &symbol in &by_len[len][..counts[len]] {
+                table.entries[usize::from(REVERSED[code % TABLE_SIZE]) % TABLE_SIZE] =
+                    u16::from_le_bytes([len as u8, symbol]);
+                code += TABLE_SIZE >> len;
+            }
         }
+        table
+    }
+
+    /// The entry for a stream that goes on with `word`.
+    #[inline(always)]
+    pub fn look_up(&self, cpu: impl Cpu, word: u64) -> u16 {
+        cpu.get(&self.entries, low_bits(word, self.bits) as usize)
     }
 }

@@ -10,6 +10,7 @@ use crate::fault::Decoded;
 use crate::ledger::Ledger;
 use crate::payload::Payload;
 
+const SMALL_WINDOW: usize = 64 << 10;
 const _: () = assert!(lines::PADDING <= SLACK);
 
 /// Turns payloads back into bytes. After a fault it must be restarted.
@@ -65,6 +66,12 @@ impl BlockDecoder {
         }
         let (start, end) = (self.end, self.end + len);
         self.start = start;
+        if end > SMALL_WINDOW && end + SLACK > self.window.capacity() {
+            // All at once, which saves copying, and costs nothing until it is written to.
+            self.window.reserve_exact(
+                (if len > window { end } else { window + len }) + len / 8 + 3 * SLACK - self.window.len(),
+            );
+        }
         sized(&mut self.window, end + SLACK);
         let history = History { bytes: &mut self.window, start, end, older_end: self.older_end, window };
         let stored = payload.len();
@@ -86,7 +93,7 @@ impl BlockDecoder {
             }
             BlockKind::Lines => {
                 let out = &mut history.bytes[start..end + lines::PADDING];
-                self.lines.get_or_insert_default().decode(&mut payload, self.limits, out)?;
+                self.lines.get_or_insert_default().decode(&mut payload, self.limits.block(), out)?;
             }
         }
         payload.finish()?;

@@ -1,52 +1,65 @@
 //! Notices input that repeats earlier input at length. LZ77 codes that for next to nothing, while
 //! the line model would code each column again.
 
-use crate::buffer::filled;
-use crate::cpu::{Cpu, tuned};
+use super::lz::hash;
+use crate::cpu::{Cpu, Portable};
 
-/// One position in so many is remembered, and so many in a row are looked up.
+/// One position in so many leaves a mark, and so many in a row are looked up.
 const STRIDE: usize = 1024;
-/// The bytes hashed: enough to take in some fields of a line.
-const KEY_LEN: usize = 128;
-/// The shortest repeat that counts.
-const MIN_LEN: usize = 4096;
+/// A mark is a hash of a few words within this many bytes.
+const MARK_LEN: usize = 128;
+/// How many marks in a row make a repeat.
+const MARKS_IN_A_REPEAT: usize = 12;
+/// How many places of the input must be repeats.
 const PROBES: usize = 4;
-const TABLE_LOG: u32 = 14;
+const TABLE_LOG: u32 = 13;
 
 #[derive(Default)]
 pub(super) struct Echo {
+    /// The latest marks, in order.
+    marks: Vec<u32>,
+    /// For each hash of two marks in a row, the index of the first.
     table: Vec<u32>,
 }
 
+fn mark(bytes: &[u8], at: usize) -> u32 {
+    let bytes: [u8; MARK_LEN] = Portable.load(bytes, at);
+    let word = |at: usize| Portable.load_u64(&bytes, at);
+    (hash::<8>(word(0) ^ word(40).rotate_left(17) ^ word(80).rotate_left(31) ^ word(120).rotate_left(47))
+        >> 32) as u32
+}
+
+fn slot(first: u32, second: u32) -> usize {
+    ((first ^ second.rotate_left(16)) >> (32 - TABLE_LOG)) as usize
+}
+
 impl Echo {
-    /// Whether `bytes[start..]` repeats bytes at most `reach` before, wherever it is probed.
-    pub fn is_heard(&mut self, bytes: &[u8], start: usize, reach: usize) -> bool {
-        let len = bytes.len() - start;
-        if len < 2 * PROBES * (STRIDE + MIN_LEN) {
+    pub fn restart(&mut self) {
+        self.marks.clear();
+    }
+
+    /// Takes in `bytes`, and tells whether each place probed repeats input at most `reach` before.
+    pub fn is_heard(&mut self, bytes: &[u8], reach: usize) -> bool {
+        let count = bytes.len() / STRIDE;
+        if count < 4 * PROBES * MARKS_IN_A_REPEAT {
             return false;
         }
-        let table = filled(&mut self.table, 1 << TABLE_LOG, 0);
-        tuned!(|cpu| {
-            let slot = |at: usize| {
-                let words = (0..KEY_LEN)
-                    .step_by(8)
-                    .map(|word| cpu.load_u64(bytes, at + word).rotate_left(word as u32 / 2));
-                (words.fold(0, u64::wrapping_add).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - TABLE_LOG))
-                    as usize
-            };
-            let mut next = start.saturating_sub(reach);
-            (0..PROBES).map(|probe| start + len / (2 * PROBES) * (2 * probe + 1)).all(|probe| {
-                next = next.max(probe.saturating_sub(reach));
-                while next < probe {
-                    table[slot(next)] = next as u32;
-                    next += STRIDE;
-                }
-                // Two strides give a second chance to a position that was pushed out of the table.
-                (probe..probe + 2 * STRIDE).any(|at| {
-                    let (earlier, bytes) =
-                        (table[slot(at)] as usize, &bytes[..bytes.len().min(at + MIN_LEN)]);
-                    at - earlier <= reach && cpu.match_len(bytes, earlier, at) == MIN_LEN
-                })
+        let Self { marks, table } = self;
+        marks.drain(..marks.len().saturating_sub(reach / STRIDE));
+        let first = marks.len();
+        marks.extend((0..count).map(|index| mark(bytes, index * STRIDE)));
+        let table = crate::buffer::filled(table, 1 << TABLE_LOG, 0);
+        let mut entered = 0;
+        (0..PROBES).map(|probe| count * (2 * probe + 1) / (2 * PROBES)).all(|probe| {
+            for index in entered..first + probe {
+                table[slot(marks[index], marks[index + 1])] = index as u32;
+            }
+            entered = first + probe;
+            // A second stride gives another chance to a mark that was pushed out of the table.
+            (probe * STRIDE..(probe + 2) * STRIDE).any(|at| {
+                let earlier = table[slot(mark(bytes, at), mark(bytes, at + STRIDE))] as usize;
+                (0..MARKS_IN_A_REPEAT).all(|step| marks[earlier + step] == mark(bytes, at + step * STRIDE))
+                    && (entered - earlier + 2) * STRIDE <= reach
             })
         })
     }

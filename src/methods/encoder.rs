@@ -2,9 +2,10 @@
 
 use super::echo::Echo;
 use super::levels::Tuning;
-use super::lines::{self, LineEncoder, looks_like_a_log};
+use super::lines::{LineEncoder, looks_like_a_log};
 use super::lz::{Matcher, SequenceWriter, compact};
 use super::lzw::LzwEncoder;
+use super::window::Window;
 use super::{BlockKind, Method, Settings, split};
 use crate::arrays::{self, runs};
 
@@ -27,16 +28,15 @@ pub(crate) struct Block<'a> {
 pub(crate) struct BlockEncoder {
     method: Method,
     tuning: Tuning,
-    /// History, then from `coded` on the bytes that are in no block yet.
-    buffer: Vec<u8>,
-    coded: usize,
+    window: Window,
     /// How many bytes to gather before coding any: more for the line model than for the others.
     wanted: usize,
     /// The bytes that are still to be coded with LZ77, because they were found to suit it better.
     lz_debt: usize,
     matcher: Matcher,
     short_matcher: Option<Matcher>,
-    /// The length of the last block.
+    /// The last block.
+    last_kind: BlockKind,
     last_len: usize,
     sequences: SequenceWriter,
     lzw: LzwEncoder,
@@ -53,12 +53,12 @@ impl BlockEncoder {
         Self {
             method: settings.method,
             tuning,
-            buffer: Vec::new(),
-            coded: 0,
+            window: Window::default(),
             wanted: tuning.block_len,
             lz_debt: 0,
             matcher: Matcher::new(tuning.lz, tuning.limits.window()),
             short_matcher: tuning.short_lz.map(|effort| Matcher::new(effort, tuning.limits.window())),
+            last_kind: BlockKind::Stored,
             last_len: usize::MAX,
             sequences: SequenceWriter::default(),
             lzw: LzwEncoder::default(),
@@ -71,9 +71,10 @@ impl BlockEncoder {
 
     /// Forgets all history and any pending bytes, and keeps the allocations.
     pub fn restart(&mut self) {
-        self.buffer.clear();
-        (self.coded, self.wanted, self.lz_debt) = (0, self.tuning.block_len, 0);
-        self.last_len = usize::MAX;
+        self.window.clear();
+        self.echo.restart();
+        (self.wanted, self.lz_debt) = (self.tuning.block_len, 0);
+        (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
         self.matchers().for_each(Matcher::restart);
         self.lzw.restart();
         if let Some(lines) = &mut self.lines {
@@ -90,30 +91,25 @@ impl BlockEncoder {
     /// How many bytes were pushed and are in no block yet.
     #[inline]
     pub fn pending(&self) -> usize {
-        self.buffer.len() - self.coded
+        self.window.pending_len()
     }
 
     /// Takes at most `room()` bytes.
     #[inline]
     pub fn push(&mut self, bytes: &[u8]) {
-        if bytes.len() > self.buffer.capacity() - self.buffer.len() {
-            self.grow(bytes.len());
-        }
-        self.buffer.extend_from_slice(bytes);
+        let history = if self.gathers_lines() { self.window.coded() } else { self.most_history() };
+        self.window.push(bytes, history + self.wanted);
     }
 
-    /// Doubles the buffer, but not past what it can come to hold while `wanted` stays as it is.
-    #[cold]
-    fn grow(&mut self, more: usize) {
-        let most = self.slide_at().max(self.coded) + self.wanted + lines::PADDING;
-        let capacity = (2 * self.buffer.capacity()).min(most).max(self.buffer.len() + more + lines::PADDING);
-        self.buffer.reserve_exact(capacity - self.buffer.len());
+    #[inline]
+    fn gathers_lines(&self) -> bool {
+        self.wanted > self.tuning.block_len
     }
 
-    /// How much history may gather before all but a window of it is dropped.
-    fn slide_at(&self) -> usize {
-        let window = self.tuning.limits.window();
-        if self.wanted > self.tuning.block_len { window } else { 2 * window }
+    /// How much history gathers before all but a window of it is dropped.
+    #[inline]
+    fn most_history(&self) -> usize {
+        2 * self.tuning.limits.window()
     }
 
     /// Codes the next block. With `drain` it gives `None` once nothing is pending; without, once
@@ -122,27 +118,26 @@ impl BlockEncoder {
         let is_due = self.pending() > 0 && (drain || self.room() == 0);
         let as_lines = is_due && self.suits_lines();
         if is_due {
-            self.wanted = if as_lines { self.tuning.limits.block() } else { self.tuning.block_len };
+            self.wanted = if as_lines { self.tuning.lines_len } else { self.tuning.block_len };
         }
         if !is_due || (!drain && self.room() > 0) {
-            self.slide();
+            self.drop_old_history();
             return None;
         }
         self.payload.clear();
         let coded = if as_lines { self.code_lines(drain) } else { None };
         let (mut kind, len) = coded.unwrap_or_else(|| self.code_bytes());
         if kind != BlockKind::Stored && self.payload.len() >= len {
-            if let (BlockKind::Lines, Some(lines)) = (kind, &mut self.lines) {
-                lines.restart();
+            // The decoder will not see the payload, so what it was to learn from it is void.
+            match (kind, &mut self.lines) {
+                (BlockKind::Lines, Some(lines)) => lines.restart(),
+                (BlockKind::Lzw, _) => self.lzw.restart(),
+                _ => {}
             }
             kind = BlockKind::Stored;
         }
-        if kind != BlockKind::Lzw && self.method == Method::Lzw {
-            self.lzw.restart();
-        }
-        let decoded = &self.buffer[self.coded..self.coded + len];
-        (self.coded, self.last_len) = (self.coded + len, len);
-        self.lz_debt = self.lz_debt.saturating_sub(len);
+        (self.last_kind, self.last_len, self.lz_debt) = (kind, len, self.lz_debt.saturating_sub(len));
+        let decoded = self.window.advance(len);
         Some(Block {
             kind,
             decoded,
@@ -154,25 +149,26 @@ impl BlockEncoder {
         std::iter::once(&mut self.matcher).chain(&mut self.short_matcher)
     }
 
-    fn slide(&mut self) {
-        let window = self.tuning.limits.window();
-        // Moving a window for the sake of a few bytes would make frequent flushes slow.
-        if self.coded >= self.slide_at().max(window + window / 2) {
-            let by = self.coded - window;
-            self.buffer.drain(..by);
-            self.coded = window;
-            self.matchers().for_each(|matcher| matcher.slide(by));
+    fn drop_old_history(&mut self) {
+        let (history, reach) = (self.window.coded(), self.tuning.limits.window());
+        if history >= reach && self.last_kind == BlockKind::Lines {
+            self.window.wrap();
+            self.matchers().for_each(Matcher::restart);
+        } else if history >= self.most_history() {
+            self.window.slide(history - reach);
+            self.matchers().for_each(|matcher| matcher.slide(history - reach));
         }
     }
 
     fn suits_lines(&self) -> bool {
-        let pending = &self.buffer[self.coded..];
+        let pending = self.window.pending();
+        let shortest = if self.last_kind == BlockKind::Lines { MAYBE_COMPACT } else { MIN_LINES_LEN };
         match self.method {
             Method::Lines => pending.len() > ALWAYS_COMPACT,
             Method::Auto => {
                 self.tuning.tries_lines
                     && self.lz_debt == 0
-                    && pending.len() >= MIN_LINES_LEN
+                    && pending.len() >= shortest
                     && looks_like_a_log(pending)
             }
             _ => false,
@@ -181,27 +177,23 @@ impl BlockEncoder {
 
     /// Codes a block of lines, unless `auto` finds that LZ77 does better.
     fn code_lines(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
-        let Tuning { limits, lines: effort, .. } = self.tuning;
-        if self.method == Method::Auto && self.echo.is_heard(&self.buffer, self.coded, limits.window()) {
-            self.lz_debt = self.pending();
+        let Tuning { limits, lines_len, lines: effort, .. } = self.tuning;
+        let pending = self.window.pending();
+        if self.method == Method::Auto && self.echo.is_heard(pending, limits.window()) {
+            self.lz_debt = pending.len();
             return None;
         }
-        let (filled, pending) = (self.buffer.len(), &self.buffer[self.coded..]);
         // An unfinished line waits for the next block.
-        let last_line_end = memchr::memrchr(b'\n', pending).filter(|&at| !drain && at >= pending.len() / 2);
-        let end = last_line_end.map_or(filled, |at| self.coded + at + 1);
-        self.buffer.reserve_exact(lines::PADDING);
-        self.buffer.resize(filled + lines::PADDING, 0);
-        let lines = self.lines.get_or_insert_with(|| Box::new(LineEncoder::new(effort, limits)));
-        let len = lines.encode(&self.buffer[self.coded..end + lines::PADDING], &mut self.payload);
-        self.buffer.truncate(filled);
-        Some((BlockKind::Lines, len))
+        let last_newline = memchr::memrchr(b'\n', pending).filter(|&at| !drain && at >= pending.len() / 2);
+        let len = last_newline.map_or(pending.len(), |at| at + 1);
+        let lines = self.lines.get_or_insert_with(|| Box::new(LineEncoder::new(effort, lines_len)));
+        Some((BlockKind::Lines, lines.encode(self.window.padded(len), &mut self.payload)))
     }
 
     /// Codes a block with any method but the line model.
     fn code_bytes(&mut self) -> (BlockKind, usize) {
-        let end = self.buffer.len().min(self.coded + self.tuning.block_len);
-        let (block, out) = (&self.buffer[self.coded..end], &mut self.payload);
+        let len = self.pending().min(self.tuning.block_len);
+        let (block, out) = (&self.window.pending()[..len], &mut self.payload);
         let kind = match self.method {
             Method::Stored => BlockKind::Stored,
             Method::Rle => {
@@ -221,20 +213,23 @@ impl BlockEncoder {
                 self.lzw.encode(block, out);
                 BlockKind::Lzw
             }
-            Method::Lz | Method::Lines | Method::Auto => self.code_lz(end),
+            Method::Lz | Method::Lines | Method::Auto => self.code_lz(len),
         };
-        (kind, end - self.coded)
+        (kind, len)
     }
 
-    fn code_lz(&mut self, end: usize) -> BlockKind {
-        let block = &self.buffer[self.coded..end];
-        let short_matcher =
-            self.short_matcher.as_mut().filter(|_| block.len().max(self.last_len) <= MAYBE_COMPACT);
-        let sequences = short_matcher.unwrap_or(&mut self.matcher).parse(&self.buffer[..end], self.coded);
-        if block.len() > ALWAYS_COMPACT {
+    fn code_lz(&mut self, len: usize) -> BlockKind {
+        if self.window.straighten() {
+            self.matchers().for_each(Matcher::restart);
+        }
+        let block = &self.window.pending()[..len];
+        let short_matcher = self.short_matcher.as_mut().filter(|_| len.max(self.last_len) <= MAYBE_COMPACT);
+        let sequences =
+            short_matcher.unwrap_or(&mut self.matcher).parse(self.window.through(len), self.window.coded());
+        if len > ALWAYS_COMPACT {
             self.sequences.write(block, sequences, &mut self.payload);
         }
-        if block.len() <= MAYBE_COMPACT {
+        if len <= MAYBE_COMPACT {
             let compact = compact::write(block, sequences, &mut self.compact);
             if self.payload.is_empty() || compact.len() < self.payload.len() {
                 self.payload.clear();

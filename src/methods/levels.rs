@@ -11,6 +11,8 @@ pub(super) struct Tuning {
     pub limits: Limits,
     /// The size of the blocks of every method but `lines`.
     pub block_len: usize,
+    /// The size of blocks of lines.
+    pub lines_len: usize,
     pub lz: Effort,
     /// For one short block after another, where `lz` is greedy: each is so much work to frame and
     /// send that a better parse costs little more.
@@ -31,7 +33,7 @@ impl Tuning {
             _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
             1 => (20, 20, effort(Single, 14)),
             2 => (21, 22, effort(Double, 15)),
-            3 => (21, 22, effort(Double, 16)),
+            3 => (21, 22, effort(Double, 17)),
             4 => (22, 22, effort(Lazy { depth: 4, edge: 16 }, 18)),
             5 => (22, 22, effort(Lazy { depth: 12, edge: 64 }, 20)),
             6 => (22, 22, effort(Lazy { depth: 32, edge: 256 }, 21)),
@@ -42,24 +44,40 @@ impl Tuning {
         let lazy = |depth, edge, table_log| effort(Lazy { depth, edge }, table_log);
         let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);
         let tree = |depth, passes| effort(OptimalTree { depth, passes }, 19);
-        let (text, arrays, neighbours, sample_ratio, keys, trials) = match level {
-            _ if settings.low_memory => (lazy(4, 16, 13), None, 6, 16, 1, 1),
-            1 | 2 => (effort(Double, 15), None, 4, 32, 1, 1),
-            3 => (lazy(6, 16, 17), None, 8, 16, 1, 1),
-            4 => (lazy(12, 32, 18), None, 10, 8, 2, 1),
-            5 => (lazy(24, 128, 19), None, 12, 4, 2, 2),
-            6 => (rows(16, 1), None, 16, 2, 2, 3),
-            7 => (rows(32, 1), Some(rows(8, 1)), 16, 2, 2, 2),
-            8 => (tree(24, 2), Some(tree(8, 1)), 24, 1, 3, 3),
-            _ => (tree(64, 2), Some(tree(24, 2)), 24, 1, 4, 4),
+        let lines =
+            |text, arrays, [neighbours, bases, sample_ratio, keys, trials]: [usize; 5], habit_blocks| {
+                LineEffort {
+                    text,
+                    arrays,
+                    neighbours,
+                    bases,
+                    sample_ratio,
+                    keys,
+                    trials,
+                    key_bits: if level < 4 { 0.25 } else { 0.0 },
+                    habit_blocks,
+                }
+            };
+        let lines = match level {
+            _ if settings.low_memory => lines(lazy(4, 16, 13), None, [6, 2, 16, 1, 1], 15),
+            1 | 2 => lines(effort(Double, 15), None, [4, 2, 32, 1, 1], 15),
+            3 => lines(effort(Double, 15), None, [8, 3, 16, 1, 1], 15),
+            4 => lines(lazy(12, 32, 18), None, [10, 6, 8, 2, 1], 0),
+            5 => lines(lazy(24, 128, 19), None, [12, 8, 4, 2, 2], 0),
+            6 => lines(rows(16, 1), None, [16, 12, 2, 2, 3], 0),
+            7 => lines(rows(32, 1), Some(rows(8, 1)), [16, 12, 2, 2, 3], 0),
+            8 => lines(tree(24, 2), Some(tree(8, 1)), [24, 16, 1, 3, 3], 0),
+            _ => lines(tree(64, 2), Some(tree(24, 2)), [24, 24, 1, 4, 4], 0),
         };
         let limits = Limits::new(window_log, block_log).unwrap_or(Limits::MAX);
         Self {
             limits,
-            block_len: limits.block().min(1 << 18),
+            block_len: limits.block().min(1 << 17),
+            // A little over the window, less a last line: each side then keeps one block, and no more.
+            lines_len: limits.block().min(limits.window() + (16 << 10)),
             lz,
             short_lz: matches!(lz.parser, Double).then_some(lazy(8, 64, 17)),
-            lines: LineEffort { text, arrays, neighbours, sample_ratio, keys, trials },
+            lines,
             tries_lines: level > 1 && !settings.low_memory,
         }
     }

@@ -9,6 +9,7 @@ mod lz;
 mod lzw;
 mod settings;
 mod split;
+mod window;
 
 pub(crate) use decoder::BlockDecoder;
 pub(crate) use encoder::{Block, BlockEncoder};

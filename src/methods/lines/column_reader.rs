@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::layout::Layout;
 use super::lists::ListReader;
 use super::numbers::{Base, NumberReader, Surroundings};
 use super::planes::Planes;
@@ -10,7 +11,7 @@ use super::references::ReferenceReader;
 use super::shapes::Renderer;
 use super::{PADDING, Place, Span, entries};
 use crate::buffer::sized;
-use crate::fault::{Decoded, Fault, ensure};
+use crate::fault::{Decoded, Fault};
 use crate::payload::Payload;
 
 pub(super) const TOO_LONG: &str = "entries are longer than their block";
@@ -59,13 +60,16 @@ pub(super) struct ColumnReader {
 }
 
 impl ColumnReader {
-    /// Starts a block whose first `count` entries are templates. `used` are those in its row.
-    pub fn start(&mut self, count: usize, used: &[u32]) {
-        let (spans, values) = (sized(&mut self.spans, count), sized(&mut self.values, count));
-        for &id in used.iter().chain([&0]) {
-            (spans[id as usize], values[id as usize]) = (Span::default(), 0);
+    /// Starts a block, whose first entries are the templates.
+    pub fn start(&mut self, layout: &Layout) {
+        self.entry_count = layout.parts.len();
+        let (spans, values) =
+            (sized(&mut self.spans, self.entry_count), sized(&mut self.values, self.entry_count));
+        values[0] = 0;
+        // Each part takes at least a byte of the store, so its index is a place in the store too.
+        for id in layout.used.iter().map(|&id| id as usize) {
+            (spans[id], values[id]) = (Span::new(layout.parts[id].start(), 0), 0);
         }
-        self.entry_count = count;
     }
 
     /// Enters the cells at `places` in `row`. The entries in `known` exist already; returns where
@@ -89,13 +93,13 @@ impl ColumnReader {
         let miss_count = payload.count(places.len(), TOO_MANY)?;
         let runs = sized(&mut self.misses, payload.count(miss_count, TOO_MANY)?);
         self.lists.integers(payload, "predictions", runs)?;
-        let covered = self.restorer.set_runs(runs, places.len())?;
-        let misses = sized(&mut self.misses, miss_count + 1);
-        misses[miss_count] = 0;
+        self.restorer.set_runs(runs, places.len())?;
+        let misses = sized(&mut self.misses, places.len());
+        misses[miss_count..].fill(0);
         let end =
             self.references.read(payload, &mut self.lists, role, known, &mut misses[..miss_count])? as usize;
-        let predicted = self.restorer.restore(key, places, misses, end.max(1), row)?;
-        ensure(covered <= predicted, super::predict::RUNS_TOO_LONG)?;
+        self.restorer.restore(key, places, (misses, miss_count), end.max(1), row)?;
+
         Ok(end)
     }
 

@@ -7,7 +7,7 @@ use super::{FORGET, PADDING, Place, TAGS, TEXT_PIECE, max_cells, max_text};
 use crate::buffer::{filled, sized};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::ledger::Ledger;
-use crate::methods::Limits;
+
 use crate::methods::lz::History;
 use crate::payload::Payload;
 
@@ -28,15 +28,15 @@ impl LineDecoder {
     }
 
     /// Fills all of `out` but its last [`PADDING`] bytes.
-    pub fn decode(&mut self, payload: &mut Payload<'_>, limits: Limits, out: &mut [u8]) -> Decoded<()> {
+    pub fn decode(&mut self, payload: &mut Payload<'_>, block_limit: usize, out: &mut [u8]) -> Decoded<()> {
         let len = out.len() - PADDING;
         match payload.byte()? {
             0 => {}
             FORGET => self.restart(),
             _ => return Err(Fault::Unsupported("an unknown flag of the line model")),
         }
-        self.read_text(payload, limits, len)?;
-        let cell_count = self.read_lines(payload, limits, len)?;
+        self.read_text(payload, block_limit, len)?;
+        let cell_count = self.read_lines(payload, block_limit, len)?;
 
         let mut waiting: [bool; TAGS] = std::array::from_fn(|tag| self.layout.columns[tag].len > 0);
         for _ in 0..waiting.iter().filter(|&&waits| waits).count() {
@@ -56,7 +56,7 @@ impl LineDecoder {
         }
         let cells = Cells {
             row: &self.row[..cell_count],
-            parts: &self.layout.parts,
+            templates: self.layout.parts.len(),
             texts: &self.layout.texts,
             entries: &self.columns.spans,
             store: &self.store.bytes,
@@ -65,10 +65,10 @@ impl LineDecoder {
     }
 
     /// Adds the block's new text to the dictionary.
-    fn read_text(&mut self, payload: &mut Payload<'_>, limits: Limits, len: usize) -> Decoded<()> {
+    fn read_text(&mut self, payload: &mut Payload<'_>, block_limit: usize, len: usize) -> Decoded<()> {
         let start = self.store.unread.end;
         // At worst every byte is a line of its own, in a hole of a new template.
-        let most = (max_text(limits) - start).min(5 * len);
+        let most = (max_text(block_limit) - start).min(5 * len);
         let end = start + payload.count(most, "a block has too much text")?;
         sized(&mut self.store.bytes, end + PADDING);
         let mut text = Payload::new(payload.rest());
@@ -83,8 +83,8 @@ impl LineDecoder {
     }
 
     /// Reads each line's template, lays out the row, and returns its length.
-    fn read_lines(&mut self, payload: &mut Payload<'_>, limits: Limits, len: usize) -> Decoded<usize> {
-        let budget = Budget { cells: max_cells(limits).min(2 * len), bytes: len };
+    fn read_lines(&mut self, payload: &mut Payload<'_>, block_limit: usize, len: usize) -> Decoded<usize> {
+        let budget = Budget { cells: max_cells(block_limit).min(2 * len), bytes: len };
         let count = payload.count(budget.cells, "a block has too many cells")?;
         ensure(count > 0, "a block has no lines")?;
         let places = sized(&mut self.layout.places, count);
@@ -97,13 +97,13 @@ impl LineDecoder {
             0..self.layout.starts.len(),
             line_ids,
         )?;
-        ensure(total <= max_cells(limits), "the dictionary has too many templates")?;
+        ensure(total <= max_cells(block_limit), "the dictionary has too many templates")?;
 
         let (line_ids, Store { bytes, unread, .. }) = (&line_ids[1..], &mut self.store);
         let cell_count =
             self.layout.read_templates(line_ids, total, bytes, &mut unread.start, unread.end, budget)?;
         self.layout.place_cells(line_ids, cell_count, &mut self.row);
-        self.columns.start(total, &self.layout.used);
+        self.columns.start(&self.layout);
         Ok(cell_count)
     }
 

@@ -4,7 +4,9 @@
 //! between them are one. So are two with a `:` before at most two characters, as in a time but not
 //! before a port, and two with a `,` that comes two characters after a `:`, as before milliseconds.
 
-use crate::cpu::{Cpu, tuned};
+use super::{HOLE, Span};
+use crate::bits::low_bits;
+use crate::cpu::Cpu;
 
 /// The most bytes that are split at a time, so that all of it stays in the nearest cache.
 pub(super) const STRETCH: usize = 8192;
@@ -12,20 +14,63 @@ const WORDS: usize = STRETCH / 64 + 1;
 /// The room for the edges of a stretch. They are written in groups, so some spare ones follow.
 pub(super) const MAX_EDGES: usize = STRETCH + 64 + 16;
 
-/// Bit masks over one stretch. Word `n` is at index `n + 1`, between two words of zeros.
+/// A bit for each byte of a stretch. Word `n` is at index `n + 1`, between two words of zeros.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Mask([[u8; 8]; WORDS + 2]);
+
+impl Mask {
+    #[inline(always)]
+    fn word(&self, index: usize) -> u64 {
+        u64::from_le_bytes(self.0[index])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, word: u64) {
+        self.0[index] = word.to_le_bytes();
+    }
+
+    /// Sets the bits of the `half`th 32 bytes.
+    #[inline(always)]
+    fn set_half(&mut self, cpu: impl Cpu, half: usize, bits: u32) {
+        cpu.store(self.0.as_flattened_mut(), 8 + 4 * half, bits.to_le_bytes());
+    }
+
+    /// For each byte of word `index`, the bit of the byte `by` after it.
+    #[inline(always)]
+    fn ahead(&self, index: usize, by: u32) -> u64 {
+        self.word(index) >> by | self.word(index + 1) << (64 - by)
+    }
+
+    #[inline(always)]
+    fn behind(&self, index: usize, by: u32) -> u64 {
+        self.word(index) << by | self.word(index - 1) >> (64 - by)
+    }
+}
+
 pub(super) struct Masks {
-    digits: [u64; WORDS + 2],
-    words: [u64; WORDS + 2],
-    joiners: [u64; WORDS + 2],
-    colons: [u64; WORDS + 2],
-    commas: [u64; WORDS + 2],
-    fields: [u64; WORDS + 2],
+    digits: Mask,
+    words: Mask,
+    joiners: Mask,
+    colons: Mask,
+    commas: Mask,
+    fields: Mask,
+    /// Whether all that stands between double quotes is a field.
+    takes_strings: bool,
 }
 
 impl Masks {
-    pub fn new() -> Self {
-        let zeros = [0; WORDS + 2];
-        Self { digits: zeros, words: zeros, joiners: zeros, colons: zeros, commas: zeros, fields: zeros }
+    pub fn new(takes_strings: bool) -> Self {
+        let zeros = Mask([[0; 8]; WORDS + 2]);
+        Self {
+            digits: zeros,
+            words: zeros,
+            joiners: zeros,
+            colons: zeros,
+            commas: zeros,
+            fields: zeros,
+            takes_strings,
+        }
     }
 
     /// Writes the start and the end of each field of `bytes[start..end]` to `edges`, and returns
@@ -40,28 +85,33 @@ impl Masks {
         edges: &mut [u32],
     ) -> usize {
         let count = ((end - start) / 64 + 1).min(WORDS);
-        for word in 0..count {
-            let classes = cpu.classify(cpu.load(bytes, start + 64 * word));
-            self.digits[word + 1] = classes.digits;
-            self.words[word + 1] = classes.words;
-            self.joiners[word + 1] = classes.dots_and_dashes;
-            self.colons[word + 1] = classes.colons;
-            self.commas[word + 1] = classes.commas;
+        for half in 0..2 * count {
+            let classes = cpu.classify(cpu.load(bytes, start + 32 * half));
+            self.digits.set_half(cpu, half, classes.digits);
+            self.words.set_half(cpu, half, classes.words);
+            self.joiners.set_half(cpu, half, classes.dots_and_dashes);
+            self.colons.set_half(cpu, half, classes.colons);
+            self.commas.set_half(cpu, half, classes.commas);
         }
         let inside = (1 << ((end - start) % 64)) - 1;
-        for masks in [&mut self.digits, &mut self.words] {
-            masks[count] &= inside;
-            masks[count + 1] = 0;
+        for mask in [&mut self.digits, &mut self.words] {
+            mask.set(count, mask.word(count) & inside);
+            mask.set(count + 1, 0);
         }
-        self.fields[count + 1] = 0;
+        self.fields.set(count + 1, 0);
         self.spread_digits(count);
         self.join_fields(count);
+        if self.takes_strings {
+            self.add_strings(cpu, bytes, start, count);
+            self.joiners.set(count, self.joiners.word(count) & inside);
+        }
 
+        for index in 1..count + 1 {
+            self.fields.set(index, self.joiners.word(index) ^ self.joiners.behind(index, 1));
+        }
         let mut found = 0;
         for word in 0..count {
-            let (before, fields) = (self.joiners[word], self.joiners[word + 1]);
-            let changes = fields ^ (fields << 1 | before >> 63);
-            found += write_positions(cpu, changes, start + 64 * word, edges, found);
+            found += write_positions::<8>(cpu, self.fields.word(word + 1), start + 64 * word, edges, found);
         }
         found
     }
@@ -69,42 +119,70 @@ impl Masks {
     /// Marks as a field each run of `words` that has a digit.
     #[inline(always)]
     fn spread_digits(&mut self, count: usize) {
-        // Upwards, an addition carries from a digit to the end of its run.
-        let upwards = |words: u64, seeds: u64| (words.wrapping_add(seeds) ^ words | seeds) & words;
-        for word in 1..count + 1 {
-            let (words, next_words) = (self.words[word], self.words[word + 1]);
-            let from_before = upwards(self.words[word - 1], self.digits[word - 1]) >> 63;
+        for index in 1..count + 1 {
+            let (words, next_words) = (self.words.word(index), self.words.word(index + 1));
+            let from_before = upwards(self.words.word(index - 1), self.digits.word(index - 1)) >> 63;
             let from_after =
-                u64::from((next_words ^ next_words.wrapping_add(1)) & self.digits[word + 1] != 0) << 63;
-            let mut fields = upwards(words, (self.digits[word] | from_before | from_after) & words);
+                u64::from((next_words ^ next_words.wrapping_add(1)) & self.digits.word(index + 1) != 0) << 63;
+            let mut fields = upwards(words, (self.digits.word(index) | from_before | from_after) & words);
             // Downwards, the reach doubles with each step.
             let mut open = words;
             for step in [1, 2, 4, 8, 16] {
                 fields |= open & fields >> step;
                 open &= open >> step;
             }
-            self.fields[word] = fields;
+            self.fields.set(index, fields);
         }
     }
 
     /// Leaves in `joiners` the fields with the punctuation that joins them.
     #[inline(always)]
     fn join_fields(&mut self, count: usize) {
-        for word in 1..count + 1 {
-            let ahead = |masks: &[u64; WORDS + 2], by: u32| masks[word] >> by | masks[word + 1] << (64 - by);
-            let behind = |masks: &[u64; WORDS + 2], by: u32| masks[word] << by | masks[word - 1] >> (64 - by);
-            let colons = self.colons[word] & !(ahead(&self.words, 2) & ahead(&self.digits, 3));
-            let commas = self.commas[word] & behind(&self.colons, 3);
-            let between = behind(&self.fields, 1) & ahead(&self.fields, 1);
-            self.joiners[word] = self.fields[word] | (self.joiners[word] | colons | commas) & between;
+        for index in 1..count + 1 {
+            let colons =
+                self.colons.word(index) & !(self.words.ahead(index, 2) & self.digits.ahead(index, 3));
+            let commas = self.commas.word(index) & self.colons.behind(index, 3);
+            let between = self.fields.behind(index, 1) & self.fields.ahead(index, 1);
+            self.joiners
+                .set(index, self.fields.word(index) | (self.joiners.word(index) | colons | commas) & between);
+        }
+    }
+
+    /// Adds to `joiners` what stands between double quotes. A newline closes an open string.
+    #[inline(always)]
+    fn add_strings(&mut self, cpu: impl Cpu, bytes: &[u8], start: usize, count: usize) {
+        let mut open = 0u64;
+        for word in 0..count {
+            let quotes = positions_in_word(cpu, bytes, start + 64 * word, b'"');
+            let newlines = positions_in_word(cpu, bytes, start + 64 * word, b'\n');
+            let mut quoted =
+                [1, 2, 4, 8, 16, 32].iter().fold(quotes, |parity, step| parity ^ parity << step) ^ open;
+            while quoted & newlines != 0 {
+                quoted ^= u64::MAX << (quoted & newlines).trailing_zeros();
+            }
+            open = (quoted >> 63).wrapping_neg();
+            self.joiners.set(word + 1, self.joiners.word(word + 1) | quoted & !quotes);
         }
     }
 }
 
-/// Writes `base` plus the place of each set bit to `out[at..]`, and returns their number. They go
-/// out in groups of eight, which keeps the loop predictable.
+/// The bits of `runs` that are at or above one of `seeds` in their run: an addition carries them up.
 #[inline(always)]
-pub(super) fn write_positions(
+fn upwards(runs: u64, seeds: u64) -> u64 {
+    (runs.wrapping_add(seeds) ^ runs | seeds) & runs
+}
+
+/// Bit `i` is set where `bytes[at + i] == wanted`.
+#[inline(always)]
+pub(super) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: u8) -> u64 {
+    u64::from(cpu.positions_of(cpu.load(bytes, at), wanted))
+        | u64::from(cpu.positions_of(cpu.load(bytes, at + 32), wanted)) << 32
+}
+
+/// Writes `base` plus the place of each set bit to `out[at..]`, and returns their number. They go
+/// out in groups of `GROUP`, which keeps the loop predictable.
+#[inline(always)]
+pub(super) fn write_positions<const GROUP: usize>(
     cpu: impl Cpu,
     mut bits: u64,
     base: usize,
@@ -114,37 +192,26 @@ pub(super) fn write_positions(
     let count = bits.count_ones() as usize;
     let mut done = 0;
     loop {
-        for index in 0..8 {
+        for index in 0..GROUP {
             cpu.set(out, at + done + index, base as u32 + bits.trailing_zeros());
             bits &= bits.wrapping_sub(1);
         }
-        done += 8;
+        done += GROUP;
         if done >= count {
             return count;
         }
     }
 }
 
-/// Whether `bytes` is text in lines, most of which hold a digit. It looks at a few places only.
-pub(crate) fn looks_like_a_log(bytes: &[u8]) -> bool {
-    const PLACES: usize = 8;
-    const LOOK: usize = 1024;
-    let (mut lines, mut with_digits, mut zeros, mut seen) = (0, 0, 0, 0);
-    for part in bytes.chunks(bytes.len().div_ceil(PLACES).max(LOOK)) {
-        let part = &part[..part.len().min(LOOK)];
-        tuned!(|cpu| {
-            let mut line_has_digit = false;
-            for chunk in part.as_chunks::<64>().0 {
-                let classes = cpu.classify(*chunk);
-                // An addition carries each digit on to the next newline.
-                let (sum, carry) = (!classes.newlines).carrying_add(classes.digits, line_has_digit);
-                line_has_digit = carry;
-                lines += classes.newlines.count_ones();
-                with_digits += (sum & classes.newlines).count_ones();
-                zeros += chunk.iter().filter(|&&byte| byte <= super::HOLE).count();
-                seen += chunk.len();
-            }
-        });
+/// The places of the `HOLE`s in `span` of `text`, which is padded, counted from its start.
+#[inline(always)]
+pub(super) fn find_holes(cpu: impl Cpu, text: &[u8], span: Span, holes: &mut Vec<u16>) {
+    for done in (0..span.len()).step_by(32) {
+        let found = cpu.positions_of(cpu.load(text, span.start() + done), HOLE);
+        let mut found = low_bits(found.into(), (span.len() - done).min(32) as u32);
+        while found != 0 {
+            holes.push((done + found.trailing_zeros() as usize) as u16);
+            found &= found - 1;
+        }
     }
-    lines > 0 && 3 * with_digits > lines && zeros <= seen / 256
 }

@@ -4,10 +4,11 @@ use super::column_writer::ColumnWriter;
 use super::interner::{Interner, Text};
 use super::skeletons::Split;
 use super::templates::Templates;
+use super::values::Column;
 use super::wildcards::Wildcards;
 use super::{FORGET, Place, Span, TAGS, TEXT_PIECE, max_cells, max_text};
 use crate::buffer::{filled, sized};
-use crate::cpu::{Cpu, tuned};
+use crate::cpu::{Cpu, tuned, unchecked};
 use crate::methods::Limits;
 use crate::methods::lz::{Effort, Matcher, SequenceWriter};
 use crate::payload::put_count;
@@ -19,19 +20,24 @@ pub(crate) struct LineEffort {
     pub text: Effort,
     /// A parser to try on arrays, beside the quick one.
     pub arrays: Option<Effort>,
-    /// How many neighbours are tried as keys and as bases.
+    /// How many neighbours are tried as keys, and as bases.
     pub neighbours: usize,
+    pub bases: usize,
     /// Choices are made from one in so many of a column's cells.
     pub sample_ratio: usize,
     /// How many of the best keys in the sample are estimated on the whole column.
     pub keys: usize,
     /// How many of the best estimates are coded to see which is smallest.
     pub trials: usize,
+    /// The bits that a key must save on each cell to be worth its time.
+    pub key_bits: f32,
+    /// For how many more blocks a choice holds, while it does well.
+    pub habit_blocks: u32,
 }
 
 impl LineEffort {
     pub(super) fn sample_len(self, len: usize) -> usize {
-        (len / self.sample_ratio).max(128)
+        (len / self.sample_ratio).max(192)
     }
 }
 
@@ -45,7 +51,7 @@ struct Dictionary {
 }
 
 pub(crate) struct LineEncoder {
-    limits: Limits,
+    block_limit: usize,
     split: Split,
     wildcards: Wildcards,
     templates: Templates,
@@ -62,11 +68,11 @@ pub(crate) struct LineEncoder {
 }
 
 impl LineEncoder {
-    pub fn new(effort: LineEffort, limits: Limits) -> Self {
+    pub fn new(effort: LineEffort, block_limit: usize) -> Self {
         let matcher =
-            Matcher::new(effort.text, max_text(limits).next_power_of_two().min(Limits::MAX.window()));
+            Matcher::new(effort.text, max_text(block_limit).next_power_of_two().min(Limits::MAX.window()));
         Self {
-            limits,
+            block_limit,
             split: Split::default(),
             wildcards: Wildcards::default(),
             templates: Templates::default(),
@@ -76,7 +82,7 @@ impl LineEncoder {
                 matcher,
                 is_void: true,
             },
-            columns: ColumnWriter::new(effort, max_cells(limits)),
+            columns: ColumnWriter::new(effort, max_cells(block_limit)),
             sequences: SequenceWriter::default(),
             template_ids: Vec::new(),
             line_ids: Vec::new(),
@@ -90,13 +96,15 @@ impl LineEncoder {
     pub fn restart(&mut self) {
         self.dictionary.is_void = true;
         self.templates.restart();
+        self.columns.restart();
     }
 
     /// Appends the payload for the start of `block`, less its padding, and returns how much of it
     /// that covers: all, unless that would be too many cells.
     pub fn encode(&mut self, block: &[u8], out: &mut Vec<u8>) -> usize {
-        let len = self.split.split(block, max_cells(self.limits));
+        let len = self.split.split(block, max_cells(self.block_limit));
         self.plan(block);
+        self.templates.new_tags.iter().for_each(|&tag| self.columns.forget(tag));
         let (flags, text_start) = self.make_room(len);
         let known = self.dictionary.templates.len();
         self.enter_templates();
@@ -106,8 +114,8 @@ impl LineEncoder {
         self.columns.write_templates(&self.line_ids, known, self.dictionary.templates.len(), &mut self.body);
         for (tag, cells) in self.deal_cells() {
             self.body.push(tag);
-            let (spans, places) = (cells.of(&self.spans), cells.of(&self.places));
-            self.columns.write(block, spans, places, &mut self.dictionary.text, &mut self.body);
+            let column = Column { block, spans: cells.of(&self.spans), places: cells.of(&self.places) };
+            self.columns.write(tag, column, &mut self.dictionary.text, &mut self.body);
         }
 
         out.push(flags);
@@ -129,7 +137,7 @@ impl LineEncoder {
         tuned!(|cpu| self.wildcards.find(cpu, block, &self.split));
         loop {
             tuned!(|cpu| self.templates.plan(cpu, block, &self.split, &self.wildcards.found));
-            if self.cell_count() <= max_cells(self.limits) {
+            if self.cell_count() <= max_cells(self.block_limit) {
                 return;
             }
             // The split kept within the limit, so wildcards broke it.
@@ -145,8 +153,8 @@ impl LineEncoder {
         let literal_len = self.templates.literal_len();
         let most_text = self.templates.text.len() + (len - literal_len) + hole_count;
         let dictionary = &mut self.dictionary;
-        let is_full = dictionary.text.len() + most_text > max_text(self.limits)
-            || dictionary.templates.len() + self.templates.spans.len() > max_cells(self.limits);
+        let is_full = dictionary.text.len() + most_text > max_text(self.block_limit)
+            || dictionary.templates.len() + self.templates.spans.len() > max_cells(self.block_limit);
         if !(std::mem::take(&mut dictionary.is_void) || is_full) {
             return (0, dictionary.text.len());
         }
@@ -178,6 +186,7 @@ impl LineEncoder {
     }
 
     /// Deals the cells out to their columns, and returns the columns in the order to code them in.
+    #[allow(unsafe_code)]
     fn deal_cells(&mut self) -> Vec<(u8, Span)> {
         let (mut next, mut total) = ([0u32; TAGS], 0);
         let mut columns = Vec::new();
@@ -190,27 +199,10 @@ impl LineEncoder {
         let row = filled(&mut self.columns.coder.row, cell_count, 0);
         let (spans, places) =
             (sized(&mut self.spans, total as usize), sized(&mut self.places, total as usize));
-        let (lines, edges, plans, slots) = (
-            &self.split.lines[..],
-            &self.split.edges[..],
-            &self.templates.plans[..],
-            &self.templates.slots[..],
-        );
-        tuned!(|cpu| {
-            let (mut cell, mut line_edges) = (0, 0);
-            for &skeleton in lines {
-                let plan = cpu.get(plans, skeleton as usize);
-                cpu.set(row, cell, plan.template);
-                for (slot, number) in plan.slots.of(slots).iter().zip(1..) {
-                    let at = &mut next[usize::from(slot.tag)];
-                    cpu.set(spans, *at as usize, slot.extent.in_line(cpu, edges, line_edges));
-                    cpu.set(places, *at as usize, Place::new(cell + number, number));
-                    *at += 1;
-                }
-                cell += 1 + plan.slots.len();
-                line_edges += plan.edges as usize;
-            }
-        });
+        let (split, templates) = (&self.split, &self.templates);
+        // SAFETY: the cells and each column were counted from these plans, and a plan's extents
+        // are among the edges of each of its lines.
+        unsafe { unchecked!(|cpu| deal(cpu, split, templates, next, row, spans, places)) }
         // From left to right, so that a column can take its key from those before it in a line.
         columns.sort_by_cached_key(|(_, cells)| {
             let places = cells.of(places);
@@ -219,5 +211,34 @@ impl LineEncoder {
             16 * slots.sum::<usize>() / places.len().div_ceil(step)
         });
         columns
+    }
+}
+
+/// Puts each line's template in `row`, and each of its other cells at `next` for its column.
+#[inline(always)]
+fn deal(
+    cpu: impl Cpu,
+    split: &Split,
+    templates: &Templates,
+    mut next: [u32; TAGS],
+    row: &mut [u32],
+    spans: &mut [Span],
+    places: &mut [Place],
+) {
+    let (edges, plans, slots) = (&split.edges[..], &templates.plans[..], &templates.slots[..]);
+    let (mut cell, mut line_edges) = (0, 0);
+    for &skeleton in &split.lines {
+        let plan = cpu.get(plans, skeleton as usize);
+        cpu.set(row, cell, plan.template);
+        let mut place = Place::new(cell, 0);
+        for slot in plan.slots.of(slots) {
+            let at = next[usize::from(slot.tag)];
+            next[usize::from(slot.tag)] = at + 1;
+            place = place.next();
+            cpu.set(spans, at as usize, slot.extent.in_line(cpu, edges, line_edges));
+            cpu.set(places, at as usize, place);
+        }
+        cell += 1 + plan.slots.len();
+        line_edges += plan.edges as usize;
     }
 }

@@ -3,7 +3,7 @@
 use super::numbers::{Base, NumberWriter, Surroundings};
 use super::predict::{Cells, Neighbour};
 use super::shapes::Numbers;
-use super::{Span, planes, sample};
+use super::{Span, middle, planes};
 use crate::arrays::estimated_bits_each;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
 
@@ -35,28 +35,20 @@ impl Estimate {
 /// About what an array and a number's header cost.
 const ARRAY_BITS: f32 = 24.0;
 const NUMBERS_BITS: f32 = 80.0;
+/// What the time to render an entry is taken to be worth.
+const ENTRY_BITS: f32 = 0.1;
 const TEXT_SAMPLE_BYTES: usize = 1536;
 
-/// Whether `spans` could be worth parsing: their shapes are few, if any are numbers at all.
-pub(super) fn may_be_numbers(block: &[u8], spans: &[Span], numbers: &mut Numbers) -> bool {
-    const SAMPLE: usize = 96;
-    if spans.len() <= 2 * SAMPLE {
-        return spans.len() > 2;
-    }
-    numbers.parse(block, &spans[sample(spans.len(), SAMPLE)]);
-    numbers.shapes.len() < SAMPLE * 3 / 4
-}
-
-/// The best base for `cells` as entries. `neighbours` are tried as well as the plain bases.
+/// The best base for `len` entries of which `part` is a sample. `neighbours` are tried as well as the plain bases.
 pub(super) fn as_numbers(
-    cells: Cells<'_>,
+    part: Cells<'_>,
+    len: usize,
     numbers: &Numbers,
     neighbours: &[Neighbour],
-    sample_len: usize,
+
     writer: &mut NumberWriter,
     around: &mut Surroundings<'_>,
 ) -> Estimate {
-    let (len, part) = (cells.ids.len(), cells.part(sample(cells.ids.len(), sample_len)));
     let related =
         neighbours.iter().flat_map(|&neighbour| [Base::Value(neighbour), Base::LastWith(neighbour)]);
     let mut best = Estimate { coding: Entries::Text, bits: f32::INFINITY };
@@ -73,7 +65,10 @@ pub(super) fn as_numbers(
         best.bits += repeated_changes
             * (estimated_bits_each(runs, false, len) + estimated_bits_each(changes, false, len));
     }
-    best.bits += NUMBERS_BITS + 3.0 * numbers.text.len() as f32 + 12.0 * numbers.shapes.len() as f32;
+    best.bits += NUMBERS_BITS
+        + ENTRY_BITS * len as f32
+        + 3.0 * numbers.text.len() as f32
+        + 12.0 * numbers.shapes.len() as f32;
     best
 }
 
@@ -82,7 +77,7 @@ pub(super) fn as_numbers(
 pub(super) fn as_bytes(block: &[u8], spans: &[Span], one_off: bool, scratch: &mut Vec<u8>) -> Estimate {
     scratch.clear();
     let mut sampled = 0;
-    let part = &spans[sample(spans.len(), 128)];
+    let part = &spans[middle(spans.len(), 128)];
     while sampled < part.len() && scratch.len() < TEXT_SAMPLE_BYTES {
         scratch.extend_from_slice(part[sampled].of(block));
         scratch.push(b'\n');
@@ -135,6 +130,6 @@ fn text_bits(text: &[u8]) -> f32 {
 
 /// [`text_bits`] for text of any length, from a sample.
 pub(super) fn text_bits_of(text: &[u8]) -> f32 {
-    let part = &text[sample(text.len(), TEXT_SAMPLE_BYTES)];
+    let part = &text[middle(text.len(), TEXT_SAMPLE_BYTES)];
     text_bits(part) * text.len() as f32 / part.len().max(1) as f32
 }

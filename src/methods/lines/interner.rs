@@ -37,15 +37,13 @@ pub(super) fn hash_text(cpu: impl Cpu, text: &[u8], span: Span) -> u64 {
 
 #[inline(always)]
 pub(super) fn same_text(cpu: impl Cpu, a_text: &[u8], a: Span, b_text: &[u8], b: Span) -> bool {
-    if a.len != b.len {
-        return false;
-    }
     let mut done = 0;
+    let len = a.len().min(b.len());
     loop {
         let differences =
             cpu.differences(cpu.load(a_text, a.start() + done), cpu.load(b_text, b.start() + done));
-        if a.len() - done <= 32 {
-            return low_bits(differences.into(), (a.len() - done) as u32) == 0;
+        if len - done <= 32 {
+            return (a.len == b.len) & (low_bits(differences.into(), (len - done) as u32) == 0);
         }
         if differences != 0 {
             return false;
@@ -176,10 +174,35 @@ impl Text {
     #[inline]
     pub fn push(&mut self, bytes: &[u8]) -> Span {
         let span = Span::new(self.len, bytes.len());
-        self.len += bytes.len();
-        crate::buffer::sized(&mut self.bytes, self.len + super::PADDING)[span.start()..self.len]
-            .copy_from_slice(bytes);
+        self.len = span.end();
+        self.room(span.end())[span.start()..span.end()].copy_from_slice(bytes);
         span
+    }
+
+    /// [`Self::push`] for a short `span` of `source`, which is padded.
+    #[inline(always)]
+    pub fn push_padded(&mut self, cpu: impl Cpu, source: &[u8], span: Span) {
+        let start = self.len;
+        let bytes = self.room(start + span.len());
+        cpu.copy_wide(source, span.start(), bytes, start, span.len());
+        self.len += span.len();
+    }
+
+    #[inline]
+    pub fn push_line(&mut self, bytes: &[u8]) {
+        self.push(bytes);
+        self.push(b"\n");
+    }
+
+    /// The buffer, with at least `len` bytes and the padding.
+    #[inline(always)]
+    fn room(&mut self, len: usize) -> &mut [u8] {
+        /// Growing by a page at a time spares most pushes a call to clear their bytes.
+        const STEP: usize = 4096;
+        if self.bytes.len() < len + super::PADDING {
+            crate::buffer::sized(&mut self.bytes, len + STEP);
+        }
+        &mut self.bytes
     }
 
     /// Everything from `start` on.

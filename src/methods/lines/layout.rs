@@ -2,7 +2,7 @@
 
 use super::{END, HOLE, MAX_HOLES, Place, Span, TAGS};
 use crate::buffer::{filled, sized};
-use crate::cpu::{Cpu, tuned};
+use crate::cpu::{Cpu, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
 
 /// A template that the block uses: its range of [`Layout::texts`] and [`Layout::tags`].
@@ -124,22 +124,38 @@ impl Layout {
     }
 
     /// Finds every column's places, and makes `row` a row of `cells` with only the templates in it.
+    #[allow(unsafe_code)]
     pub fn place_cells(&mut self, line_ids: &[u32], cells: usize, row: &mut Vec<u32>) {
         let (row, places) = (filled(row, cells, 0), sized(&mut self.places, cells - line_ids.len()));
-        let mut next: [u32; TAGS] = std::array::from_fn(|tag| self.columns[tag].start);
-        let (parts, tags) = (&self.parts[..], &self.tags[..]);
-        tuned!(|cpu| {
-            let mut cell = 0;
-            for &id in line_ids {
-                let parts = cpu.get(parts, id as usize);
-                cpu.set(row, cell, id);
-                for slot in 1..parts.len() {
-                    let at = &mut next[usize::from(cpu.get(tags, parts.start() + slot))];
-                    cpu.set(places, *at as usize, Place::new(cell + slot, slot));
-                    *at += 1;
-                }
-                cell += parts.len();
-            }
-        });
+        let Self { parts, tags, columns, .. } = self;
+        // SAFETY: `read_templates` counted the cells, and those of each column, from these lines.
+        unsafe { unchecked!(|cpu| deal(cpu, line_ids, parts, tags, columns, row, places)) }
+    }
+}
+
+#[inline(always)]
+fn deal(
+    cpu: impl Cpu,
+    line_ids: &[u32],
+    parts: &[Parts],
+    tags: &[u8],
+    columns: &[Span],
+    row: &mut [u32],
+    places: &mut [Place],
+) {
+    let mut next: [u32; TAGS] = std::array::from_fn(|tag| columns[tag].start);
+    let mut cell = 0;
+    for &id in line_ids {
+        let parts = cpu.get(parts, id as usize);
+        cpu.set(row, cell, id);
+        let mut place = Place::new(cell, 0);
+        for part in parts.start() + 1..parts.end() {
+            let tag = usize::from(cpu.get(tags, part));
+            let at = next[tag];
+            next[tag] = at + 1;
+            place = place.next();
+            cpu.set(places, at as usize, place);
+        }
+        cell += parts.len();
     }
 }

@@ -2,6 +2,7 @@
 //! LZ77, which gets cycles and long runs under Huffman's floor of one bit a symbol.
 
 use crate::arrays::{self, Integer, IntegerReader, IntegerWriter, coding};
+use crate::cpu::tuned;
 use crate::fault::Decoded;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
 use crate::methods::lz::{Effort, History, Matcher, Repeats, SequenceReader, SequenceWriter};
@@ -28,7 +29,9 @@ impl ArrayWriter {
             return arrays::write_counted(symbols, &counts, out);
         }
         let whole = log2(symbols.len() as f32);
-        let prices = counts.map(|count| (whole - log2(count as i32 as f32)).max(1.0));
+        let prices = tuned!(|_cpu| counts
+            .map(|count| whole - log2(count as i32 as f32))
+            .map(|bits| if bits > 1.0 { bits } else { 1.0 }));
         let (sequences, saved) = self.repeats.parse(symbols, &prices, bits / symbols.len() as f32);
         let is_clear_win = saved > bits / 4.0 + MATCHED_OVERHEAD_BITS
             && counts.iter().all(|&count| count as usize <= symbols.len() / 8 * 7);

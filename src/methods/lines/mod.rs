@@ -8,6 +8,7 @@
 //! decoder through `layout`, `column_reader` and `render`. Each coding of a column has its writer
 //! and its reader side by side: `predict`, `references`, `numbers`, `planes` and `lists`.
 
+mod chooser;
 mod column_reader;
 mod column_writer;
 mod decoder;
@@ -24,14 +25,16 @@ mod references;
 mod render;
 mod shapes;
 mod skeletons;
+mod survey;
 mod templates;
+mod values;
 mod wildcards;
 
 pub(super) use decoder::LineDecoder;
-pub(super) use edges::looks_like_a_log;
 pub(super) use encoder::{LineEffort, LineEncoder};
+pub(super) use survey::looks_like_a_log;
 
-use super::Limits;
+use std::ops::Range;
 
 /// Ends a template that has no newline.
 const END: u8 = 0;
@@ -47,13 +50,13 @@ const TEXT_PIECE: usize = 1 << 18;
 pub(super) const PADDING: usize = 128;
 
 /// The most cells in a block, which is also the most templates in the dictionary.
-const fn max_cells(limits: Limits) -> usize {
-    limits.block() / 8
+const fn max_cells(block_limit: usize) -> usize {
+    block_limit / 8
 }
 
 /// The most text in the dictionary.
-const fn max_text(limits: Limits) -> usize {
-    limits.block() + limits.block() / 2
+const fn max_text(block_limit: usize) -> usize {
+    block_limit + block_limit / 2
 }
 
 /// Some bytes of a buffer.
@@ -100,6 +103,12 @@ impl Place {
         Self((index << 8 | slot) as u32)
     }
 
+    /// The next cell of the same line.
+    #[inline(always)]
+    fn next(self) -> Self {
+        Self(self.0 + Self::new(1, 1).0)
+    }
+
     #[inline(always)]
     fn index(self) -> usize {
         (self.0 >> 8) as usize
@@ -111,8 +120,15 @@ impl Place {
     }
 }
 
-/// The part of a list of `len` items that stands for it: at most `most` from its middle.
-fn sample(len: usize, most: usize) -> std::ops::Range<usize> {
+/// At most `most` items from the middle of a list of `len`.
+fn middle(len: usize, most: usize) -> Range<usize> {
     let start = len.saturating_sub(most) / 2;
     start..len.min(start + most)
+}
+
+/// About `total` items of a list of `len`, which is longer, in a few evenly spread stretches.
+fn windows(len: usize, total: usize) -> impl Iterator<Item = Range<usize>> {
+    const WINDOWS: usize = 3;
+    let (part, window) = (len / WINDOWS, middle(len / WINDOWS, total / WINDOWS));
+    (0..WINDOWS).map(move |index| index * part + window.start..index * part + window.end)
 }

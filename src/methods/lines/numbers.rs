@@ -3,13 +3,16 @@
 
 use std::hint::select_unpredictable as select;
 
+use std::ops::Range;
+
+use super::column_reader::TOO_LONG;
 use super::interner::Text;
 use super::lists::{ListReader, ListWriter};
 use super::predict::{Cells, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, TAIL, VALUE_LIMIT, digit_count};
 use super::{Place, Span};
 use crate::buffer::sized;
-use crate::cpu::{Cpu, tuned};
+use crate::cpu::{Cpu, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::payload::{Payload, put_count, put_varint};
 
@@ -60,44 +63,46 @@ pub(super) struct Surroundings<'a> {
 }
 
 impl Surroundings<'_> {
-    /// Sets `count` values from entry `first` on to what `value_of` makes of each one's index and
-    /// base. `origin` is the least value, or the one before the first.
+    /// Sets a value for each of `items`, from entry `first` on, to what `value_of` makes of the item
+    /// and its base. `origin` is the least value, or the one before the first.
     #[inline(always)]
     fn walk(
         &mut self,
         base: Base,
         origin: u64,
         first: usize,
-        count: usize,
+        items: &mut [u64],
         places: &[Place],
-        mut value_of: impl FnMut(usize, u64) -> u64,
+        mut value_of: impl FnMut(&mut u64, u64) -> u64,
     ) {
-        let Self { row, values, memory } = self;
-        let own = values[first..first + count].iter_mut().enumerate();
+        let (row, values) = (self.row, &mut *self.values);
         match base {
-            Base::Least => own.for_each(|(index, value)| *value = value_of(index, origin)),
+            Base::Least => values[first..]
+                .iter_mut()
+                .zip(items)
+                .for_each(|(value, item)| *value = value_of(item, origin)),
             Base::Last => {
                 let mut last = origin;
-                for (index, value) in own {
-                    last = value_of(index, last);
+                for (value, item) in values[first..].iter_mut().zip(items) {
+                    last = value_of(item, last);
                     *value = last;
                 }
             }
             Base::Value(neighbour) => {
                 let locate = neighbour.locator();
-                for (index, &place) in places[..count].iter().enumerate() {
-                    values[first + index] = value_of(index, values[row[locate(place)] as usize]);
+                for (entry, (item, &place)) in (first..).zip(items.iter_mut().zip(places)) {
+                    values[entry] = value_of(item, values[row[locate(place)] as usize]);
                 }
             }
             Base::LastWith(neighbour) => {
                 let (locate, mut last) = (neighbour.locator(), origin);
-                let (table, floor) = memory.fresh(values.len(), count);
-                for (index, &place) in places[..count].iter().enumerate() {
+                let (table, floor) = self.memory.fresh(values.len(), items.len());
+                for (index, (item, &place)) in items.iter_mut().zip(places).enumerate() {
                     let before =
                         std::mem::replace(&mut table[row[locate(place)] as usize], floor + index as u32);
                     let (earlier, unseen) = before.overflowing_sub(floor);
                     let base = select(unseen, last, values[first + select(unseen, 0, earlier) as usize]);
-                    last = value_of(index, base);
+                    last = value_of(item, base);
                     values[first + index] = last;
                 }
             }
@@ -137,18 +142,11 @@ impl NumberWriter {
             _ => value(cells.ids[0]),
         };
         let differences = sized(&mut self.differences, cells.ids.len());
-        around.walk(
-            base,
-            origin,
-            cells.first_entry as usize,
-            cells.ids.len(),
-            cells.places,
-            |index, base| {
-                let value = value(cells.ids[index]);
-                differences[index] = value.wrapping_sub(base);
-                value
-            },
-        );
+        let (first, values) = (cells.first_entry as usize, &numbers.values[..]);
+        differences.iter_mut().zip(cells.ids).for_each(|(slot, &id)| *slot = values[id as usize]);
+        around.walk(base, origin, first, differences, cells.places, |slot, base| {
+            std::mem::replace(slot, slot.wrapping_sub(base))
+        });
         let mut scale = 0;
         for difference in differences.iter().map(|&difference| (difference as i64).unsigned_abs()) {
             if difference != 0 && scale != 1 {
@@ -164,9 +162,9 @@ impl NumberWriter {
                 .for_each(|difference| *difference = (*difference as i64 / scale as i64) as u64);
         }
         if base != Base::Least {
-            differences
+            tuned!(|_cpu| differences
                 .iter_mut()
-                .for_each(|difference| *difference = *difference << 1 ^ (*difference as i64 >> 63) as u64);
+                .for_each(|difference| *difference = *difference << 1 ^ (*difference as i64 >> 63) as u64));
         }
         (origin, scale.max(1), differences)
     }
@@ -211,8 +209,7 @@ impl NumberWriter {
         lists.integers(differences, base != Base::Least, out);
         put_count(out, numbers.shapes.len());
         for shape in &numbers.shapes.spans {
-            text.push(shape.of(numbers.text.padded()));
-            text.push(b"\n");
+            text.push_line(shape.of(numbers.text.padded()));
         }
         let (runs, changes) = self.shape_changes(cells.ids, numbers);
         put_count(out, runs.len());
@@ -236,27 +233,32 @@ impl NumberReader {
         payload: &mut Payload<'_>,
         lists: &mut ListReader,
         base: Base,
-        entries: std::ops::Range<usize>,
+        entries: Range<usize>,
         places: &[Place],
         around: &mut Surroundings<'_>,
     ) -> Decoded<()> {
         let (origin, scale) = (payload.varint()?, payload.varint()?);
         let differences = sized(&mut self.differences, entries.len());
         lists.integers(payload, "numbers", differences)?;
-        let (signs, mut largest) = (u64::from(base != Base::Least), 0);
-        tuned!(|_cpu| around.walk(base, origin, entries.start, entries.len(), places, |index, base| {
-            let coded = differences[index];
-            let value =
-                base.wrapping_add((coded >> signs ^ (coded & signs).wrapping_neg()).wrapping_mul(scale));
-            largest = largest.max(value);
-            value
-        }));
-        ensure(largest < VALUE_LIMIT, "a number has more than 16 digits")
+        if base != Base::Least {
+            tuned!(|_cpu| differences
+                .iter_mut()
+                .for_each(|coded| *coded = *coded >> 1 ^ (*coded & 1).wrapping_neg()));
+        }
+        let value_of = |difference: &mut u64, base: u64| base.wrapping_add(difference.wrapping_mul(scale));
+        around.walk(base, origin, entries.start, differences, places, value_of);
+        // The top bit is set in a value or in its distance below the limit only if it is too large.
+        let values = &around.values[entries];
+        let excess = tuned!(|_cpu| values
+            .iter()
+            .fold(0, |all, &value| all | value | (VALUE_LIMIT - 1).wrapping_sub(value)));
+        ensure(excess >> 63 == 0, "a number has more than 16 digits")
     }
 
     /// Reads the changes among `self.shapes`, and writes `values` to `text[*end..limit]`, which is
     /// followed by padding.
     #[expect(clippy::too_many_arguments, reason = "the text and its bounds are the caller's")]
+    #[allow(unsafe_code)]
     pub fn render(
         &mut self,
         payload: &mut Payload<'_>,
@@ -277,28 +279,63 @@ impl NumberReader {
             "a number has a shape that does not exist",
         )?;
         let shapes = &self.shapes[..];
-        *end = tuned!(|cpu| {
-            let (mut by_digits, mut change, mut next_change, mut at) = ([0; 32], 0, runs[0] as usize, *end);
-            for (index, (span, &value)) in spans.iter_mut().zip(values).enumerate() {
-                let shape = &mut by_digits[digit_count(value) % 32];
-                if index == next_change {
-                    *shape = changes[change];
-                    change += 1;
-                    next_change = (index + 1).saturating_add(runs[change] as usize);
-                }
-                let shape = &shapes[*shape as usize];
-                let head_len = shape.text.len().saturating_sub(TAIL);
-                ensure(shape.text.len() <= limit - at, super::column_reader::TOO_LONG)?;
-                cpu.store::<TAIL>(text, at, cpu.load(text, shape.text.start()));
-                if head_len > TAIL {
-                    text.copy_within(shape.text.start()..shape.text.end(), at);
-                }
-                cpu.store(text, at + head_len, cpu.render_digits(value, shape.order, shape.pattern));
-                *span = Span::new(at, shape.text.len());
-                at += shape.text.len();
-            }
-            ensure(change == count, "changes of shape go on after the last number").map(|()| at)
-        })?;
+        assert!(limit + TAIL <= text.len());
+        // SAFETY: each number is checked against `limit` before it is written.
+        *end = unsafe {
+            unchecked!(|cpu| match shapes {
+                [shape] if count == 0 => render_alike(cpu, *shape, values, spans, text, *end..limit),
+                _ => render_varied(cpu, shapes, (runs, changes), values, spans, text, *end..limit),
+            })
+        }?;
         Ok(())
     }
+}
+
+/// Writes numbers of one shape to `room` of `text`, and returns where they end.
+#[inline(always)]
+fn render_alike(
+    cpu: impl Cpu,
+    shape: Renderer,
+    values: &[u64],
+    spans: &mut [Span],
+    text: &mut [u8],
+    room: Range<usize>,
+) -> Decoded<usize> {
+    ensure(values.len().saturating_mul(shape.text.len()) <= room.len(), TOO_LONG)?;
+    let mut at = room.start;
+    for (span, &value) in spans.iter_mut().zip(values) {
+        shape.render(cpu, value, text, at);
+        *span = Span::new(at, shape.text.len());
+        at += shape.text.len();
+    }
+    Ok(at)
+}
+
+/// Writes numbers to `room` of `text`, and returns where they end. The last run is endless.
+#[inline(always)]
+fn render_varied(
+    cpu: impl Cpu,
+    shapes: &[Renderer],
+    (runs, changes): (&[u32], &[u32]),
+    values: &[u64],
+    spans: &mut [Span],
+    text: &mut [u8],
+    room: Range<usize>,
+) -> Decoded<usize> {
+    let (mut by_digits, mut change, mut next_change, mut at) =
+        ([&shapes[0]; 32], 0, runs[0] as usize, room.start);
+    for (index, (span, &value)) in spans.iter_mut().zip(values).enumerate() {
+        let shape = &mut by_digits[digit_count(value) % 32];
+        if index == next_change {
+            *shape = &shapes[changes[change] as usize];
+            change += 1;
+            next_change = (index + 1).saturating_add(runs[change] as usize);
+        }
+        let len = shape.text.len();
+        ensure(at + len <= room.end, TOO_LONG)?;
+        shape.render(cpu, value, text, at);
+        *span = Span::new(at, len);
+        at += len;
+    }
+    ensure(change + 1 == runs.len(), "changes of shape go on after the last number").map(|()| at)
 }

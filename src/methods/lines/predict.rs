@@ -3,11 +3,13 @@
 //! With the client's address as the key, a user agent is nearly free. A cell whose key is new is a
 //! miss without saying so; for the others, the lengths of the runs of hits are stored.
 
+#![allow(unsafe_code)]
+
 use std::hint::select_unpredictable as select;
 
 use super::Place;
 use crate::buffer::{filled, sized};
-use crate::cpu::{Cpu, tuned};
+use crate::cpu::{Cpu, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
 
 /// An earlier cell of the row, seen from a cell.
@@ -38,11 +40,11 @@ impl Neighbour {
     /// Finds the neighbour's index without a branch on its kind.
     #[inline(always)]
     pub fn locator(self) -> impl Fn(Place) -> usize {
-        let (slot, least) = match self {
-            Self::Back(distance) => (u8::MAX, distance),
-            Self::Slot(slot) => (slot, 1),
+        let (slot, least): (isize, isize) = match self {
+            Self::Back(distance) => (256, distance.into()),
+            Self::Slot(slot) => (slot.into(), 1),
         };
-        move |place| place.index().saturating_sub(place.slot().saturating_sub(slot).max(least).into())
+        move |place| (place.index() as isize - (isize::from(place.slot()) - slot).max(least)).max(0) as usize
     }
 }
 
@@ -75,25 +77,26 @@ impl Key {
     }
 }
 
-/// Evaluates `$body` with `$key_of` a function from the row, a place and the column's last entry
-/// to the key, in a copy of its own for each kind of key.
+/// Evaluates `$body` as [`unchecked!`] does, with `$key_of` a function from the row, a place and the
+/// column's last entry to the key. There is a copy of `$body` for each kind of key. Each
+/// starts by rebinding what it captures, which the compiler would otherwise reload after each store.
 macro_rules! with_key {
     ($key:expr, |$cpu:ident, $key_of:ident| $body:expr) => {
-        match $key {
+        unchecked!(|$cpu| match $key {
             Key::Constant => {
                 let $key_of = |_: &[u32], _: Place, _: u32| 0;
-                tuned!(|$cpu| $body)
+                $body
             }
             Key::Last => {
                 let $key_of = |_: &[u32], _: Place, last: u32| last as usize;
-                tuned!(|$cpu| $body)
+                $body
             }
             Key::Entry(neighbour) => {
                 let locate = neighbour.locator();
-                let $key_of = |row: &[u32], place: Place, _: u32| row[locate(place)] as usize;
-                tuned!(|$cpu| $body)
+                let $key_of = |row: &[u32], place: Place, _: u32| $cpu.get(row, locate(place)) as usize;
+                $body
             }
-        }
+        })
     };
 }
 
@@ -118,7 +121,8 @@ impl Memory {
     }
 }
 
-/// The cells of a column, for the encoder.
+/// The cells of a column, for the encoder. Their places are in the row, and every entry in the row
+/// is below `first_entry + range`.
 #[derive(Clone, Copy)]
 pub(super) struct Cells<'a> {
     pub places: &'a [Place],
@@ -128,12 +132,6 @@ pub(super) struct Cells<'a> {
     pub first_entry: u32,
     /// Above every id, and at least the number of cells.
     pub range: usize,
-}
-
-impl Cells<'_> {
-    pub fn part(self, range: std::ops::Range<usize>) -> Self {
-        Self { places: &self.places[range.clone()], ids: &self.ids[range], ..self }
-    }
 }
 
 /// Finds the cells that a key fails to predict.
@@ -152,48 +150,90 @@ impl Predictor {
     /// How many of `cells` have a key that was seen before, and how many of those it predicts.
     pub fn score(&mut self, key: Key, cells: Cells<'_>, row: &[u32]) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(cells.first_entry as usize + cells.range, cells.range);
-        with_key!(key, |_cpu, key_of| {
-            let (mut seen, mut hits, mut last) = (0, 0, 0);
-            for (&place, &id) in cells.places.iter().zip(cells.ids) {
-                let before = std::mem::replace(&mut table[key_of(row, place, last)], floor + id);
-                seen += usize::from(before >= floor);
-                hits += usize::from(before == floor + id);
-                last = cells.first_entry + id;
-            }
-            (seen, hits)
-        })
+        // SAFETY: as `Cells` says, a neighbour is in the row, and the table has every entry.
+        unsafe {
+            with_key!(key, |cpu, key_of| {
+                let (table, floor, row, cells) = (&mut *table, floor, row, cells);
+                let (mut seen, mut hits, mut last) = (0, 0, 0);
+                for (&place, &id) in cells.places.iter().zip(cells.ids) {
+                    let key = key_of(row, place, last);
+                    let before = cpu.get(table, key);
+                    cpu.set(table, key, floor + id);
+                    seen += usize::from(before >= floor);
+                    hits += usize::from(before == floor + id);
+                    last = cells.first_entry + id;
+                }
+                (seen, hits)
+            })
+        }
     }
 
     /// Sorts `cells` into hits and misses, and enters them in `row`. With `FRESH` each miss is a
     /// new entry; otherwise each id is.
     pub fn run<const FRESH: bool>(&mut self, key: Key, cells: Cells<'_>, row: &mut [u32]) {
-        let room = cells.ids.len() + 1;
-        let (table, floor) = self.memory.fresh(cells.first_entry as usize + cells.range, cells.range);
-        let (ids, places, runs) =
-            (sized(&mut self.ids, room), sized(&mut self.places, room), sized(&mut self.runs, room));
-        (self.missed, self.run_count) = with_key!(key, |cpu, key_of| {
-            let (mut missed, mut run_count, mut run, mut last) = (0, 0, 0, 0);
-            for (&place, &id) in cells.places.iter().zip(cells.ids) {
-                let key = key_of(row, place, last);
-                let (predicted, unseen) = cpu.get(table, key).overflowing_sub(floor);
-                let predicted_id =
-                    if FRESH { cpu.get(ids, select(unseen, 0, predicted) as usize) } else { predicted };
-                let hit = !unseen & (predicted_id == id);
-                let entry = if FRESH { select(hit, predicted, missed as u32) } else { id };
-                cpu.set(table, key, floor + entry);
-                last = cells.first_entry + entry;
-                cpu.set(row, place.index(), last);
+        if key == Key::Constant {
+            return self.run_constant::<FRESH>(cells, row);
+        }
+        let (len, first_entry) = (cells.ids.len(), cells.first_entry);
+        let (table, floor) = self.memory.fresh(first_entry as usize + cells.range, cells.range);
+        let (ids, misses) = (sized(&mut self.ids, len + 1), sized(&mut self.runs, len + 1));
+        // SAFETY: as for `score`. There are no more misses than cells, and an entry that is
+        // remembered above the floor is one of the misses so far.
+        self.missed = unsafe {
+            with_key!(key, |cpu, key_of| {
+                let (table, floor, row, ids, misses, first_entry) =
+                    (&mut *table, floor, &mut *row, &mut *ids, &mut *misses, first_entry);
+                let (mut missed, mut last) = (0, 0);
+                for (index, (&place, &id)) in cells.places.iter().zip(cells.ids).enumerate() {
+                    let key = key_of(row, place, last);
+                    let (predicted, unseen) = cpu.get(table, key).overflowing_sub(floor);
+                    let (is_miss, entry) = if FRESH {
+                        let is_miss = unseen | (cpu.get(ids, select(unseen, 0, predicted) as usize) != id);
+                        cpu.set(ids, missed, id);
+                        (is_miss, select(is_miss, missed as u32, predicted))
+                    } else {
+                        (predicted != id, id)
+                    };
+                    cpu.set(table, key, floor + entry);
+                    last = first_entry + entry;
+                    cpu.set(row, place.index(), last);
+                    cpu.set(misses, missed, 2 * index as u32 + u32::from(unseen));
+                    missed += usize::from(is_miss);
+                }
+                missed
+            })
+        };
+        self.list_misses(cells);
+    }
 
-                cpu.set(ids, missed, id);
-                cpu.set(places, missed, place);
-                missed += usize::from(!hit);
-                let ends_run = !hit & !unseen;
-                cpu.set(runs, run_count, run);
-                run_count += usize::from(ends_run);
-                run = select(ends_run, 0, run + u32::from(hit));
-            }
-            (missed, run_count)
-        });
+    /// [`Self::run`] for [`Key::Constant`], where a miss is a cell unlike the one before.
+    fn run_constant<const FRESH: bool>(&mut self, cells: Cells<'_>, row: &mut [u32]) {
+        let misses = sized(&mut self.runs, cells.ids.len() + 1);
+        let (mut missed, mut last) = (0, u32::MAX);
+        for (index, (&place, &id)) in cells.places.iter().zip(cells.ids).enumerate() {
+            misses[missed] = 2 * index as u32;
+            missed += usize::from(std::mem::replace(&mut last, id) != id);
+            row[place.index()] = cells.first_entry + if FRESH { missed as u32 - 1 } else { id };
+        }
+        misses[0] |= 1;
+        self.missed = missed;
+        self.list_misses(cells);
+    }
+
+    /// Fills the lists from `runs`, which holds for each miss twice its index, plus 1 if its key was new.
+    fn list_misses(&mut self, cells: Cells<'_>) {
+        let runs = &mut self.runs[..self.missed];
+        let (ids, places) = (sized(&mut self.ids, runs.len()), sized(&mut self.places, runs.len()));
+        let (mut count, mut hits_before) = (0, 0);
+        for miss in 0..runs.len() {
+            let (index, is_known) = (runs[miss] as usize / 2, runs[miss] % 2 == 0);
+            (ids[miss], places[miss]) = (cells.ids[index], cells.places[index]);
+            let hits = (index - miss) as u32;
+            runs[count] = hits - hits_before;
+            hits_before = select(is_known, hits, hits_before);
+            count += usize::from(is_known);
+        }
+        self.run_count = count;
     }
 
     /// The misses of the last run over `cells`.
@@ -211,7 +251,7 @@ impl Predictor {
     }
 }
 
-pub(super) const RUNS_TOO_LONG: &str = "runs of hits are longer than their column";
+const RUNS_TOO_LONG: &str = "runs of hits are longer than their column";
 
 /// Undoes [`Predictor::run`].
 #[derive(Default)]
@@ -219,11 +259,14 @@ pub(super) struct Restorer {
     pub memory: Memory,
     /// For each cell with a known key, 1 if it is a hit.
     hits: Vec<u8>,
+    /// How many runs there were, and how many of `hits` they cover.
+    run_count: usize,
+    covered: usize,
 }
 
 impl Restorer {
-    /// Takes the runs of hits of a column of `len` cells, and returns how many cells they cover.
-    pub fn set_runs(&mut self, runs: &[u32], len: usize) -> Decoded<usize> {
+    /// Takes the runs of hits of a column of `len` cells.
+    pub fn set_runs(&mut self, runs: &[u32], len: usize) -> Decoded<()> {
         let hits = filled(&mut self.hits, len, 1);
         let mut at = 0;
         for &run in runs {
@@ -231,37 +274,56 @@ impl Restorer {
             *hits.get_mut(at).ok_or(Fault::Corrupt(RUNS_TOO_LONG))? = 0;
             at += 1;
         }
-        Ok(at)
+        (self.run_count, self.covered) = (runs.len(), at);
+        Ok(())
     }
 
-    /// Enters the cells at `places` in `row`. `misses` holds the entry of each miss, and then one
-    /// spare item; `entries` is above every entry there and in the row. Returns how many keys were known.
+    /// Enters the cells at `places` in `row`. `misses` holds the entry of each of `miss_count` misses,
+    /// and then zeros up to one for each cell. `entries` is above every entry there and in the row.
     pub fn restore(
         &mut self,
         key: Key,
         places: &[Place],
-        misses: &[u32],
+        (misses, miss_count): (&[u32], usize),
         entries: usize,
         row: &mut [u32],
-    ) -> Decoded<usize> {
-        let (table, floor) = self.memory.fresh(entries, entries);
+    ) -> Decoded<()> {
+        const WRONG_COUNT: &str = "a column has not as many misses as it says";
         let hits = &self.hits[..places.len()];
-        let spare = misses.len() - 1;
-        let (missed, known) = with_key!(key, |cpu, key_of| {
-            let (mut missed, mut known, mut last) = (0, 0, 0);
-            for &place in places {
-                let key = key_of(row, place, last);
-                let (predicted, unseen) = cpu.get(table, key).overflowing_sub(floor);
-                let hit = !unseen & (cpu.get(hits, known) != 0);
-                last = select(hit, predicted, cpu.get(misses, missed.min(spare)));
-                cpu.set(table, key, floor + last);
-                cpu.set(row, place.index(), last);
-                known += usize::from(!unseen);
-                missed += usize::from(!hit);
+        if key == Key::Constant {
+            let (first, flags) = (places[0], &hits[..places.len() - 1]);
+            ensure(self.covered <= flags.len(), RUNS_TOO_LONG)?;
+            ensure(miss_count == self.run_count + 1, WRONG_COUNT)?;
+            row[first.index()] = misses[0];
+            let mut miss = 0;
+            for (place, &hit) in places[1..].iter().zip(flags) {
+                miss += usize::from(hit == 0);
+                row[place.index()] = misses[miss];
             }
-            (missed, known)
-        });
-        ensure(missed == spare, "a column has not as many misses as it says")?;
-        Ok(known)
+            return Ok(());
+        }
+        let (table, floor) = self.memory.fresh(entries, entries);
+        assert!(misses.len() >= places.len());
+        // SAFETY: the places are in the row. Any key is an entry of the row or of `misses`, and so
+        // in the table. Neither count passes the number of cells so far.
+        let (missed, known) = unsafe {
+            with_key!(key, |cpu, key_of| {
+                let (table, floor, row, hits, misses) = (&mut *table, floor, &mut *row, hits, misses);
+                let (mut missed, mut known, mut last) = (0, 0, 0);
+                for &place in places {
+                    let key = key_of(row, place, last);
+                    let (predicted, unseen) = cpu.get(table, key).overflowing_sub(floor);
+                    let hit = cpu.get(hits, known) & u8::from(!unseen);
+                    last = select(hit != 0, predicted, cpu.get(misses, missed));
+                    cpu.set(table, key, floor + last);
+                    cpu.set(row, place.index(), last);
+                    known += usize::from(!unseen);
+                    missed += usize::from(hit ^ 1);
+                }
+                (missed, known)
+            })
+        };
+        ensure(missed == miss_count, WRONG_COUNT)?;
+        ensure(self.covered <= known, RUNS_TOO_LONG)
     }
 }

@@ -5,7 +5,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::lists::{ListReader, ListWriter};
-use super::sample;
+use super::windows;
 use crate::arrays::estimated_bits_each;
 use crate::buffer::{filled, sized};
 use crate::fault::{Decoded, Fault, ensure};
@@ -29,7 +29,6 @@ const FIRST_COMMON: usize = 2;
 const MAX_COMMON: usize = 256 - FIRST_COMMON;
 /// The fewest repeats that pay for a place in the list of common entries.
 const MIN_REPEATS: u32 = 3;
-const SAMPLE: usize = 1024;
 
 /// The ids of a list of references, each a first use or below the ids of all later first uses.
 #[derive(Clone, Copy)]
@@ -66,10 +65,15 @@ impl ReferenceWriter {
     }
 
     /// About how many bits they take in the coding `Distances`, which cannot reach known entries.
-    pub fn distance_bits(&mut self, ids: Ids<'_>) -> f32 {
-        let part = sample(ids.list.len(), SAMPLE.max(ids.list.len() / 8));
-        let distances = self.distances(Ids { list: &ids.list[..part.end], ..ids });
-        estimated_bits_each(&distances[part], false, ids.list.len()) * ids.list.len() as f32
+    pub fn distance_bits(&mut self, ids: Ids<'_>, sample_len: usize) -> f32 {
+        let len = ids.list.len();
+        let distances = self.distances(ids);
+        if len <= 2 * sample_len {
+            return estimated_bits_each(distances, false, len) * len as f32;
+        }
+        let sample: Vec<u32> =
+            windows(len, 2 * sample_len).flat_map(|window| &distances[window]).copied().collect();
+        estimated_bits_each(&sample, false, len) * len as f32
     }
 
     fn distances(&mut self, ids: Ids<'_>) -> &[u32] {

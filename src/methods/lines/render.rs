@@ -2,7 +2,6 @@
 
 use std::hint::{cold_path, select_unpredictable as select};
 
-use super::layout::Parts;
 use super::{PADDING, Span};
 use crate::cpu::{Cpu, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
@@ -12,11 +11,11 @@ use crate::fault::{Decoded, Fault, ensure};
 pub(super) struct Cells<'a> {
     /// For each line a template, then an entry that is no template for each of its holes.
     pub row: &'a [u32],
-    /// By template, for those in the row.
-    pub parts: &'a [Parts],
+    /// How many of the entries are templates.
+    pub templates: usize,
     /// By part: the text after a cell.
     pub texts: &'a [Span],
-    /// By entry, for those in the row. A template's is empty.
+    /// By entry, for those in the row. A template's is empty, and starts at the index of its first part.
     pub entries: &'a [Span],
     /// Every span is in here, and followed by `PADDING`.
     pub store: &'a [u8],
@@ -25,7 +24,7 @@ pub(super) struct Cells<'a> {
 /// Fills all of `out` but its last `PADDING` bytes.
 #[allow(unsafe_code)]
 pub(super) fn render(cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
-    assert!(out.len() >= PADDING && !cells.parts.is_empty());
+    assert!(out.len() >= PADDING);
     // SAFETY: the fields of `Cells` say why each look-up is in range. Each cell is checked against
     // the end of the block before it is copied, and a copy overshoots by less than `PADDING`.
     unsafe { unchecked!(|cpu| interleave(cpu, cells, out)) }
@@ -34,12 +33,12 @@ pub(super) fn render(cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
 #[inline(always)]
 fn interleave(cpu: impl Cpu, cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
     const WRONG_LENGTH: &str = "lines are not as long as their block";
-    let Cells { row, parts, texts, entries, store } = cells;
+    let Cells { row, templates, texts, entries, store } = cells;
     let (end, mut at, mut part) = (out.len() - PADDING, 0, 0);
     for &cell in row {
-        let is_template = (cell as usize) < parts.len();
-        part = select(is_template, cpu.get(parts, select(is_template, cell as usize, 0)).start(), part + 1);
-        let (entry, text) = (cpu.get(entries, cell as usize), cpu.get(texts, part));
+        let entry = cpu.get(entries, cell as usize);
+        part = select((cell as usize) < templates, entry.start(), part + 1);
+        let text = cpu.get(texts, part);
         let text_at = at + entry.len();
         if text_at + text.len() > end {
             return Err(Fault::Corrupt(WRONG_LENGTH));
@@ -49,15 +48,7 @@ fn interleave(cpu: impl Cpu, cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
             cold_path();
             cpu.copy_wide(store, entry.start() + 32, out, at + 32, entry.len() - 32);
         }
-        let mut done = 0;
-        loop {
-            cpu.store::<32>(out, text_at + done, cpu.load(store, text.start() + done));
-            cpu.store::<32>(out, text_at + done + 32, cpu.load(store, text.start() + done + 32));
-            done += 64;
-            if done >= text.len() {
-                break;
-            }
-        }
+        cpu.copy_wide(store, text.start(), out, text_at, text.len());
         at = text_at + text.len();
     }
     ensure(at == end, WRONG_LENGTH)

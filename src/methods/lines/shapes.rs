@@ -2,8 +2,10 @@
 //! `2026-12-20T07:23:57.120` has the shape `2026-12-00T00:00:00.000` and the value 20072357120.
 
 use super::Span;
-use super::interner::{Interner, Text};
-use crate::cpu::{Cpu, tuned};
+use super::interner::{Interner, Text, mix};
+use super::values::FETCH_AHEAD;
+use crate::buffer::sized;
+use crate::cpu::{Cpu, Portable, tuned, unchecked};
 
 /// The bytes at the end of a number that hold its value.
 pub(super) const TAIL: usize = 16;
@@ -35,31 +37,63 @@ fn digit_places(tail: &[u8]) -> impl Iterator<Item = (usize, usize)> {
 /// A shape as the decoder uses it.
 #[derive(Clone, Copy)]
 pub(super) struct Renderer {
-    pub pattern: [u8; TAIL],
-    pub order: [u8; TAIL],
-    /// The whole shape, in the dictionary's text.
+    pattern: [u8; TAIL],
+    order: [u8; TAIL],
+    /// The first bytes of the shape, and all of it in the dictionary's text.
+    head: [u8; TAIL],
     pub text: Span,
 }
 
 impl Renderer {
     pub fn new(text: &[u8], span: Span) -> Self {
         let tail = &span.of(text)[span.len().saturating_sub(TAIL)..];
-        let mut shape = Self { pattern: [0; TAIL], order: [NO_DIGIT; TAIL], text: span };
+        let mut shape = Self {
+            pattern: [0; TAIL],
+            order: [NO_DIGIT; TAIL],
+            head: Portable.load(text, span.start()),
+            text: span,
+        };
         shape.pattern[..tail.len()].copy_from_slice(tail);
         digit_places(tail).for_each(|(place, digit)| shape.order[place] = digit as u8);
         shape
+    }
+
+    /// Writes `value` in this shape at `text[at..]`, and up to [`TAIL`] bytes past it.
+    #[inline(always)]
+    pub fn render(&self, cpu: impl Cpu, value: u64, text: &mut [u8], at: usize) {
+        let head_len = self.text.len().saturating_sub(TAIL);
+        cpu.store(text, at, self.head);
+        if head_len > TAIL {
+            std::hint::cold_path();
+            text.copy_within(self.text.start()..self.text.end(), at);
+        }
+        cpu.store(text, at + head_len, cpu.render_digits(value, self.order, self.pattern));
     }
 }
 
 /// A shape as the encoder uses it.
 #[derive(Clone, Copy)]
 struct Parser {
-    /// The shape's first 16 bytes that come before its tail, then its tail; each padded with zeros.
-    key: [u8; 32],
+    /// A number of the right length has this shape if its first 32 bytes are all within these.
+    least: [u8; 32],
+    slack: [u8; 32],
     order: [u8; TAIL],
     id: u32,
+    /// The shape's length, if that is at most 32.
     len: u32,
 }
+
+impl Parser {
+    const NONE: Self =
+        Self { least: [0; 32], slack: [u8::MAX; 32], order: [NO_DIGIT; TAIL], id: 0, len: u32::MAX };
+
+    #[inline(always)]
+    fn fits(&self, cpu: impl Cpu, block: &[u8], span: Span) -> bool {
+        self.len == span.len && cpu.all_within(cpu.load(block, span.start()), self.least, self.slack)
+    }
+}
+
+const CACHE_SIZE: usize = 256;
 
 /// The values and shapes of a column's distinct texts.
 #[derive(Default)]
@@ -68,59 +102,83 @@ pub(super) struct Numbers {
     pub shape_ids: Vec<u32>,
     pub shapes: Interner,
     pub text: Text,
-    /// Shapes of up to 32 bytes, by a hash of their keys.
-    cache: Vec<Parser>,
+    /// By shape, after one that nothing fits.
+    parsers: Vec<Parser>,
 }
-
-const CACHE_LOG: u32 = 8;
 
 impl Numbers {
     /// Parses `spans` of `block`, which is padded.
+    #[allow(unsafe_code)]
     pub fn parse(&mut self, block: &[u8], spans: &[Span]) {
         self.shapes.clear(0);
         self.text.truncate(0);
-        let log = crate::bits::bit_len(spans.len() as u64).clamp(1, CACHE_LOG);
-        self.cache.clear();
-        self.cache.resize(1 << log, Parser { key: [0; 32], order: [0; TAIL], id: 0, len: u32::MAX });
-        let Self { values, shape_ids, shapes, text, cache } = self;
-        let (values, shape_ids) =
-            (crate::buffer::sized(values, spans.len()), crate::buffer::sized(shape_ids, spans.len()));
-        tuned!(|cpu| {
-            for (index, ((&span, value), shape_id)) in
-                spans.iter().zip(values.iter_mut()).zip(shape_ids.iter_mut()).enumerate()
-            {
-                cpu.prefetch(block, spans.get(index + 16).map_or(0, |ahead| ahead.start()));
-                let head_len = span.len().saturating_sub(TAIL);
-                let first_half = |bytes: [u8; 32]| crate::cpu::Portable.load::<TAIL>(&bytes, 0);
-                let head = first_half(cpu.keep_first(cpu.load(block, span.start()), head_len.min(TAIL)));
-                let tail = first_half(
-                    cpu.keep_first(cpu.load(block, span.start() + head_len), span.len() - head_len),
-                );
-                let pattern = cpu.zero_digits(tail);
-                let mut key = [0; 32];
-                key[..TAIL].copy_from_slice(&head);
-                key[TAIL..].copy_from_slice(&pattern);
-
-                let folded = u128::from_le_bytes(pattern);
-                let slot = &mut cache
-                    [(super::interner::mix(folded as u64, (folded >> 64) as u64) >> (64 - log)) as usize];
-                if cpu.differences(slot.key, key) != 0 || slot.len != span.len || head_len > TAIL {
-                    *slot = learn(span.of(block), key, text, shapes);
-                }
-                (*value, *shape_id) = (cpu.parse_digits(tail, slot.order), slot.id);
-            }
-        });
+        self.parsers.clear();
+        self.parsers.push(Parser::NONE);
+        let (mut values, mut shape_ids) =
+            (std::mem::take(&mut self.values), std::mem::take(&mut self.shape_ids));
+        sized(&mut values, spans.len());
+        sized(&mut shape_ids, spans.len());
+        // SAFETY: the spans are in the block, which is padded.
+        unsafe { unchecked!(|cpu| self.parse_into(cpu, block, spans, &mut values, &mut shape_ids)) }
+        (self.values, self.shape_ids) = (values, shape_ids);
     }
-}
 
-#[inline(never)]
-fn learn(number: &[u8], key: [u8; 32], text: &mut Text, shapes: &mut Interner) -> Parser {
-    let (start, head_len) = (text.len(), number.len().saturating_sub(TAIL));
-    let tail = &key[TAIL..][..number.len() - head_len];
-    text.push(&number[..head_len]);
-    text.push(tail);
-    let id = tuned!(|cpu| text.intern_since(cpu, start, shapes));
-    let mut order = [NO_DIGIT; TAIL];
-    digit_places(tail).for_each(|(place, digit)| order[digit] = place as u8);
-    Parser { key, order, id, len: number.len() as u32 }
+    #[inline(always)]
+    fn parse_into(
+        &mut self,
+        cpu: impl Cpu,
+        block: &[u8],
+        spans: &[Span],
+        values: &mut [u64],
+        shape_ids: &mut [u32],
+    ) {
+        // The parser that was used last for each length, and for each hash of a shape.
+        let (mut by_len, mut by_hash) = ([0u16; 64], [0u16; CACHE_SIZE]);
+        for (index, ((&span, value), shape_id)) in spans.iter().zip(values).zip(shape_ids).enumerate() {
+            cpu.prefetch(block, cpu.get(spans, (index + FETCH_AHEAD).min(spans.len() - 1)).start());
+            let tail = cpu.load(block, span.start() + span.len().saturating_sub(TAIL));
+            let likely = &mut by_len[span.len() % 64];
+            let mut parser = &self.parsers[usize::from(*likely)];
+            if !parser.fits(cpu, block, span) {
+                let pattern = u128::from_le_bytes(cpu.zero_digits(tail))
+                    .unbounded_shl(8 * TAIL.saturating_sub(span.len()) as u32);
+                let cached = &mut by_hash[(mix(pattern as u64, (pattern >> 64) as u64) >> 56) as usize];
+                if !self.parsers[usize::from(*cached)].fits(cpu, block, span) {
+                    *cached = self.learn(span.of(block));
+                }
+                *likely = *cached;
+                parser = &self.parsers[usize::from(*cached)];
+            }
+            (*value, *shape_id) = (cpu.parse_digits(tail, parser.order), parser.id);
+        }
+    }
+
+    /// The index of a parser for the shape of `number`.
+    #[inline(never)]
+    fn learn(&mut self, number: &[u8]) -> u16 {
+        /// Shapes from this one on share the last parser.
+        const MAX_PARSERS: usize = 4096;
+        let (head, tail) = number.split_at(number.len().saturating_sub(TAIL));
+        let mut pattern = [0; TAIL];
+        pattern[..tail.len()].copy_from_slice(tail);
+        let (start, pattern) = (self.text.len(), &Portable.zero_digits(pattern)[..tail.len()]);
+        self.text.push(head);
+        self.text.push(pattern);
+        let id = tuned!(|cpu| self.text.intern_since(cpu, start, &mut self.shapes));
+        let index = (id as usize + 1).min(MAX_PARSERS);
+        if index < MAX_PARSERS.min(self.parsers.len()) {
+            return index as u16;
+        }
+        let mut parser = Parser { id, ..Parser::NONE };
+        digit_places(pattern).for_each(|(place, digit)| parser.order[digit] = place as u8);
+        if let Some(least) = parser.least.get_mut(..number.len()) {
+            least.copy_from_slice(self.shapes.spans[id as usize].of(self.text.padded()));
+            parser.slack[..number.len()].fill(0);
+            digit_places(pattern).for_each(|(place, _)| parser.slack[head.len() + place] = 9);
+            parser.len = number.len() as u32;
+        }
+        self.parsers.truncate(index);
+        self.parsers.push(parser);
+        index as u16
+    }
 }

@@ -4,7 +4,9 @@
 //! with its constant holes filled in, and a tag after each other hole, is a template.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
+use super::edges::find_holes;
 use super::interner::{Interner, Text, mix, same_text};
 use super::skeletons::Split;
 use super::wildcards::{Extent, Wildcard};
@@ -61,6 +63,8 @@ impl Values {
 }
 
 struct Hole {
+    /// In the text of its form.
+    at: u16,
     values: Values,
     column: u32,
     filled: bool,
@@ -73,6 +77,24 @@ struct Column {
     tag: u8,
 }
 
+/// A name is a hash already.
+#[derive(Default)]
+struct NameHasher(u64);
+
+impl Hasher for NameHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.0 = mix(self.0, byte.into()));
+    }
+
+    fn write_u64(&mut self, name: u64) {
+        self.0 = name;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Templates {
     /// By skeleton.
@@ -83,12 +105,15 @@ pub(super) struct Templates {
     pub text: Text,
     /// How many values each column has.
     pub column_lens: Vec<u32>,
+    /// The tags that have passed to another column in this block.
+    pub new_tags: Vec<u8>,
     forms: Vec<Form>,
     form_text: Text,
     form_interner: Interner,
     holes: Vec<Hole>,
+    places: Vec<u16>,
     columns: Vec<Column>,
-    column_by_name: HashMap<u64, u32>,
+    column_by_name: HashMap<u64, u32, BuildHasherDefault<NameHasher>>,
     /// The name that last had each tag. Keeping tags keeps templates the same from block to block.
     tag_names: Vec<u64>,
 }
@@ -115,7 +140,7 @@ impl Templates {
         self.name_columns(cpu, block);
         self.fill_constants(block);
         self.assign_tags();
-        self.write_templates(block);
+        self.write_templates(cpu, block);
         self.finish_plans(split);
     }
 
@@ -141,7 +166,7 @@ impl Templates {
         loop {
             let fields_before = wildcards
                 .first()
-                .map_or(skeleton.fields as usize, |next| usize::from(next.extent.start.edge).div_ceil(2));
+                .map_or(skeleton.holes.len(), |next| usize::from(next.extent.start.edge).div_ceil(2));
             self.slots
                 .extend((field..fields_before).map(|field| Slot { extent: Extent::of_field(field), tag: 0 }));
             let Some(wildcard) = wildcards.split_off_first() else { break };
@@ -154,7 +179,7 @@ impl Templates {
         let form = self.form_text.intern_since(cpu, text_start, &mut self.form_interner);
 
         let slots = Span::new(first_slot, self.slots.len() - first_slot);
-        self.plans.push(Plan { template: form, slots, edges: 2 * skeleton.fields });
+        self.plans.push(Plan { template: form, slots, edges: 2 * skeleton.holes.len });
         let values = slots.of(&self.slots).iter().map(|slot| {
             let fields_before = |edge: u8| u64::MAX.unbounded_shr(64 - u32::from(edge).div_ceil(2));
             let inside = fields_before(slot.extent.end.edge) & !fields_before(slot.extent.start.edge);
@@ -171,7 +196,14 @@ impl Templates {
             }
         } else {
             self.forms.push(Form { lines: skeleton.lines, holes: Span::new(self.holes.len(), slots.len()) });
-            self.holes.extend(values.map(|values| Hole { values, column: 0, filled: false }));
+            self.places.clear();
+            find_holes(cpu, self.form_text.padded(), self.form_text.since(text_start), &mut self.places);
+            self.holes.extend(values.zip(&self.places).map(|(values, &at)| Hole {
+                at,
+                values,
+                column: 0,
+                filled: false,
+            }));
         }
     }
 
@@ -185,16 +217,18 @@ impl Templates {
         for (form, span) in self.forms.iter().zip(&self.form_interner.spans) {
             let text = span.of(self.form_text.padded());
             let (mut name, mut tabs, mut start) = (0, 0, 0);
-            for (hole, at) in self.holes[form.holes.start()..].iter_mut().zip(memchr::memchr_iter(HOLE, text))
-            {
-                let mut gap = &text[start..at];
-                start = at + 1;
-                if let Some(tab) = memchr::memrchr(b'\t', gap) {
-                    tabs += memchr::memchr_iter(b'\t', gap).count() as u64;
+            let has_tabs = memchr::memchr(b'\t', text).is_some();
+            for hole in &mut self.holes[form.holes.start()..form.holes.end()] {
+                let mut gap = &text[start..hole.at.into()];
+                start = usize::from(hole.at) + 1;
+                if has_tabs && let Some(tab) = gap.iter().rposition(|&byte| byte == b'\t') {
+                    tabs += gap.iter().filter(|&&byte| byte == b'\t').count() as u64;
                     (name, gap) = (tabs, &gap[tab + 1..]);
                 }
+                let len = gap.len().min(CONTEXT);
                 let context =
-                    gap.iter().rev().take(CONTEXT).fold(0, |word, &byte| word << 8 | u64::from(byte));
+                    cpu.load_u64(self.form_text.padded(), span.start() + usize::from(hole.at) - len);
+                let context = context.unbounded_shl(8 * (CONTEXT - len) as u32);
                 name = mix(if gap.len() < CONTEXT { name } else { 0 }, context);
                 hole.column = *self.column_by_name.entry(name).or_insert(self.columns.len() as u32);
                 match self.columns.get_mut(hole.column as usize) {
@@ -239,6 +273,7 @@ impl Templates {
         owners.sort_by_key(|column| std::cmp::Reverse(column.len));
         owners.truncate(TAGS - 1);
         self.tag_names.resize(TAGS, 0);
+        self.new_tags.clear();
         let mut taken = [false; TAGS];
         for column in &mut owners {
             column.tag = self
@@ -252,22 +287,28 @@ impl Templates {
         free.sort_by_key(|&tag| self.tag_names[tag] != 0);
         for (column, tag) in owners.into_iter().filter(|column| column.tag == SHARED_TAG).zip(free) {
             (column.tag, self.tag_names[tag]) = (tag as u8, column.name);
+            self.new_tags.push(column.tag);
         }
     }
 
-    fn write_templates(&mut self, block: &[u8]) {
+    #[inline(always)]
+    fn write_templates(&mut self, cpu: impl Cpu, block: &[u8]) {
         self.spans.clear();
         self.text.truncate(0);
         for (form, span) in self.forms.iter().zip(&self.form_interner.spans) {
             let (text, start) = (span.of(self.form_text.padded()), self.text.len());
             let mut copied = 0;
-            for (hole, at) in form.holes.of(&self.holes).iter().zip(memchr::memchr_iter(HOLE, text)) {
-                self.text.push(&text[copied..at]);
-                copied = at + 1;
+            for hole in form.holes.of(&self.holes) {
+                self.text.push_padded(
+                    cpu,
+                    self.form_text.padded(),
+                    Span::new(span.start() + copied, usize::from(hole.at) - copied),
+                );
+                copied = usize::from(hole.at) + 1;
                 match hole.values {
-                    Values::Constant(value) if hole.filled => self.text.push(value.of(block)),
-                    _ => self.text.push(&[HOLE, self.columns[hole.column as usize].tag]),
-                };
+                    Values::Constant(value) if hole.filled => self.text.push_padded(cpu, block, value),
+                    _ => drop(self.text.push(&[HOLE, self.columns[hole.column as usize].tag])),
+                }
             }
             self.text.push(&text[copied..]);
             if text.last() != Some(&b'\n') {

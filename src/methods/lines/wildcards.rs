@@ -4,9 +4,9 @@
 //! Skeletons that agree so far form a group. Where they part, a word that takes many values before
 //! the same following bytes becomes a hole, and the group carries on together; otherwise it divides.
 
-use super::interner::{hash_text, mix};
+use super::interner::hash_text;
 use super::skeletons::Split;
-use super::{HOLE, Span};
+use super::{HOLE, Span, middle};
 use crate::cpu::Cpu;
 
 /// The fewest values that make a word a hole.
@@ -72,7 +72,9 @@ pub(super) struct Wildcard {
 #[derive(Clone, Copy)]
 struct Member {
     /// What the group is sorted by.
-    key: u64,
+    key: u32,
+    /// A hash of the word under study.
+    word: u32,
     skeleton: u32,
     /// The word under study, in the skeleton's text. Between steps, `start` is how far it has got.
     start: u16,
@@ -87,21 +89,22 @@ pub(super) struct Wildcards {
     members: Vec<Member>,
     /// Ranges of `members`, and whether they are inside quotes.
     groups: Vec<(usize, usize, bool)>,
-    hashes: Vec<u64>,
+    distinct: Distinct,
 }
 
 impl Wildcards {
     #[inline(always)]
     pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split) {
-        let Self { found, members, groups, hashes } = self;
+        let Self { found, members, groups, distinct } = self;
         found.clear();
         members.clear();
         let eligible =
-            |&id: &usize| split.skeletons[id].fields > 0 && split.text_of(id).len() <= MAX_SKELETON_LEN;
-        let member = |id: usize| Member { key: 0, skeleton: id as u32, start: 0, end: 0, wildcards: 0 };
+            |&id: &usize| split.skeletons[id].holes.len > 0 && split.text_of(id).len() <= MAX_SKELETON_LEN;
+        let member =
+            |id: usize| Member { key: 0, word: 0, skeleton: id as u32, start: 0, end: 0, wildcards: 0 };
         members.extend((0..split.skeletons.len()).filter(eligible).map(member));
         groups.push((0, members.len(), false));
-        let mut study = Study { cpu, block, split, found, hashes };
+        let mut study = Study { cpu, block, split, found, distinct };
         while let Some((first, last, mut quoted)) = groups.pop() {
             let group = &mut members[first..last];
             if group.len() < MIN_VALUES {
@@ -132,7 +135,7 @@ struct Study<'a, C> {
     block: &'a [u8],
     split: &'a Split,
     found: &'a mut Vec<Wildcard>,
-    hashes: &'a mut Vec<u64>,
+    distinct: &'a mut Distinct,
 }
 
 impl<'a, C: Cpu> Study<'a, C> {
@@ -148,14 +151,34 @@ impl<'a, C: Cpu> Study<'a, C> {
         let mut common = &self.text(&group[0])[group[0].start.into()..];
         for member in &group[1..] {
             let text = &self.text(member)[member.start.into()..];
-            if !text.starts_with(common) {
-                common = &common[..common.iter().zip(text).take_while(|(a, b)| a == b).count()];
-            }
+            common = &common[..self.shared_len(&group[0], member, common.len().min(text.len()))];
         }
         let word = common.iter().rposition(|&byte| ENDS_WORD[usize::from(byte)]).map_or(0, |at| at + 1);
         *quoted ^= common.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
         let string = common.iter().rposition(|&byte| byte == b'"').filter(|_| *quoted);
         (word as u16, string.map(|at| at as u16 + 1))
+    }
+
+    /// How many of the next `most` bytes of two members are equal.
+    #[inline(always)]
+    fn shared_len(&self, a: &Member, b: &Member, most: usize) -> usize {
+        let (text, a, b) = (self.split.text.padded(), self.position(a), self.position(b));
+        let mut len = 0;
+        while len < most {
+            let differences =
+                self.cpu.differences(self.cpu.load(text, a + len), self.cpu.load(text, b + len));
+            len += differences.trailing_zeros() as usize;
+            if differences != 0 {
+                break;
+            }
+        }
+        len.min(most)
+    }
+
+    /// Where the member's word starts in the text of all skeletons.
+    #[inline(always)]
+    fn position(&self, member: &Member) -> usize {
+        self.split.interner.spans[member.skeleton as usize].start() + usize::from(member.start)
     }
 
     /// Makes a hole of the whole string if its values are many, and repeat among the members.
@@ -165,11 +188,10 @@ impl<'a, C: Cpu> Study<'a, C> {
             member.start += skip;
             let rest = &self.text(member)[member.start.into()..];
             member.end = member.start + memchr::memchr(b'"', rest).unwrap_or(0) as u16;
-            member.key = self.word_hash(member);
+            member.word = self.word_hash(member);
         }
-        let values = self.count_values(group);
-        let is_hole =
-            values >= MIN_VALUES && 3 * values <= 2 * group.len() && !self.numbers_matter(group, values);
+        let values = self.count_words(group);
+        let is_hole = values >= MIN_VALUES && 3 * values <= 2 * group.len() && !self.numbers_matter(group);
         if is_hole {
             self.settle(group, true);
         } else {
@@ -186,13 +208,17 @@ impl<'a, C: Cpu> Study<'a, C> {
             let len = rest.iter().position(|&byte| ENDS_WORD[usize::from(byte)]).unwrap_or(rest.len());
             member.end = member.start + len as u16;
             let following =
-                rest[len..].iter().take(FOLLOWING).fold(0, |key, &byte| key << 8 | u64::from(byte));
-            member.key = following << 32 | self.word_hash(member) >> 32;
+                rest[len..].iter().take(FOLLOWING).fold(0, |key, &byte| key << 8 | u32::from(byte));
+            (member.key, member.word) = (following, self.word_hash(member));
+        }
+        if self.count_words(group) < MIN_VALUES {
+            return self.settle(group, false);
         }
         group.sort_unstable_by_key(|member| member.key);
-        for part in group.chunk_by_mut(|a, b| a.key >> 32 == b.key >> 32) {
-            let values = part.chunk_by(|a, b| a.key == b.key).count();
-            let is_hole = values >= MIN_VALUES && !self.numbers_matter(part, values);
+        for part in group.chunk_by_mut(|a, b| a.key == b.key) {
+            let is_hole = part.len() >= MIN_VALUES
+                && self.count_words(part) >= MIN_VALUES
+                && !self.numbers_matter(part);
             self.settle(part, is_hole);
         }
     }
@@ -210,63 +236,75 @@ impl<'a, C: Cpu> Study<'a, C> {
                 self.found.push(Wildcard { skeleton, start, end, extent: self.extent(member) });
                 member.wildcards += 1;
             }
-            let word_key = if is_wildcard || word == [HOLE] { 0 } else { self.word_hash(member) };
-            member.key = mix(word_key, text.get(usize::from(member.end)).map_or(0, |&byte| byte.into()));
+            let word_key = if is_wildcard || word == [HOLE] { 0 } else { member.word };
+            member.key = word_key << 9 | text.get(usize::from(member.end)).map_or(256, |&byte| byte.into());
         }
     }
 
     #[inline(always)]
-    fn word_hash(&self, member: &Member) -> u64 {
-        let start = self.split.interner.spans[member.skeleton as usize].start + u32::from(member.start);
-        hash_text(self.cpu, self.split.text.padded(), Span { start, len: (member.end - member.start).into() })
+    fn word_hash(&self, member: &Member) -> u32 {
+        let word = Span::new(self.position(member), (member.end - member.start).into());
+        hash_text(self.cpu, self.split.text.padded(), word) as u32
     }
 
-    fn count_values(&mut self, group: &[Member]) -> usize {
-        self.hashes.clear();
-        self.hashes.extend(group.iter().map(|member| member.key));
-        count_distinct(self.hashes)
-    }
-
-    /// Whether the fields inside the word add many values to its `values`. Columns code those better.
     #[inline(always)]
-    fn numbers_matter(&mut self, group: &[Member], values: usize) -> bool {
-        self.hashes.clear();
-        for member in group {
-            let word = &self.text(member)[member.start.into()..member.end.into()];
-            if word == [HOLE] || !word.contains(&HOLE) {
-                self.hashes.push(self.word_hash(member));
+    fn count_words(&mut self, group: &[Member]) -> usize {
+        self.distinct.clear(group.len());
+        group.iter().for_each(|member| self.distinct.add(member.word));
+        self.distinct.count
+    }
+
+    /// Whether the fields inside the word add many values to it. Columns code those better.
+    #[inline(always)]
+    fn numbers_matter(&mut self, group: &[Member]) -> bool {
+        const SAMPLE: usize = 96;
+        let sample = &group[middle(group.len(), SAMPLE)];
+        self.distinct.clear(sample.len());
+        sample.iter().for_each(|member| self.distinct.add(member.word));
+        let words = self.distinct.count;
+        self.distinct.clear(2 * sample.len());
+        for member in sample {
+            let (skeleton, extent) = (self.split.skeletons[member.skeleton as usize], self.extent(member));
+            if extent.start.edge == extent.end.edge || member.end - member.start == 1 {
+                self.distinct.add(member.word);
                 continue;
             }
-            let (skeleton, extent) = (self.split.skeletons[member.skeleton as usize], self.extent(member));
             for line in [skeleton.first_edges, skeleton.last_edges] {
                 let value = extent.in_line(self.cpu, &self.split.edges, line as usize);
-                self.hashes.push(hash_text(self.cpu, self.block, value));
+                self.distinct.add(hash_text(self.cpu, self.block, value) as u32);
             }
         }
-        count_distinct(self.hashes) > values + group.len() / 4
+        self.distinct.count > words + sample.len() / 3
     }
 
     #[inline(always)]
     fn extent(&self, member: &Member) -> Extent {
-        let text = self.text(member);
-        let anchor = |at: u16| {
-            let before = &text[..at.into()];
-            match memchr::memrchr(HOLE, before) {
-                Some(hole) => {
-                    let fields = memchr::memchr_iter(HOLE, before).count();
-                    Anchor { edge: (2 * fields - 1) as u8, offset: (before.len() - hole - 1) as i16 }
-                }
-                None => {
-                    Anchor { edge: 0, offset: at as i16 - memchr::memchr(HOLE, text).unwrap_or(0) as i16 }
-                }
-            }
+        let holes = self.split.holes_of(member.skeleton as usize);
+        let anchor = |at: u16| match holes.iter().filter(|&&hole| hole < at).count() {
+            0 => Anchor { edge: 0, offset: at as i16 - holes[0] as i16 },
+            fields => Anchor { edge: (2 * fields - 1) as u8, offset: (at - holes[fields - 1] - 1) as i16 },
         };
         Extent { start: anchor(member.start), end: anchor(member.end) }
     }
 }
 
-fn count_distinct(hashes: &mut Vec<u64>) -> usize {
-    hashes.sort_unstable();
-    hashes.dedup();
-    hashes.len()
+/// Counts distinct hashes, a little too high when they collide.
+#[derive(Default)]
+struct Distinct {
+    table: Vec<u32>,
+    count: usize,
+}
+
+impl Distinct {
+    fn clear(&mut self, expected: usize) {
+        self.table.clear();
+        self.table.resize((8 * expected).next_power_of_two(), 0);
+        self.count = 0;
+    }
+
+    #[inline(always)]
+    fn add(&mut self, hash: u32) {
+        let index = hash as usize & (self.table.len() - 1);
+        self.count += usize::from(std::mem::replace(&mut self.table[index], hash) != hash);
+    }
 }

@@ -1,7 +1,7 @@
 //! Sequences in one bit stream with fixed codes, for blocks too short to pay for tables: a flushed
 //! line, or a small message.
 
-use super::reader::{History, PAST_END};
+use super::history::{History, PAST_END};
 use super::sequence::{MIN_MATCH, RECENT, Recent, Sequence};
 use crate::bits::{BitReader, BitWriter, bit_len, low_bits};
 use crate::cpu::{Cpu, Portable, tuned};

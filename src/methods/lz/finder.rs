@@ -1,5 +1,7 @@
 //! What the lazy and optimal parsers ask of a match finder, and the hashing that all finders use.
 
+use std::ops::Range;
+
 use crate::cpu::Cpu;
 
 /// Searches stop this far before the end, so that they can load words without a check.
@@ -32,8 +34,25 @@ pub(super) trait Finder {
 
 /// A hash of the first `LEN` bytes of `word`, in its top bits.
 #[inline(always)]
-pub(super) fn hash<const LEN: u32>(word: u64) -> u64 {
+pub(crate) fn hash<const LEN: u32>(word: u64) -> u64 {
     word.wrapping_mul(0x9e37_79b9_7f4a_7c15 << (64 - 8 * LEN))
+}
+
+/// The step to take after `missed` bytes without a match. It grows by one for each 2^`LOG` bytes,
+/// and then starts small again, so that a long stretch of noise is indexed well enough all through
+/// to be found if it repeats.
+#[inline(always)]
+pub(super) fn step<const LOG: u32>(missed: usize) -> usize {
+    1 + (missed >> LOG) % 256
+}
+
+/// The positions to index among those that no parser has seen: every `near`th of the latest, and a
+/// few of the rest, which is enough for long matches since a match is extended backwards.
+pub(super) fn thinned(positions: Range<usize>, near: usize) -> impl Iterator<Item = usize> {
+    const NEAR_LEN: usize = 1 << 15;
+    const FAR_STEP: usize = 61;
+    let middle = positions.end.saturating_sub(NEAR_LEN).max(positions.start);
+    (positions.start..middle).step_by(FAR_STEP).chain((middle..positions.end).step_by(near))
 }
 
 /// Whether `offset` is from 1 to `reach`.

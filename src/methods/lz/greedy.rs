@@ -3,7 +3,7 @@
 //! An entry holds a position above eight more bits of its hash. Most false candidates are turned
 //! away by those bits, without a cache miss in the window.
 
-use super::finder::{self, MARGIN, hash, in_reach, len_before};
+use super::finder::{self, MARGIN, hash, in_reach, len_before, step};
 use super::sequence::Sequence;
 use crate::buffer::filled;
 use crate::cpu::{Cpu, unchecked};
@@ -12,11 +12,14 @@ const TAG_BITS: u32 = 8;
 /// Positions must fit beside their tags.
 pub(super) const MAX_LEN: usize = 1 << (32 - TAG_BITS);
 /// After each 2^this bytes without a match, the search takes longer steps.
-const SKIP_LOG: u32 = 7;
+const SKIP_LOG: u32 = 8;
 /// The bytes hashed for the only table, and for the two tables.
 const SINGLE: u32 = 6;
 const LONG: u32 = 8;
 const SHORT: u32 = 5;
+/// A match this short and further back than this costs more than its bytes would.
+const POOR_LEN: usize = 5;
+const POOR_OFFSET: usize = 1 << 16;
 
 struct Table<'a, const LEN: u32> {
     entries: &'a mut [u32],
@@ -83,11 +86,11 @@ impl Greedy {
         finder::slide(short, (by as u32) << TAG_BITS);
     }
 
-    /// Makes bytes that were not parsed findable. A match is extended backwards, so a few will do.
+    /// Makes bytes that were not parsed findable.
     pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: std::ops::Range<usize>) {
         let double = self.double;
         let (long, _) = self.tables();
-        for at in positions.step_by(5) {
+        for at in finder::thinned(positions, 3) {
             if double {
                 Table::<LONG>::new(long).insert(cpu, bytes, at);
             } else {
@@ -155,7 +158,7 @@ fn parse_single(
         } else if let Some(found) = verify(cpu, bytes, next_entry, next_word, at + 1, reach) {
             (at, offset) = (at + 1, found);
         } else {
-            at += 2 + ((at - anchor) >> (SKIP_LOG - 1));
+            at += 1 + step::<SKIP_LOG>(at - anchor);
             continue;
         }
         let end = match_end(cpu, bytes, at, offset);
@@ -197,18 +200,23 @@ fn parse_double(
             (offset, older_offset) = (found, offset);
             end = match_end(cpu, bytes, at, offset);
         } else if let Some(found) = verify(cpu, bytes, short_entry, word, at, reach) {
-            (offset, older_offset) = (found, offset);
-            end = match_end(cpu, bytes, at, offset);
+            end = match_end(cpu, bytes, at, found);
+            let (last_offset, is_poor) = (offset, end - at <= POOR_LEN && found > POOR_OFFSET);
+            offset = found;
             let next_word = cpu.load_u64(bytes, at + 1);
             let next_entry = long.replace(cpu, next_word, at + 1);
             if let Some(found) = verify(cpu, bytes, next_entry, next_word, at + 1, reach) {
                 let next_end = match_end(cpu, bytes, at + 1, found);
-                if next_end > end + 1 {
+                if next_end > end {
                     (at, offset, end) = (at + 1, found, next_end);
                 }
+            } else if is_poor {
+                (at, offset) = (at + 1, last_offset);
+                continue;
             }
+            older_offset = last_offset;
         } else {
-            at += 1 + ((at - anchor) >> SKIP_LOG);
+            at += step::<SKIP_LOG>(at - anchor);
             continue;
         }
         let first = at - len_before(cpu, bytes, at, offset, anchor);

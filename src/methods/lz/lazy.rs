@@ -1,6 +1,6 @@
 //! The lazy parser, which gives up a match when the next position has a better one.
 
-use super::finder::{Finder, MARGIN, Match, len_before};
+use super::finder::{Finder, MARGIN, Match, len_before, step};
 use super::rows::Rows;
 use super::sequence::{Recent, Sequence};
 use crate::bits::bit_len;
@@ -58,7 +58,7 @@ pub(super) fn parse(
         let mut best = choose(cpu, rows, bytes, at, *recent);
         let mut searched = at;
         if best.gain == 0 {
-            at += 1 + ((at - anchor) >> SKIP_LOG);
+            at += step::<SKIP_LOG>(at - anchor);
             continue;
         }
         while best.found.len < GOOD_LEN && at + 1 < limit {

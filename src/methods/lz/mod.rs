@@ -3,8 +3,10 @@
 pub(super) mod compact;
 mod finder;
 mod greedy;
+mod history;
 mod lazy;
 mod matcher;
+mod offsets;
 mod optimal;
 mod prices;
 mod reader;
@@ -14,7 +16,9 @@ mod sequence;
 mod tree;
 mod writer;
 
+pub(super) use finder::hash;
+pub(super) use history::{History, SLACK};
 pub(super) use matcher::{Effort, Matcher, Parser};
-pub(super) use reader::{History, SLACK, SequenceReader};
+pub(super) use reader::SequenceReader;
 pub(super) use repeats::Repeats;
 pub(super) use writer::SequenceWriter;

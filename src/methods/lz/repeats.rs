@@ -10,7 +10,7 @@ use crate::cpu::{Cpu, tuned};
 const MAX_TABLE_LOG: u32 = 14;
 /// About what a sequence costs, beside the bits of its offset.
 const SEQUENCE_BITS: f32 = 11.0;
-const SKIP_LOG: u32 = 6;
+const SKIP_LOG: u32 = 4;
 
 #[derive(Default)]
 pub(crate) struct Repeats {
@@ -69,7 +69,7 @@ fn parse<const WIDTH: usize>(
                 continue;
             }
         }
-        at += 1 + ((at - anchor) >> SKIP_LOG).min(6);
+        at += 1 + ((at - anchor) >> SKIP_LOG).min(14);
     }
     saved
 }

@@ -35,15 +35,11 @@ impl Rows {
         finder::slide(&mut self.positions[..ROW << self.rows_log], by as u32);
     }
 
-    /// Makes bytes that were not parsed findable. A match is extended backwards, so of the distant
-    /// ones a few will do.
+    /// Makes bytes that were not parsed findable.
     #[inline(always)]
     pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: std::ops::Range<usize>) {
-        const NEAR: usize = 1 << 15;
-        let mut at = positions.start;
-        while at < positions.end {
+        for at in finder::thinned(positions, 1) {
             self.insert(cpu, bytes, at);
-            at += if positions.end - at > NEAR { 11 } else { 1 };
         }
     }
 
