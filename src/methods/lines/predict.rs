@@ -226,7 +226,7 @@ impl Predictor {
         let (ids, places) = (sized(&mut self.ids, runs.len()), sized(&mut self.places, runs.len()));
         let (mut count, mut hits_before) = (0, 0);
         for miss in 0..runs.len() {
-            let (index, is_known) = (runs[miss] as usize / 2, runs[miss] % 2 == 0);
+            let (index, is_known) = (runs[miss] as usize / 2, runs[miss] & 1 == 0);
             (ids[miss], places[miss]) = (cells.ids[index], cells.places[index]);
             let hits = (index - miss) as u32;
             runs[count] = hits - hits_before;

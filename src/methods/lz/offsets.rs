@@ -28,7 +28,6 @@ const GROUP: usize = 8;
 #[derive(Default)]
 pub(super) struct OffsetReader {
     classes: Vec<u8>,
-
     offsets: Vec<u32>,
 }
 

@@ -175,10 +175,10 @@ impl Optimal {
                 literals: path.literals + 1,
                 ..path
             };
-            by_literal = extend(best);
-            if let Some(other) = other.map(extend).filter(|other| other.price < by_literal.price) {
-                by_literal = other;
-            }
+            by_literal = match (extend(best), other.map(extend)) {
+                (best, Some(other)) if other.price < best.price => other,
+                (best, _) => best,
+            };
             at += 1;
         }
     }
