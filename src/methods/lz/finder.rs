@@ -79,6 +79,14 @@ pub(super) fn len_before(cpu: impl Cpu, bytes: &[u8], at: usize, offset: usize, 
     len
 }
 
+/// Whether all of `range` equals the bytes `offset` earlier.
+#[inline(always)]
+pub(super) fn covers(cpu: impl Cpu, bytes: &[u8], range: std::ops::Range<usize>, offset: usize) -> bool {
+    // With a whole vector to spare, the comparison never has to go byte by byte.
+    let bytes = &bytes[..bytes.len().min(range.end + 31)];
+    range.start >= offset && cpu.match_len(bytes, range.start - offset, range.start) >= range.len()
+}
+
 /// Moves every position in `table` down by `by`. Those that fall off become 0, which is harmless:
 /// a candidate counts only once its bytes have been compared.
 pub(super) fn slide(table: &mut [u32], by: u32) {

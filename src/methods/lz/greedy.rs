@@ -3,7 +3,9 @@
 //! An entry holds a position above eight more bits of its hash. Most false candidates are turned
 //! away by those bits, without a cache miss in the window.
 
-use super::finder::{self, MARGIN, hash, in_reach, len_before, step};
+use std::ops::Range;
+
+use super::finder::{self, MARGIN, covers, hash, in_reach, len_before, step};
 use super::sequence::Sequence;
 use crate::buffer::filled;
 use crate::cpu::{Cpu, unchecked};
@@ -87,7 +89,7 @@ impl Greedy {
     }
 
     /// Makes bytes that were not parsed findable.
-    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: std::ops::Range<usize>) {
+    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: Range<usize>) {
         let double = self.double;
         let (long, _) = self.tables();
         for at in finder::thinned(positions, 3) {
@@ -163,8 +165,7 @@ fn parse_single(
         }
         let end = match_end(cpu, bytes, at, offset);
         let first = at - len_before(cpu, bytes, at, offset, anchor);
-        cpu.set(out, count, Sequence::new(first - anchor, end - first, offset));
-        count += 1;
+        count = append(cpu, bytes, out, count, anchor, first..end, offset);
         if end < limit {
             table.insert(cpu, bytes, at + 2);
             table.insert(cpu, bytes, end - 2);
@@ -220,8 +221,7 @@ fn parse_double(
             continue;
         }
         let first = at - len_before(cpu, bytes, at, offset, anchor);
-        cpu.set(out, count, Sequence::new(first - anchor, end - first, offset));
-        count += 1;
+        count = append(cpu, bytes, out, count, anchor, first..end, offset);
         if end < limit {
             long.insert(cpu, bytes, at + 2);
             short.insert(cpu, bytes, at + 2);
@@ -246,4 +246,28 @@ fn parse_double(
 #[inline(always)]
 fn match_end(cpu: impl Cpu, bytes: &[u8], at: usize, offset: usize) -> usize {
     at + 4 + cpu.match_len(bytes, at + 4 - offset, at + 4)
+}
+
+/// Adds the match of `matched` to the `count` sequences that end at `anchor`, and returns their new
+/// number. It takes the place of any matches just before it that it could have covered too.
+#[inline(always)]
+fn append(
+    cpu: impl Cpu,
+    bytes: &[u8],
+    out: &mut [Sequence],
+    mut count: usize,
+    anchor: usize,
+    matched: Range<usize>,
+    offset: usize,
+) -> usize {
+    let (mut literals, mut start) = (matched.start - anchor, matched.start);
+    while literals == 0 && count > 0 {
+        let last = cpu.get(out, count - 1);
+        if !covers(cpu, bytes, start - last.len as usize..start, offset) {
+            break;
+        }
+        (literals, start, count) = (last.literals as usize, start - last.len as usize, count - 1);
+    }
+    cpu.set(out, count, Sequence::new(literals, matched.end - start, offset));
+    count + 1
 }

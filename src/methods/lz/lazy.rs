@@ -1,6 +1,6 @@
 //! The lazy parser, which gives up a match when the next position has a better one.
 
-use super::finder::{Finder, MARGIN, Match, len_before, step};
+use super::finder::{Finder, MARGIN, Match, covers, len_before, step};
 use super::rows::Rows;
 use super::sequence::{Recent, Sequence};
 use crate::bits::bit_len;
@@ -70,8 +70,15 @@ pub(super) fn parse(
             (at, best) = (searched, next);
         }
         let (end, offset) = (at + best.found.len as usize, best.found.offset as usize);
-        let first = at - len_before(cpu, bytes, at, offset, anchor);
-        out.push(Sequence::new(first - anchor, end - first, offset));
+        let mut first = at - len_before(cpu, bytes, at, offset, anchor);
+        let mut literals = first - anchor;
+        // It takes the place of any matches just before it that it could have covered too.
+        while let Some(last) =
+            out.pop_if(|last| literals == 0 && covers(cpu, bytes, first - last.len as usize..first, offset))
+        {
+            (literals, first) = (last.literals as usize, first - last.len as usize);
+        }
+        out.push(Sequence::new(literals, end - first, offset));
         recent.record(best.found.offset);
         rows.insert_range(cpu, bytes, searched + 1, end, edge);
         (at, anchor) = (end, end);
