@@ -5,10 +5,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::sync::LazyLock;
 
-use super::{ByteClasses, Cpu, InBounds, Portable};
-
-/// Set this variable to anything but `0` to keep to the portable kernels.
-const PORTABLE_VARIABLE: &str = "HUFFSTREAM_PORTABLE";
+use super::{ByteClasses, Cpu, InBounds, Kernels, Portable};
 
 static USABLE: LazyLock<bool> = LazyLock::new(|| {
     is_x86_feature_detected!("avx2")
@@ -17,7 +14,6 @@ static USABLE: LazyLock<bool> = LazyLock::new(|| {
         && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("movbe")
         && is_x86_feature_detected!("popcnt")
-        && std::env::var_os(PORTABLE_VARIABLE).is_none_or(|value| value.is_empty() || value == "0")
 });
 
 /// Proof that the processor has AVX2, BMI1, BMI2, LZCNT, MOVBE and POPCNT. Without `CHECKED`, it is also
@@ -28,11 +24,7 @@ pub(crate) struct Avx2<const CHECKED: bool>(());
 impl Avx2<true> {
     #[inline]
     pub fn detect() -> Option<Self> {
-        #[cfg(any(test, fuzzing))]
-        if super::FORCED_PORTABLE.get() {
-            return None;
-        }
-        USABLE.then_some(Self(()))
+        (Kernels::allowed() >= Kernels::Avx2 && *USABLE).then_some(Self(()))
     }
 
     #[inline]

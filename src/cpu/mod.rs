@@ -7,22 +7,28 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(any(target_arch = "x86_64", test, fuzzing))]
+mod kernels;
 mod portable;
 
-#[cfg(target_arch = "x86_64")]
-pub(crate) use avx2::Avx2;
+#[cfg(any(target_arch = "x86_64", test, fuzzing))]
+pub use kernels::Kernels;
 pub(crate) use portable::Portable;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use {avx2::Avx2, avx512::Avx512};
 
-/// One bit for each of 32 bytes, the first byte in the lowest bit.
+/// One bit for each byte of a vector, the first byte in the lowest bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ByteClasses {
+pub(crate) struct ByteClasses<Bits = u32> {
     /// `0` to `9`, and the bytes 0 and 1, which template text cannot hold.
-    pub digits: u32,
+    pub digits: Bits,
     /// `digits` and the ASCII letters.
-    pub words: u32,
-    pub dots_and_dashes: u32,
-    pub colons: u32,
-    pub commas: u32,
+    pub words: Bits,
+    pub dots_and_dashes: Bits,
+    pub colons: Bits,
+    pub commas: Bits,
 }
 
 /// The primitives that hot loops are built from. The default methods are the portable ones.
@@ -189,16 +195,8 @@ impl InBounds {
     }
 }
 
-#[cfg(any(test, fuzzing))]
-thread_local! {
-    static FORCED_PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
-
 /// Runs `work` with the vector kernels off on this thread.
 #[cfg(any(test, fuzzing))]
 pub fn with_portable_kernels<R>(work: impl FnOnce() -> R) -> R {
-    let before = FORCED_PORTABLE.replace(true);
-    let result = work();
-    FORCED_PORTABLE.set(before);
-    result
+    Kernels::Portable.at_most(work)
 }

@@ -57,6 +57,8 @@ pub(super) struct Masks {
     fields: Mask,
     /// Whether all that stands between double quotes is a field.
     takes_strings: bool,
+    #[cfg(target_arch = "x86_64")]
+    wide: Option<crate::cpu::Avx512>,
 }
 
 impl Masks {
@@ -70,6 +72,8 @@ impl Masks {
             commas: zeros,
             fields: zeros,
             takes_strings,
+            #[cfg(target_arch = "x86_64")]
+            wide: crate::cpu::Avx512::detect(),
         }
     }
 
@@ -85,14 +89,7 @@ impl Masks {
         edges: &mut [u32],
     ) -> usize {
         let count = ((end - start) / 64 + 1).min(WORDS);
-        for half in 0..2 * count {
-            let classes = cpu.classify(cpu.load(bytes, start + 32 * half));
-            self.digits.set_half(cpu, half, classes.digits);
-            self.words.set_half(cpu, half, classes.words);
-            self.joiners.set_half(cpu, half, classes.dots_and_dashes);
-            self.colons.set_half(cpu, half, classes.colons);
-            self.commas.set_half(cpu, half, classes.commas);
-        }
+        self.classify(cpu, bytes, start, count);
         let inside = (1 << ((end - start) % 64)) - 1;
         for mask in [&mut self.digits, &mut self.words] {
             mask.set(count, mask.word(count) & inside);
@@ -109,11 +106,68 @@ impl Masks {
         for index in 1..count + 1 {
             self.fields.set(index, self.joiners.word(index) ^ self.joiners.behind(index, 1));
         }
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = self.wide {
+            return wide.list_bits(&self.fields.0[1..count + 1], start as u32, edges);
+        }
         let mut found = 0;
         for word in 0..count {
             found += write_positions::<8>(cpu, self.fields.word(word + 1), start + 64 * word, edges, found);
         }
         found
+    }
+
+    /// Copies `bytes[start..end]` to `out` with a `HOLE` for each field, and returns the length.
+    /// `edges` are those just found. Up to 64 bytes more are read, and 128 more written.
+    #[inline(always)]
+    pub fn remove_fields(
+        &self,
+        cpu: impl Cpu,
+        bytes: &[u8],
+        start: usize,
+        end: usize,
+        edges: &[u32],
+        out: &mut [u8],
+    ) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = self.wide {
+            let padded_len = (end - start).next_multiple_of(64);
+            let chunks = bytes[start..start + padded_len].as_chunks().0;
+            return wide.replace_runs(chunks, &self.joiners.0[1..], HOLE, out) - (start + padded_len - end);
+        }
+        let (mut from, mut len) = (start, 0);
+        for &[field_start, field_end] in edges.as_chunks::<2>().0 {
+            let gap = field_start as usize - from;
+            cpu.store::<32>(out, len, cpu.load(bytes, from));
+            cpu.copy_wide(bytes, from + 32, out, len + 32, gap.saturating_sub(32));
+            cpu.set(out, len + gap, HOLE);
+            (from, len) = (field_end as usize, len + gap + 1);
+        }
+        cpu.copy_wide(bytes, from, out, len, end - from);
+        len + end - from
+    }
+
+    /// Sorts `count` words of bytes into the masks.
+    #[inline(always)]
+    fn classify(&mut self, cpu: impl Cpu, bytes: &[u8], start: usize, count: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = self.wide {
+            return wide.classify(bytes[start..start + 64 * count].as_chunks().0, |word, classes| {
+                self.digits.set(word + 1, classes.digits);
+                self.words.set(word + 1, classes.words);
+                self.joiners.set(word + 1, classes.dots_and_dashes);
+                self.colons.set(word + 1, classes.colons);
+                self.commas.set(word + 1, classes.commas);
+            });
+        }
+        for half in 0..2 * count {
+            let classes = cpu.classify(cpu.load(bytes, start + 32 * half));
+            self.digits.set_half(cpu, half, classes.digits);
+            self.words.set_half(cpu, half, classes.words);
+            self.joiners.set_half(cpu, half, classes.dots_and_dashes);
+            self.colons.set_half(cpu, half, classes.colons);
+            self.commas.set_half(cpu, half, classes.commas);
+        }
     }
 
     /// Marks as a field each run of `words` that has a digit.

@@ -3,7 +3,7 @@
 use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, positions_in_word, write_positions};
 use super::interner::{Interner, Text, same_text};
 use super::survey::has_recurring_strings;
-use super::{HOLE, PADDING, Span};
+use super::{PADDING, Span};
 use crate::buffer::sized;
 use crate::cpu::{Cpu, unchecked};
 use crate::methods::lz::hash;
@@ -104,7 +104,7 @@ impl Split {
     ) {
         let edges = &mut self.edges[self.next_edges..];
         let count = masks.find_edges(cpu, block, start, end, edges);
-        let len = remove_fields(cpu, block, start, end, &edges[..count], &mut self.stretch);
+        let len = masks.remove_fields(cpu, block, start, end, &edges[..count], &mut self.stretch);
 
         let mut lines = 0;
         cpu.store(&mut self.stretch, len, [0; 64]);
@@ -191,26 +191,4 @@ impl Split {
     pub fn text_of(&self, skeleton: usize) -> &[u8] {
         self.interner.spans[skeleton].of(self.text.padded())
     }
-}
-
-/// Copies `block[start..end]` to `out` with a `HOLE` for each field, and returns the length.
-#[inline(always)]
-fn remove_fields(
-    cpu: impl Cpu,
-    block: &[u8],
-    start: usize,
-    end: usize,
-    edges: &[u32],
-    out: &mut [u8],
-) -> usize {
-    let (mut from, mut len) = (start, 0);
-    for &[field_start, field_end] in edges.as_chunks::<2>().0 {
-        let gap = field_start as usize - from;
-        cpu.store::<32>(out, len, cpu.load(block, from));
-        cpu.copy_wide(block, from + 32, out, len + 32, gap.saturating_sub(32));
-        cpu.set(out, len + gap, HOLE);
-        (from, len) = (field_end as usize, len + gap + 1);
-    }
-    cpu.copy_wide(block, from, out, len, end - from);
-    len + end - from
 }
