@@ -10,10 +10,20 @@ pub(crate) fn sized<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut 
     &mut buffer[..len]
 }
 
-/// The capacity doubles, but only what is asked for is written, so the rest takes no memory yet.
 #[cold]
 fn grow<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
+    reserve(buffer, len);
     buffer.resize(len, T::default());
+}
+
+/// Makes room for `len` items in all, and for a next block that is a little larger. Room takes no
+/// memory until it is written to, and saves copying a buffer that grows in steps.
+pub(crate) fn reserve<T>(buffer: &mut Vec<T>, len: usize) {
+    if len > buffer.capacity() {
+        /// Up to about this many items, a buffer at least doubles.
+        const SMALL: usize = 1 << 18;
+        buffer.reserve_exact(len + buffer.capacity().min(SMALL).max(len / 4) - buffer.len());
+    }
 }
 
 /// `len` copies of `value`, in `buffer`'s allocation.
@@ -22,6 +32,7 @@ pub(crate) fn filled<T: Copy>(buffer: &mut Vec<T>, len: usize, value: T) -> &mut
     let kept = len.min(buffer.len());
     buffer[..kept].fill(value);
     if kept < len {
+        reserve(buffer, len);
         buffer.resize(len, value);
     }
     &mut buffer[..len]

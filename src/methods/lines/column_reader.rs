@@ -10,7 +10,7 @@ use super::predict::{Key, Restorer};
 use super::references::ReferenceReader;
 use super::shapes::Renderer;
 use super::{PADDING, Place, Span, entries};
-use crate::buffer::sized;
+use crate::buffer::{reserve, sized};
 use crate::fault::{Decoded, Fault};
 use crate::payload::Payload;
 
@@ -61,8 +61,10 @@ pub(super) struct ColumnReader {
 
 impl ColumnReader {
     /// Starts a block, whose first entries are the templates.
-    pub fn start(&mut self, layout: &Layout) {
+    pub fn start(&mut self, layout: &Layout, cells: usize) {
         self.entry_count = layout.parts.len();
+        reserve(&mut self.spans, self.entry_count + cells);
+        reserve(&mut self.values, self.entry_count + cells);
         let (spans, values) =
             (sized(&mut self.spans, self.entry_count), sized(&mut self.values, self.entry_count));
         values[0] = 0;

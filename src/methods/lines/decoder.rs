@@ -4,7 +4,7 @@ use super::column_reader::{ColumnReader, Store};
 use super::layout::{Budget, Layout};
 use super::render::{Cells, render};
 use super::{FORGET, PADDING, Place, TAGS, TEXT_PIECE, max_cells, max_text};
-use crate::buffer::{filled, sized};
+use crate::buffer::{filled, reserve, sized};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::ledger::Ledger;
 
@@ -70,6 +70,7 @@ impl LineDecoder {
         // At worst every byte is a line of its own, in a hole of a new template.
         let most = (max_text(block_limit) - start).min(5 * len);
         let end = start + payload.count(most, "a block has too much text")?;
+        reserve(&mut self.store.bytes, end + len + PADDING);
         sized(&mut self.store.bytes, end + PADDING);
         let mut text = Payload::new(payload.rest());
         for at in (start..end).step_by(TEXT_PIECE) {
@@ -103,7 +104,7 @@ impl LineDecoder {
         let cell_count =
             self.layout.read_templates(line_ids, total, bytes, &mut unread.start, unread.end, budget)?;
         self.layout.place_cells(line_ids, cell_count, &mut self.row);
-        self.columns.start(&self.layout);
+        self.columns.start(&self.layout, cell_count);
         Ok(cell_count)
     }
 

@@ -1,5 +1,6 @@
 //! Where each column's cells are in the row, worked out from the templates of a block's lines.
 
+use super::edges::positions_in_word;
 use super::{END, HOLE, MAX_HOLES, Place, Span, TAGS};
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, tuned, unchecked};
@@ -98,29 +99,28 @@ impl Layout {
     #[inline(always)]
     fn parse(&mut self, cpu: impl Cpu, text: &[u8], mut at: usize, end: usize) -> Decoded<usize> {
         const UNFINISHED: &str = "a template has no end";
+        let (first, mut start) = (self.tags.len(), at);
         self.tags.push(0);
-        for _ in 0..=MAX_HOLES {
-            let start = at;
-            loop {
-                ensure(at < end, UNFINISHED)?;
-                let chunk = cpu.load(text, at);
-                let stops = cpu.positions_of(chunk, END)
-                    | cpu.positions_of(chunk, HOLE)
-                    | cpu.positions_of(chunk, b'\n');
-                at += stops.trailing_zeros() as usize;
-                if stops != 0 {
-                    break;
-                }
-            }
+        loop {
             ensure(at < end, UNFINISHED)?;
-            self.texts.push(Span::new(start, at - start + usize::from(text[at] == b'\n')));
-            if text[at] != HOLE {
-                return Ok(at + 1);
+            let mut stops = positions_in_word(cpu, text, at, END)
+                | positions_in_word(cpu, text, at, HOLE)
+                | positions_in_word(cpu, text, at, b'\n');
+            while stops != 0 {
+                let stop = at + stops.trailing_zeros() as usize;
+                ensure(stop < end, UNFINISHED)?;
+                self.texts.push(Span::new(start, stop - start + usize::from(text[stop] == b'\n')));
+                if text[stop] != HOLE {
+                    return Ok(stop + 1);
+                }
+                ensure(self.tags.len() - first <= MAX_HOLES, "a template has too many holes")?;
+                self.tags.push(text[stop + 1]);
+                start = stop + 2;
+                // A tag may look like a stop.
+                stops &= !(3 << stops.trailing_zeros());
             }
-            self.tags.push(text[at + 1]);
-            at += 2;
+            at = start.max(at + 64);
         }
-        Err(Fault::Corrupt("a template has too many holes"))
     }
 
     /// Finds every column's places, and makes `row` a row of `cells` with only the templates in it.

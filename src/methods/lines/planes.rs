@@ -1,16 +1,21 @@
 //! Entries as planes: all their first bytes, then all their second bytes, and so on. Each plane has
 //! its own code, so a random id costs its random bits, and its fixed prefix and dashes nothing.
 
+use std::borrow::Cow;
+
 use super::Span;
 use super::lists::{ListReader, ListWriter};
 use crate::arrays;
 use crate::buffer::sized;
-use crate::cpu::{Cpu, tuned};
+use crate::cpu::{Cpu, Portable, tuned};
 use crate::fault::{Decoded, ensure};
 use crate::payload::Payload;
 
 /// The longest entry that planes can hold.
 pub(super) const MAX_LEN: usize = 128;
+
+/// So many planes are moved at once, as a word of each entry.
+const GROUP: usize = 4;
 
 #[derive(Default)]
 pub(super) struct Planes {
@@ -18,6 +23,8 @@ pub(super) struct Planes {
     plane: Vec<u8>,
     /// The entries side by side, which keeps the passes over them in the cache.
     packed: Vec<u8>,
+    /// A group of planes, side by side.
+    words: Vec<u32>,
 }
 
 impl Planes {
@@ -40,18 +47,26 @@ impl Planes {
         tuned!(|cpu| for (index, entry) in entries.clone().enumerate() {
             cpu.copy_wide(block, entry.start(), packed, index * longest, entry.len());
         });
-        let plane = sized(&mut self.plane, lens.len());
-        for depth in 0..longest {
-            let rows = packed.chunks_exact(longest);
+        let (grouped, len) = (shortest / GROUP * GROUP, lens.len());
+        let plane = sized(&mut self.plane, len);
+        for depth in (0..grouped).step_by(GROUP) {
+            let words = sized(&mut self.words, len);
+            for (word, row) in words.iter_mut().zip(packed.chunks_exact(longest)) {
+                *word = Portable.load_u32(row, depth);
+            }
+            for shift in (0..u32::BITS).step_by(8) {
+                tuned!(|_cpu| plane
+                    .iter_mut()
+                    .zip(&*words)
+                    .for_each(|(byte, word)| *byte = (word >> shift) as u8));
+                arrays::write(plane, out);
+            }
+        }
+        for depth in grouped..longest {
             let mut count = 0;
-            if depth < shortest {
-                plane.iter_mut().zip(rows).for_each(|(byte, row)| *byte = row[depth]);
-                count = plane.len();
-            } else {
-                for (row, &len) in rows.zip(&*lens) {
-                    plane[count] = row[depth];
-                    count += usize::from(usize::from(len) > depth);
-                }
+            for (row, &len) in packed.chunks_exact(longest).zip(&*lens) {
+                plane[count] = row[depth];
+                count += usize::from(usize::from(len) > depth);
             }
             arrays::write(&plane[..count], out);
         }
@@ -87,17 +102,33 @@ impl Planes {
         }
         ensure(*end <= limit, super::column_reader::TOO_LONG)?;
         // Entries that have ended drop out, so the work is linear in the bytes.
-        let mut longer = Vec::new();
-        for depth in 0..longest {
-            if depth == shortest {
-                longer = spans.to_vec();
+        let (mut longer, mut depth, mut least) = (Cow::Borrowed(&*spans), 0, shortest);
+        while depth < longest {
+            if depth == least {
+                longer.to_mut().retain(|span| span.len() > depth);
+                least = longer.iter().fold(longest, |least, span| least.min(span.len()));
             }
-            longer.retain(|span| span.len() > depth);
-            let spans = if depth < shortest { &*spans } else { &longer };
-            let plane = sized(&mut self.plane, spans.len());
-            arrays::read(payload, "id bytes", plane)?;
+            let (count, width) = (longer.len(), if least - depth >= GROUP { GROUP } else { 1 });
+            let planes = sized(&mut self.plane, width * count);
+            planes.chunks_exact_mut(count).try_for_each(|plane| arrays::read(payload, "id bytes", plane))?;
             let text = &mut text[depth..];
-            spans.iter().zip(&*plane).for_each(|(span, &byte)| text[span.start()] = byte);
+            if width == 1 {
+                longer.iter().zip(&*planes).for_each(|(span, &byte)| text[span.start()] = byte);
+            } else {
+                let words = sized(&mut self.words, count);
+                words.fill(0);
+                for plane in planes.chunks_exact(count).rev() {
+                    tuned!(|_cpu| words
+                        .iter_mut()
+                        .zip(plane)
+                        .for_each(|(word, &byte)| *word = *word << 8 | u32::from(byte)));
+                }
+                longer
+                    .iter()
+                    .zip(&*words)
+                    .for_each(|(span, word)| Portable.store(text, span.start(), word.to_le_bytes()));
+            }
+            depth += width;
         }
         Ok(())
     }
