@@ -1,5 +1,7 @@
 //! `--flush-every`, `--line-buffered` and `--append`.
 
+use std::process::Stdio;
+
 use rustix::process::Signal;
 
 use crate::support::{Running, Sandbox, log, wait_until};
@@ -114,4 +116,24 @@ fn live_output_is_kept_when_the_disk_fills() {
     dir.sh("echo first | huff -o out; ulimit -f 1; huff --append -o out a").fails("out: File too large");
     dir.sh("echo last | huff --append -o out").exits(0, &["torn"]);
     assert_eq!(dir.sh("huff -dc out").ok(), b"first\nlast\n");
+}
+
+#[test]
+fn threads_hold_nothing_back_wherever_a_pipe_goes_quiet() {
+    let (dir, log) = Sandbox::with_log(100_000);
+    let packed = dir.sh("huff -c --segment-size 64K a").ok();
+    let mut command = dir.command("-d -T2");
+    let mut huff = Running::new(command.stdin(Stdio::piped()).stdout(dir.create("out")));
+    let mut sent = 0;
+    // The first two stops come just after a read that was filled.
+    for stop in [32 << 10, 96 << 10, 100_001] {
+        dir.write("part", &packed[..stop]);
+        let whole_blocks = dir.sh("huff -dc part").exits(1, &["truncated"]);
+        huff.feed(&packed[sent..stop]);
+        wait_until("every whole block arrives", || dir.read("out") == whole_blocks);
+        sent = stop;
+    }
+    huff.feed(&packed[sent..]);
+    huff.finish().ok();
+    assert!(dir.read("out") == log);
 }

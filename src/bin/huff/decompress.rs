@@ -1,6 +1,6 @@
 //! Decodes an input, or a part of it, to an output or to nowhere.
 
-use std::io::{BufReader, Read};
+use std::io::{BufReader, ErrorKind, Read};
 
 use huffstream::{HuffmanReader, LostRange};
 
@@ -9,6 +9,7 @@ use crate::excerpt;
 use crate::failure::{Blame, Failure, Outcome};
 use crate::files::Output;
 use crate::job::{CHUNK, Job, Meter, Moved};
+use crate::pipe::Gathering;
 use crate::plan::Task;
 use crate::sink::Sink;
 
@@ -40,15 +41,17 @@ pub fn run(job: Job) -> Outcome {
 /// Returns how many bytes were read and how many ranges were lost.
 fn decode_all(job: Job, sink: &mut Sink, progress: &Progress) -> Outcome<(u64, usize)> {
     let name = job.input.name();
-    let mut source = Meter::shown(job.input, progress);
     let mut leading = Vec::new();
     if job.plan.passes_through(job.input) {
+        let mut source = Meter::shown(job.input, progress);
         source.by_ref().take(SNIFF_LEN).read_to_end(&mut leading).blame(name)?;
         if !huffstream::is_compressed(&leading) {
             sink.copy(BufReader::with_capacity(CHUNK, leading.chain(&mut source)))?.blame(name)?;
             return Ok((source.count(), 0));
         }
     }
+    let mut source = Meter::shown(Gathering::new(job.input, job.plan.threads() != 1), progress);
+    let sniffed = leading.len() as u64;
     let mut reader = HuffmanReader::with_options(leading.chain(&mut source), job.plan.reader_options());
     let mut losses = 0;
     loop {
@@ -57,8 +60,9 @@ fn decode_all(job: Job, sink: &mut Sink, progress: &Progress) -> Outcome<(u64, u
             progress.suspend(|| job.console.error(format_args!("{name}: {}", describe(&lost))));
             losses += 1;
         }
-        if step.blame(name)? == 0 {
-            return Ok((source.count(), losses));
+        let is_quiet = step.as_ref().is_err_and(|error| error.kind() == ErrorKind::WouldBlock);
+        if !is_quiet && step.blame(name)? == 0 {
+            return Ok((sniffed + source.count(), losses));
         }
     }
 }

@@ -19,6 +19,7 @@ mod inspect;
 mod job;
 mod list;
 mod live;
+mod pipe;
 mod plan;
 mod signals;
 mod sink;

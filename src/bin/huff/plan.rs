@@ -147,7 +147,7 @@ impl Plan {
         self.task == Task::Explain || has_suffix == self.reads_compressed()
     }
 
-    fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         // Workers would idle between flushes, decode past the end of a short excerpt, or defeat a
         // wish for little memory.
         let args = &self.args;
