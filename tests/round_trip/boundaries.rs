@@ -40,25 +40,27 @@ fn the_blocks_and_window_of_the_low_memory_preset() {
 }
 
 #[test]
-fn blocks_of_256_kib() {
-    let log = repeating_log(256 * KIB + 1);
+fn blocks_of_128_kib() {
+    let log = repeating_log(128 * KIB + 1);
     for options in at_each_level(Method::ALL) {
-        around(256 * KIB, &log, options);
+        around(128 * KIB, &log, options);
     }
 }
 
 #[test]
-fn the_largest_block_of_the_fastest_and_the_default_level() {
-    let log = repeating_log(4 * MIB + 1);
+fn the_window_and_largest_block_of_the_fastest_and_the_default_level() {
+    const LINES_BLOCK: usize = 2 * MIB + 16 * KIB;
+    let log = repeating_log(LINES_BLOCK + 1);
     for &method in Method::ALL {
         around(MIB, &log, options(method, Level::FASTEST));
-        around(4 * MIB, &log, options(method, Level::DEFAULT));
+        around(2 * MIB, &log, options(method, Level::DEFAULT));
+        around(LINES_BLOCK, &log, options(method, Level::DEFAULT));
     }
 }
 
 #[test]
 fn the_largest_block_of_the_best_level() {
-    round_trip(&repeating_log(16 * MIB + 1), options(Method::Auto, Level::BEST));
+    round_trip(&repeating_log(8 * MIB + 1), options(Method::Auto, Level::BEST));
 }
 
 #[test]
