@@ -50,7 +50,7 @@ impl fmt::Display for ErrorKind {
 /// let error = Error::from_io(&failure).unwrap();
 /// assert_eq!((error.kind(), error.offset()), (ErrorKind::NotThisFormat, 0));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Error {
     kind: ErrorKind,
     offset: u64,

@@ -1,4 +1,55 @@
 //! Streaming compression for logs.
+//!
+//! Lines are split into templates and columns of numbers, and other data goes through LZ77 and Huffman
+//! coding. Every block has a checksum. A stream can be flushed after each line, and a file can be read
+//! from the middle, appended to, and recovered after damage.
+//!
+//! ```
+//! use std::io::{Write, read_to_string};
+//! use huffstream::{HuffmanReader, HuffmanWriter};
+//!
+//! let mut writer = HuffmanWriter::new(Vec::new());
+//! writeln!(writer, "12:00:01 GET /index.html 200")?;
+//! let stream = writer.finish()?;
+//!
+//! let text = read_to_string(HuffmanReader::new(&stream[..]))?;
+//! assert_eq!(text, "12:00:01 GET /index.html 200\n");
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # What to use
+//!
+//! | to | compress | decompress |
+//! |---|---|---|
+//! | work on a whole buffer | [`compress`] | [`decompress`] |
+//! | wrap a file, pipe or socket | [`HuffmanWriter`] | [`HuffmanReader`] |
+//! | face the other way | [`EncodingReader`] | [`DecodingWriter`] |
+//! | use tokio | `AsyncHuffmanWriter` | `AsyncHuffmanReader` |
+//! | do your own I/O, on [`bytes`] buffers | [`Encoder`] | [`Decoder`] |
+//! | set levels, threads and limits | [`WriterOptions`] | [`ReaderOptions`] |
+//!
+//! All of them make and read the same format. A fault in a stream is an [`Error`], which the adapters
+//! wrap in an [`io::Error`](std::io::Error).
+//!
+//! - **Large files.** A [`HuffmanReader`] can [seek](std::io::Seek) and [`tail`](HuffmanReader::tail),
+//!   [`split`] shares a file among workers, and [`Summary`] describes one. Write with
+//!   [segments](WriterOptions::segment_size) to make these fast.
+//! - **Live and damaged files.** See [`append`] and [`ReaderOptions::recover`].
+//! - **Looking inside.** [`huffman`] builds and uses canonical codes, and [`report`] shows where a
+//!   stream's bytes went.
+//!
+//! # Features
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `cli` | on | the `huff` command; turn it off to leave out the command's dependencies |
+//! | `tokio` | off | `AsyncHuffmanWriter` and `AsyncHuffmanReader` |
+//!
+//! # Limits
+//!
+//! The checksums detect accidents, not tampering. Compressing a secret beside text that an attacker
+//! chooses leaks it through the size. For input that you do not trust, set
+//! [`max_decoded_size`](ReaderOptions::max_decoded_size) and [`max_memory`](ReaderOptions::max_memory).
 
 mod adapters;
 mod arrays;
@@ -25,3 +76,16 @@ pub use error::{Error, ErrorKind};
 pub use methods::{Level, Method};
 pub use options::{ReaderOptions, WriterOptions};
 pub use stream::{Decoder, Encoder, LostRange, is_compressed};
+
+/// Runs the manual's examples as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+
+    #[doc = include_str!("../docs/library.md")]
+    struct Library;
+
+    #[doc = include_str!("../docs/methods.md")]
+    struct Methods;
+}

@@ -1,5 +1,6 @@
 //! Moves bytes between the stream layer and sources, sinks, files and threads.
 
+mod audit;
 mod files;
 mod inbox;
 mod one_shot;
@@ -20,8 +21,3 @@ pub use shells::{DecodingWriter, EncodingReader};
 #[cfg(feature = "tokio")]
 pub use tokio::{AsyncHuffmanReader, AsyncHuffmanWriter};
 pub use writer::HuffmanWriter;
-
-/// Runs the manual's examples as tests.
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/library.md")]
-struct Manual;

@@ -16,6 +16,7 @@ const FRAMING: usize = 48;
 /// assert_eq!(huffstream::decompress(&packed)?, b"to be or not to be");
 /// # Ok::<(), std::io::Error>(())
 /// ```
+#[must_use]
 pub fn compress(data: &[u8]) -> Vec<u8> {
     let mut output = Vec::with_capacity(data.len().min(FIRST_CAPACITY) + FRAMING);
     let mut encoder = Encoder::new();

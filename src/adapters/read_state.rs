@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
+use super::audit::Audit;
 use super::inbox::Inbox;
 use super::parallel::ParallelDecoder;
 use crate::options::ReaderOptions;
@@ -21,6 +22,8 @@ pub(super) struct ReadState {
     block_len: usize,
     /// The caller's position, counted from `block_start`. After a seek it can be far past the block.
     cursor: u64,
+    /// It sees every block from the last jump on.
+    pub audit: Option<Audit>,
 }
 
 impl ReadState {
@@ -34,6 +37,7 @@ impl ReadState {
             block_start: 0,
             block_len: 0,
             cursor: 0,
+            audit: None,
         }
     }
 
@@ -52,7 +56,7 @@ impl ReadState {
             parallel.jump(point);
         }
         self.inbox.jump(point.in_file.compressed);
-        self.at_end = false;
+        (self.at_end, self.audit) = (false, None);
         (self.block_start, self.block_len, self.cursor) = (point.in_file.decoded, 0, 0);
     }
 
@@ -90,11 +94,12 @@ impl ReadState {
         if self.cursor >= self.block_len as u64 && !self.reach_cursor(source)? {
             return Ok(&[]);
         }
-        let block = match &self.parallel {
-            Some(parallel) => parallel.block(),
-            None => self.decoder.block(),
-        };
-        Ok(&block[self.cursor as usize..])
+        Ok(&self.block()[self.cursor as usize..])
+    }
+
+    #[inline]
+    fn block(&self) -> &[u8] {
+        self.parallel.as_ref().map_or_else(|| self.decoder.block(), |parallel| parallel.block())
     }
 
     #[inline]
@@ -113,13 +118,19 @@ impl ReadState {
             self.block_start += self.block_len as u64;
             self.cursor -= self.block_len as u64;
             self.block_len = 0;
-            self.block_len = match &mut self.parallel {
+            self.audit.as_ref().map_or(Ok(()), Audit::check)?;
+            let len = match &mut self.parallel {
                 Some(parallel) => parallel.next_block(&mut self.inbox, source)?,
                 None => self.next_block(source)?,
             };
-            if self.block_len == 0 {
+            if len == 0 {
                 return Ok(false);
             }
+            if let Some(mut audit) = self.audit.take() {
+                audit.see(self.block());
+                self.audit.insert(audit).check()?;
+            }
+            self.block_len = len;
         }
         Ok(true)
     }

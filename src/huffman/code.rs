@@ -172,7 +172,7 @@ impl fmt::Debug for Codeword {
 }
 
 /// Why a [`Code`] cannot be built or used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum CodeError {
     /// The limit on lengths is out of range, or too small for the number of different bytes.

@@ -13,6 +13,7 @@ use super::histogram::histogram;
 /// assert_eq!(frequencies.entropy(), 1.5);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[must_use]
 pub struct Frequencies {
     /// These start below 2^32, so it would take 64 PiB of input to pass the sum of 2^56 that
     /// `code_lengths` allows.

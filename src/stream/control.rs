@@ -31,6 +31,16 @@ pub(super) fn body(record: &[u8]) -> Result<&[u8], Error> {
     sound.ok_or_else(|| Error::new(ErrorKind::ChecksumMismatch, "a control record is damaged"))
 }
 
+/// Writes a record whose body is shorter than 64 KiB, and returns its length.
+pub(super) fn write(tag: u8, body: &[u8], out: &mut impl Output) -> usize {
+    let [low, high] = (body.len() as u16).to_le_bytes();
+    let fields = [tag, low, high];
+    let mut record = [&fields[..], &[check_byte(&fields)], body, &[0; CRC_LEN]].concat();
+    seal(&mut record);
+    out.put(&record);
+    record.len()
+}
+
 /// What an end marker says. The index is in order, and within the stream.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct End {
@@ -44,25 +54,19 @@ impl End {
     pub const TRAILER_LEN: usize = LENGTH_LEN + CRC_LEN;
 
     pub fn write(&self, out: &mut impl Output) {
-        let mut record = Vec::with_capacity(2 * MIN_END_LEN);
-        record.extend([END_TAG, 0, 0, 0]);
+        let mut body = Vec::with_capacity(MIN_END_LEN);
         for number in [self.place.decoded, self.place.compressed, self.index.pushed()] {
-            put_varint(&mut record, number);
+            put_varint(&mut body, number);
         }
         let mut last = Place::default();
         for &entry in self.index.kept() {
-            put_varint(&mut record, entry.decoded - last.decoded);
-            put_varint(&mut record, entry.compressed - last.compressed);
+            put_varint(&mut body, entry.decoded - last.decoded);
+            put_varint(&mut body, entry.compressed - last.compressed);
             last = entry;
         }
         // 2,048 entries of two nine-byte numbers take 36,864 bytes, so the length fits.
-        let body_len = ((record.len() - HEAD_LEN + LENGTH_LEN) as u16).to_le_bytes();
-        record[1..HEAD_LEN - 1].copy_from_slice(&body_len);
-        record[HEAD_LEN - 1] = check_byte(&record[..HEAD_LEN - 1]);
-        record.extend(body_len);
-        record.extend([0; CRC_LEN]);
-        seal(&mut record);
-        out.put(&record);
+        body.extend(((body.len() + LENGTH_LEN) as u16).to_le_bytes());
+        write(END_TAG, &body, out);
     }
 
     /// The length of the end marker that would close with `trailer`.

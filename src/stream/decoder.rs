@@ -43,6 +43,7 @@ pub(crate) enum Step {
 /// assert_eq!(text, b"one line\n");
 /// # Ok::<(), huffstream::Error>(())
 /// ```
+#[must_use]
 pub struct Decoder {
     parser: Parser,
     segment: SegmentDecoder,

@@ -23,6 +23,7 @@ use crate::options::WriterOptions;
 /// assert_eq!(huffstream::decompress(&output)?, b"one line\n");
 /// # Ok::<(), std::io::Error>(())
 /// ```
+#[must_use]
 pub struct Encoder {
     segment: SegmentEncoder,
     cutter: Cutter,
@@ -38,7 +39,7 @@ impl Encoder {
     /// An encoder with these options. It allocates as the data arrives.
     pub fn with_options(options: WriterOptions) -> Self {
         Self {
-            segment: SegmentEncoder::new(options.settings),
+            segment: SegmentEncoder::new(options.settings, options.segments().is_some()),
             cutter: Cutter::new(options.segments()),
             framer: Framer::new(options.settings.limits()),
         }
@@ -139,7 +140,7 @@ mod tests {
     /// The rest of a stream that has come to `place`, and its text.
     fn stream_from(place: Place, method: Method) -> (BytesMut, Vec<u8>) {
         let mut encoder = Encoder::with_options(WriterOptions::new().method(method).segment_size(1500));
-        encoder.framer.count(place);
+        encoder.framer.skip_to(place);
         let (mut packed, mut text) = (BytesMut::new(), Vec::new());
         for number in 0..300 {
             let line = format!("request {number} took {} ms\n", number * 7 % 31);

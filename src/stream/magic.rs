@@ -28,6 +28,7 @@ const FOREIGN: [(&[u8], &str); 6] = [
 /// assert!(huffstream::is_compressed(&huffstream::compress(b"text")));
 /// assert!(!huffstream::is_compressed(b"text"));
 /// ```
+#[must_use]
 pub fn is_compressed(leading: &[u8]) -> bool {
     leading.starts_with(&MAGIC)
 }

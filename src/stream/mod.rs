@@ -10,12 +10,15 @@ mod decoder;
 mod encoder;
 mod framer;
 mod index;
+mod line_count;
 mod magic;
 mod parser;
 mod recovery;
 mod restart;
 mod segment;
 mod torn;
+
+use std::ops::AddAssign;
 
 use bytes::BytesMut;
 
@@ -27,10 +30,11 @@ pub(crate) use decoder::Step;
 pub use encoder::Encoder;
 pub(crate) use framer::Framer;
 pub(crate) use index::Thinned;
+pub(crate) use line_count::{MIN_COUNTED_LEN, count_newlines, line_count};
 pub use magic::is_compressed;
 pub(crate) use parser::{Next, Parser, Point};
 pub use recovery::LostRange;
-pub(crate) use segment::{SegmentDecoder, SegmentEncoder};
+pub(crate) use segment::{SegmentDecoder, SegmentEncoder, Written};
 pub(crate) use torn::{damaged_length, possible_mends};
 
 /// The length of the CRC-32 that closes every record.
@@ -50,6 +54,14 @@ impl Place {
     pub fn advance(&mut self, compressed: usize, decoded: usize) {
         self.compressed += compressed as u64;
         self.decoded += decoded as u64;
+    }
+}
+
+impl AddAssign for Place {
+    #[inline]
+    fn add_assign(&mut self, distance: Self) {
+        self.compressed += distance.compressed;
+        self.decoded += distance.decoded;
     }
 }
 

@@ -3,6 +3,7 @@
 use std::mem;
 use std::ops::Range;
 
+use super::magic::NO_MAGIC;
 use super::restart::Restart;
 use super::{CRC_LEN, Parser, Place, Point};
 use crate::error::{Error, ErrorKind};
@@ -10,8 +11,8 @@ use crate::error::{Error, ErrorKind};
 /// Once this many losses wait to be taken, later ones are merged into the last.
 const MAX_LOSSES: usize = 1024;
 
-/// A stretch of damaged input that was skipped.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A stretch of damaged input that [recovery](crate::ReaderOptions::recover) skipped.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct LostRange {
     compressed: Range<u64>,
     output_offset: u64,
@@ -120,6 +121,10 @@ impl Recovery {
     pub fn give_up(&mut self, rest: usize) -> Result<(), Error> {
         let Some(gap) = &self.gap else { return Ok(()) };
         let end = gap.scanned + rest as u64;
+        if gap.cause == Error::new(ErrorKind::NotThisFormat, NO_MAGIC) {
+            let reason = "the magic number is missing or damaged, and no later segment was found to recover";
+            return Err(Error::new(ErrorKind::NotThisFormat, reason));
+        }
         if gap.cause.kind() == ErrorKind::NotThisFormat {
             return Err(gap.cause.clone());
         }

@@ -1,9 +1,27 @@
 //! The blocks of one segment: all that a thread needs to code it on its own.
 
+use std::ops::AddAssign;
+
 use super::block::{BlockHeader, block_crc, write_block};
-use super::{Output, Place};
+use super::{Output, Place, count_newlines};
 use crate::error::{Error, ErrorKind};
 use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings};
+
+/// What some block records cover.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Written {
+    pub len: Place,
+    /// Zero if they are not being counted.
+    pub newlines: u64,
+}
+
+impl AddAssign for Written {
+    #[inline]
+    fn add_assign(&mut self, more: Self) {
+        self.len += more.len;
+        self.newlines += more.newlines;
+    }
+}
 
 /// Turns a segment's bytes into block records.
 ///
@@ -13,11 +31,12 @@ pub(crate) struct SegmentEncoder {
     pub blocks: BlockEncoder,
     /// The next block's decoded offset in its stream.
     offset: u64,
+    counts_newlines: bool,
 }
 
 impl SegmentEncoder {
-    pub fn new(settings: Settings) -> Self {
-        Self { blocks: BlockEncoder::new(settings), offset: 0 }
+    pub fn new(settings: Settings, counts_newlines: bool) -> Self {
+        Self { blocks: BlockEncoder::new(settings), offset: 0, counts_newlines }
     }
 
     pub fn restart(&mut self, offset: u64) {
@@ -28,14 +47,17 @@ impl SegmentEncoder {
     /// Writes blocks until there is room for input or, with `drain`, until nothing is pending.
     /// Returns how much they cover.
     #[inline]
-    pub fn write_blocks(&mut self, drain: bool, out: &mut impl Output) -> Place {
-        let mut written = Place::default();
+    pub fn write_blocks(&mut self, drain: bool, out: &mut impl Output) -> Written {
+        let mut written = Written::default();
         if drain || self.blocks.room() == 0 {
             while let Some(block) = self.blocks.next_block(drain) {
-                let len = write_block(&block, self.offset + written.decoded, out);
-                written.advance(len, block.decoded.len());
+                let len = write_block(&block, self.offset + written.len.decoded, out);
+                written.len.advance(len, block.decoded.len());
+                if self.counts_newlines {
+                    written.newlines += count_newlines(block.decoded);
+                }
             }
-            self.offset += written.decoded;
+            self.offset += written.len.decoded;
         }
         written
     }

@@ -32,3 +32,12 @@ fn a_stream_after_a_cut_one_comes_back_whole() {
     dir.sh("huff a; head -c 50 a.huf | cat - a.huf > joined").ok();
     assert_eq!(dir.sh("huff -dcf --recover joined").exits(1, &["huff: joined: lost "]), log);
 }
+
+#[test]
+fn a_damaged_magic_with_no_later_segment_is_explained_and_nothing_is_written() {
+    let (dir, _) = Sandbox::with_log(100);
+    dir.sh("huff --rm a").ok();
+    dir.edit("a.huf", |file| file[1] ^= 1);
+    dir.sh("huff -d --recover --rm a.huf").exits(1, &["missing or damaged", "no later segment"]);
+    assert_eq!(dir.names(), ["a.huf"]);
+}

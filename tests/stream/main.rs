@@ -5,6 +5,7 @@ mod common;
 mod craft;
 mod support;
 
+mod api;
 mod append;
 mod damage;
 mod errors;
@@ -20,6 +21,7 @@ mod recover;
 mod seek;
 mod shells;
 mod sockets;
+mod tail;
 mod threads;
 #[cfg(feature = "tokio")]
 mod tokio;

@@ -151,10 +151,7 @@ fn seeks_reach_past_4_gib_and_more_streams_than_the_map_holds() {
 fn a_summary_counts_what_is_there() {
     for (text, file) in files() {
         let summary = Summary::read(Cursor::new(&file)).unwrap();
-        assert_eq!(
-            (summary.compressed_size(), summary.decoded_size()),
-            (file.len() as u64, text.len() as u64)
-        );
+        assert_eq!((summary.compressed_len(), summary.decoded_len()), (file.len() as u64, text.len() as u64));
         assert_eq!(summary.is_finished(), huffstream::decompress(&file).is_ok());
     }
     let file = [compress(b""), pack(b"a\nb\nc\n", segments_of(2))].concat();

@@ -6,7 +6,7 @@ use std::iter;
 use super::extent::Extent;
 use super::walk::Walk;
 use crate::error::Error;
-use crate::stream::{End, MAX_OFFSET, Place, Point, Thinned};
+use crate::stream::{End, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
 
 /// At most 2 MiB of them. The segments between two points are found by walking.
 type Points = Thinned<Point, { 1 << 16 }>;
@@ -108,13 +108,22 @@ impl Layout {
         Ok(found)
     }
 
-    /// The decoded position at which the segment that begins at `point` ends.
-    pub(super) fn segment_end<R: Read + Seek>(&self, file: &mut Extent<R>, point: Point) -> io::Result<u64> {
+    /// Walks the records of the segment that begins at `point`.
+    pub(super) fn segment<R: Read + Seek>(&self, file: &mut Extent<R>, point: Point) -> io::Result<Segment> {
         let mut walk = Walk::new(point, self.single_stream);
         walk.next_segment(file, u64::MAX)?;
         walk.next_segment(file, u64::MAX)?;
-        Ok(walk.damage.map_or(Ok(walk.parser.place().decoded), Err)?)
+        let end = walk.damage.map_or(Ok(walk.parser.place().decoded), Err)?;
+        let newlines = walk.newlines.filter(|_| end - point.in_file.decoded >= MIN_COUNTED_LEN);
+        Ok(Segment { end, newlines })
     }
+}
+
+pub(super) struct Segment {
+    /// The decoded position at which it ends.
+    pub end: u64,
+    /// Its line count, unless it has none or is quicker to decode than to find.
+    pub newlines: Option<u64>,
 }
 
 /// The end marker that ends at `offset` and the start of its stream, if it and the header are sound.

@@ -9,6 +9,7 @@ mod layout;
 mod lines;
 mod seek;
 mod summary;
+mod tail;
 mod walk;
 
 pub use append::{append, prepare_append};

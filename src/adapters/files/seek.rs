@@ -5,6 +5,7 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use super::extent::Extent;
 use super::layout::Layout;
 use crate::adapters::HuffmanReader;
+use crate::stream::Point;
 
 /// Up to this far past the current block, decoding on is quicker than finding the segment.
 const SHORT_HOP: u64 = 64 << 10;
@@ -39,15 +40,21 @@ impl<R: Read + Seek> HuffmanReader<R> {
         let block = self.state.block_range();
         let is_ahead = !block.is_empty() && position >= block.start;
         if !is_ahead || position > block.end.saturating_add(SHORT_HOP) {
-            let (origin, point) =
-                self.survey(|layout, file| Ok((layout.origin, layout.segment_at(file, position)?)))?;
+            let point = self.survey(|layout, file| layout.segment_at(file, position))?;
             if !is_ahead || point.in_file.decoded > block.start {
-                self.source.seek(SeekFrom::Start(origin + point.in_file.compressed))?;
-                self.state.jump(point);
+                self.restart_at(point)?;
             }
         }
         self.state.skip_to(position);
         Ok(position)
+    }
+
+    /// Decodes afresh from `point`, which a survey has found.
+    pub(super) fn restart_at(&mut self, point: Point) -> io::Result<()> {
+        let origin = self.layout.as_ref().map_or(0, |layout| layout.origin);
+        self.source.seek(SeekFrom::Start(origin + point.in_file.compressed))?;
+        self.state.jump(point);
+        Ok(())
     }
 }
 

@@ -13,13 +13,13 @@ use crate::error::{Error, ErrorKind};
 /// use huffstream::Summary;
 ///
 /// let summary = Summary::read(Cursor::new(huffstream::compress(b"twelve bytes")))?;
-/// assert_eq!((summary.decoded_size(), summary.streams(), summary.is_finished()), (12, 1, true));
+/// assert_eq!((summary.decoded_len(), summary.streams(), summary.is_finished()), (12, 1, true));
 /// # Ok::<(), std::io::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Summary {
-    compressed_size: u64,
-    decoded_size: u64,
+    compressed_len: u64,
+    decoded_len: u64,
     streams: u64,
     segments: u64,
     finished: bool,
@@ -33,24 +33,24 @@ impl Summary {
     /// If the source fails, has no whole stream header, or is not sound in the records that are read.
     pub fn read(mut source: impl Read + Seek) -> io::Result<Self> {
         let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, false)?;
-        let decoded_size = layout.decoded_len()?;
-        let Layout { len: compressed_size, streams, segments, finished, .. } = layout;
+        let decoded_len = layout.decoded_len()?;
+        let Layout { len: compressed_len, streams, segments, finished, .. } = layout;
         if streams == 0 {
             return Err(Error::new(ErrorKind::Truncated, "there is no whole header")
-                .at(compressed_size)
+                .at(compressed_len)
                 .into());
         }
-        Ok(Self { compressed_size, decoded_size, streams, segments, finished })
+        Ok(Self { compressed_len, decoded_len, streams, segments, finished })
     }
 
     /// The length of the file.
-    pub fn compressed_size(&self) -> u64 {
-        self.compressed_size
+    pub fn compressed_len(&self) -> u64 {
+        self.compressed_len
     }
 
     /// How many bytes its whole blocks decode to.
-    pub fn decoded_size(&self) -> u64 {
-        self.decoded_size
+    pub fn decoded_len(&self) -> u64 {
+        self.decoded_len
     }
 
     /// How many streams are joined in it.

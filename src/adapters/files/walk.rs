@@ -7,14 +7,19 @@ use crate::adapters::inbox::Inbox;
 use crate::adapters::outbox::uninterrupted;
 use crate::error::{Error, ErrorKind};
 use crate::options::ReaderOptions;
-use crate::stream::{Next, Parser, Point};
+use crate::stream::{Next, Parser, Point, line_count};
 
-/// Enough for many headers of flushed lines, and little to waste before a long payload.
-const READ_LEN: u64 = 8 << 10;
+/// What is read after a short block: enough for many headers of flushed lines.
+const LONG_READ: usize = 8 << 10;
+/// What is read after a long block: enough for the records up to the next payload.
+const SHORT_READ: usize = 128;
 
 pub(super) struct Walk {
     pub parser: Parser,
     inbox: Inbox,
+    read_len: usize,
+    /// The line count that has been passed since the last block.
+    pub newlines: Option<u64>,
     /// The fault that ended the walk. A file that merely stops has none.
     pub damage: Option<Error>,
 }
@@ -26,6 +31,8 @@ impl Walk {
         Self {
             parser: Parser::new(ReaderOptions::new().single_stream(single_stream), point),
             inbox,
+            read_len: SHORT_READ,
+            newlines: None,
             damage: None,
         }
     }
@@ -50,12 +57,17 @@ impl Walk {
                 Ok(Next::Block(header)) => {
                     self.parser.pass_block(&header);
                     self.skip(header.record_len());
+                    self.newlines = None;
+                    self.read_len = if header.record_len() < LONG_READ { LONG_READ } else { SHORT_READ };
                 }
                 Ok(Next::Segment { len, point, .. }) => {
                     self.skip(len);
                     return Ok(Some(point));
                 }
-                Ok(Next::Control { len }) => self.skip(len),
+                Ok(Next::Control { len }) => {
+                    self.newlines = line_count(&self.inbox.unread()[..len]).or(self.newlines);
+                    self.skip(len);
+                }
                 Err(fault) => self.damage = Some(fault),
             }
         }
@@ -72,7 +84,8 @@ impl Walk {
 
     /// Reads some more, if there is any.
     fn read<R: Read + Seek>(&mut self, file: &mut Extent<R>, wanted: usize) -> io::Result<bool> {
-        let limit = file.len.saturating_sub(self.inbox.received()).min(READ_LEN) as usize;
+        let limit =
+            file.len.saturating_sub(self.inbox.received()).min(self.read_len.max(wanted) as u64) as usize;
         if limit == 0 {
             return Ok(false);
         }

@@ -7,7 +7,7 @@ use super::pool::{Job, Pool};
 use crate::adapters::outbox::Outbox;
 use crate::methods::Settings;
 use crate::options::WriterOptions;
-use crate::stream::{Cutter, Framer, Output, Place, SegmentEncoder};
+use crate::stream::{Cutter, Framer, Output, SegmentEncoder, Written};
 
 /// The most input in one job.
 const JOB_LEN: usize = 1 << 20;
@@ -23,7 +23,7 @@ struct EncodeJob {
     input: Vec<u8>,
     drain: bool,
     output: Vec<u8>,
-    written: Place,
+    written: Written,
 }
 
 impl Job for EncodeJob {
@@ -31,25 +31,24 @@ impl Job for EncodeJob {
     type Coder = SegmentEncoder;
 
     fn coder(settings: Settings) -> SegmentEncoder {
-        SegmentEncoder::new(settings)
+        SegmentEncoder::new(settings, true)
     }
 
     fn run(&mut self, segment: &mut SegmentEncoder) {
         if let Some(offset) = self.begins {
             segment.restart(offset);
         }
-        let mut decoded = 0;
+        self.written = Written::default();
         let mut input = &self.input[..];
         while !input.is_empty() {
-            decoded += segment.write_blocks(false, &mut self.output).decoded;
+            self.written += segment.write_blocks(false, &mut self.output);
             let (taken, rest) = input.split_at(input.len().min(segment.blocks.room()));
             segment.blocks.push(taken);
             input = rest;
         }
         if self.drain {
-            decoded += segment.write_blocks(true, &mut self.output).decoded;
+            self.written += segment.write_blocks(true, &mut self.output);
         }
-        self.written = Place { compressed: self.output.len() as u64, decoded };
     }
 }
 

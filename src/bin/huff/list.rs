@@ -23,8 +23,8 @@ struct Row {
 impl Row {
     fn of(summary: Summary) -> Self {
         Self {
-            compressed: summary.compressed_size(),
-            plain: summary.decoded_size(),
+            compressed: summary.compressed_len(),
+            plain: summary.decoded_len(),
             streams: summary.streams(),
             segments: summary.segments(),
             unfinished: !summary.is_finished(),

@@ -1,0 +1,32 @@
+//! The skippable record that says how many newlines its segment holds, so that a tail can step over it.
+
+use super::Output;
+use super::control::{self, SKIPPABLE_TAG};
+use crate::payload::{Payload, put_varint};
+
+/// The first byte of the body.
+const TOPIC: u8 = 1;
+
+/// A shorter segment is quick to decode, and the record would weigh too much in it.
+pub(crate) const MIN_COUNTED_LEN: u64 = 64 << 10;
+
+#[inline]
+pub(crate) fn count_newlines(bytes: &[u8]) -> u64 {
+    memchr::memchr_iter(b'\n', bytes).count() as u64
+}
+
+/// Writes the record, and returns its length.
+pub(super) fn write(newlines: u64, out: &mut impl Output) -> usize {
+    let mut body = vec![TOPIC];
+    put_varint(&mut body, newlines);
+    control::write(SKIPPABLE_TAG, &body, out)
+}
+
+/// The count in a whole control record, if it is a line count.
+pub(crate) fn line_count(record: &[u8]) -> Option<u64> {
+    let (&SKIPPABLE_TAG, [TOPIC, number @ ..]) = (record.first()?, control::body(record).ok()?) else {
+        return None;
+    };
+    let mut number = Payload::new(number);
+    number.varint().ok().filter(|_| number.rest().is_empty())
+}
