@@ -10,7 +10,8 @@ use crate::fault::Fault;
 pub enum ErrorKind {
     /// The input does not begin as a stream of this format does.
     NotThisFormat,
-    /// The stream uses a version or a feature that this release does not know.
+    /// The stream uses a version or a feature that this release does not know. Damage within a block can
+    /// look the same.
     Unsupported,
     /// The stream stops before its end marker.
     Truncated,

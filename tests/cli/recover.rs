@@ -41,3 +41,12 @@ fn a_damaged_magic_with_no_later_segment_is_explained_and_nothing_is_written() {
     dir.sh("huff -d --recover --rm a.huf").exits(1, &["missing or damaged", "no later segment"]);
     assert_eq!(dir.names(), ["a.huf"]);
 }
+
+#[test]
+fn damage_that_looks_like_a_newer_feature_also_points_to_recovery() {
+    const RESERVED_KIND: u8 = 14 << 2;
+    let dir = Sandbox::new();
+    dir.sh("echo text | huff --method stored -o a.huf").ok();
+    dir.edit("a.huf", |file| file[11] |= RESERVED_KIND);
+    dir.sh("huff -t a.huf").exits(1, &["unsupported", "newer huff", "--recover"]);
+}

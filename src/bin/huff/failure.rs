@@ -66,7 +66,10 @@ fn remedy_for(error: &io::Error) -> Option<&'static str> {
         (Some(ErrorKind::Corrupt | ErrorKind::ChecksumMismatch | ErrorKind::TrailingData), _) => {
             Some("use -d --recover to save what is intact")
         }
-        (Some(ErrorKind::Unsupported), _) => Some("a newer huff may read it"),
+        // A payload is read before its checksum, so damage can look like a reserved value.
+        (Some(ErrorKind::Unsupported), _) => {
+            Some("use a newer huff or, if the file is damaged, -d --recover")
+        }
         (Some(ErrorKind::LimitExceeded), _) => Some("raise --memory-limit"),
         (None, io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded) => {
             Some("free some space, or write elsewhere with -o")
