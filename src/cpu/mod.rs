@@ -12,6 +12,8 @@ mod avx512;
 #[cfg(any(target_arch = "x86_64", test, fuzzing))]
 mod kernels;
 mod portable;
+#[cfg(test)]
+mod tests;
 
 #[cfg(any(target_arch = "x86_64", test, fuzzing))]
 pub use kernels::Kernels;

@@ -1,0 +1,202 @@
+//! The vector kernels against their portable twins. A processor that lacks a kind skips its tests.
+
+#[path = "../../tests/common/mod.rs"]
+mod common;
+
+use std::io::Write;
+
+use self::common::{logs, patterns};
+use super::{Kernels, with_portable_kernels};
+use crate::{HuffmanWriter, Level, Method, WriterOptions, decompress};
+
+#[test]
+fn every_kind_of_kernel_writes_and_reads_the_same_bytes() {
+    const LEN: usize = 40_000;
+    let mut inputs: Vec<_> = logs::ALL.iter().map(|(_, generate)| generate(LEN, 1)).collect();
+    let patterns = [patterns::runs(LEN, 300, 2), patterns::periodic(LEN, 7, 3), patterns::records(LEN, 4)];
+    inputs.push([&patterns.concat()[..], &patterns::random(LEN, 5)].concat());
+    for &method in Method::ALL {
+        let has_levels = matches!(method, Method::Auto | Method::Lz | Method::Lines);
+        let levels = [3, 1, 5, 7, 9].into_iter().filter_map(Level::new).take(if has_levels { 5 } else { 1 });
+        let presets = levels.map(|level| WriterOptions::new().level(level));
+        for options in presets.chain([WriterOptions::low_memory()]).map(|preset| preset.method(method)) {
+            for data in &inputs {
+                let stream = with_portable_kernels(|| compress(data, options));
+                assert!(with_portable_kernels(|| decompress(&stream)).unwrap() == *data, "{options:?}");
+                for kernels in [Kernels::Avx2, Kernels::Avx512] {
+                    kernels.at_most(|| {
+                        assert!(compress(data, options) == stream, "{kernels:?} with {options:?}");
+                        assert!(decompress(&stream).unwrap() == *data, "{kernels:?} with {options:?}");
+                    });
+                }
+            }
+        }
+    }
+}
+
+/// A long block, and then a short one that can refer to it.
+fn compress(data: &[u8], options: WriterOptions) -> Vec<u8> {
+    let mut writer = HuffmanWriter::with_options(Vec::new(), options);
+    for piece in data.chunks(data.len() - 500) {
+        writer.write_all(piece).and_then(|()| writer.flush()).unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+#[cfg(target_arch = "x86_64")]
+mod primitives {
+    use std::array::from_fn;
+
+    use fastrand::Rng;
+
+    use crate::cpu::{Avx2, Avx512, ByteClasses, Cpu, Kernels, Portable};
+
+    const ROUNDS: usize = 20_000;
+    const NO_DIGIT: u8 = 128;
+
+    fn avx2() -> Option<Avx2<true>> {
+        Kernels::Avx2.at_most(Avx2::detect)
+    }
+
+    fn avx512() -> Option<Avx512> {
+        Kernels::Avx512.at_most(Avx512::detect)
+    }
+
+    /// Any byte, but often one at the edge of a signed or an unsigned range.
+    fn byte(rng: &mut Rng) -> u8 {
+        if rng.bool() { rng.u8(..) } else { [0, 1, 127, 128, 254, 255][rng.usize(..6)] }
+    }
+
+    /// Every byte in every place, and then random vectors.
+    fn vectors<const N: usize>() -> impl Iterator<Item = [u8; N]> {
+        let mut rng = Rng::with_seed(1);
+        let ramps = (0..256).map(|first| from_fn(|index| (first + index) as u8));
+        ramps.chain((0..ROUNDS).map(move |_| from_fn(|_| byte(&mut rng))))
+    }
+
+    /// Words of no bits, of all, and of few to many.
+    fn mask(rng: &mut Rng) -> u64 {
+        let sparse = (0..rng.usize(..8)).fold(u64::MAX, |word, _| word & rng.u64(..));
+        if rng.bool() { sparse } else { !sparse }
+    }
+
+    fn order(rng: &mut Rng) -> [u8; 16] {
+        let bound = rng.u8(16..40);
+        from_fn(|_| Some(rng.u8(..bound)).filter(|&place| place < 16).unwrap_or(NO_DIGIT))
+    }
+
+    #[test]
+    fn comparisons_agree() {
+        let Some(cpu) = avx2() else { return };
+        let mut rng = Rng::with_seed(2);
+        for a in vectors() {
+            let flips = mask(&mut rng) as u32;
+            let b = from_fn(|index| a[index] ^ ((flips >> index & 1) as u8) << rng.u8(..8));
+            assert_eq!([cpu.differences(a, b), Portable.differences(a, b)], [flips; 2]);
+            assert_eq!(cpu.positions_of(a, b[0]), Portable.positions_of(a, b[0]));
+        }
+    }
+
+    #[test]
+    fn classes_and_masks_agree() {
+        let Some(cpu) = avx2() else { return };
+        for (bytes, len) in vectors().zip((0..=32).cycle()) {
+            assert_eq!(cpu.classify(bytes), Portable.classify(bytes), "{bytes:?}");
+            assert_eq!(cpu.keep_first(bytes, len), Portable.keep_first(bytes, len));
+        }
+        for bytes in vectors() {
+            assert_eq!(cpu.zero_digits(bytes), Portable.zero_digits(bytes));
+        }
+    }
+
+    #[test]
+    fn ranges_agree_at_both_ends() {
+        let Some(cpu) = avx2() else { return };
+        let mut rng = Rng::with_seed(3);
+        for least in vectors::<32>() {
+            let slack = from_fn(|_| byte(&mut rng));
+            let mut bytes = from_fn(|index| least[index].wrapping_add(rng.u8(..=slack[index])));
+            let at = rng.usize(..32);
+            for excess in [0, slack[at], slack[at].wrapping_add(1), u8::MAX] {
+                bytes[at] = least[at].wrapping_add(excess);
+                let found = [cpu.all_within(bytes, least, slack), Portable.all_within(bytes, least, slack)];
+                assert_eq!(found, [excess <= slack[at]; 2]);
+            }
+        }
+    }
+
+    #[test]
+    fn digits_agree() {
+        let Some(cpu) = avx2() else { return };
+        let (mut rng, in_order) = (Rng::with_seed(4), from_fn(|index| index as u8));
+        let powers = (0..16).flat_map(|exponent| [10u64.pow(exponent), 10u64.pow(exponent + 1) - 1]);
+        // Every group of four digits, with the least and the most below it for a reciprocal to round.
+        let groups = (0..10_000).flat_map(|group| [group * 10_000, group * 10_000 + 9999]);
+        let halves = groups.map(|half| half * 100_000_001);
+        let random: Vec<u64> = (0..ROUNDS).map(|_| rng.u64(..10u64.pow(16)) >> rng.u32(..54)).collect();
+        for value in powers.chain(halves).chain(random) {
+            let text: [u8; 16] = format!("{value:016}").as_bytes().try_into().unwrap();
+            assert_eq!(cpu.render_digits(value, in_order, [b'0'; 16]), text);
+            assert_eq!(cpu.parse_digits(text, in_order), value);
+
+            let (order, pattern) = (order(&mut rng), from_fn(|_| byte(&mut rng)));
+            assert_eq!(
+                cpu.render_digits(value, order, pattern),
+                Portable.render_digits(value, order, pattern)
+            );
+            let text = from_fn(|at| if order.contains(&(at as u8)) { text[at] } else { pattern[at] });
+            assert_eq!(cpu.parse_digits(text, order), Portable.parse_digits(text, order));
+        }
+    }
+
+    #[test]
+    fn matches_end_at_the_first_difference_or_the_last_byte() {
+        let Some(cpu) = avx2() else { return };
+        for (len, tail) in (0..100).flat_map(|len| [0, 1, 31, 32, 33].map(|tail| (len, tail))) {
+            let bytes = [vec![7; 3 + len], vec![135; tail]].concat();
+            assert_eq!([cpu.match_len(&bytes, 0, 3), Portable.match_len(&bytes, 0, 3)], [len; 2]);
+        }
+    }
+
+    #[test]
+    fn wide_classes_agree() {
+        let Some(cpu) = avx512() else { return };
+        let (chunks, mut found) = (vectors().collect::<Vec<[u8; 64]>>(), Vec::new());
+        cpu.classify(&chunks, |index, classes| found.push((index, classes)));
+        let expected = chunks.iter().map(|chunk| {
+            let [low, high] = [0, 32].map(|at| Portable.classify(Portable.load(chunk, at)));
+            let join = |class: fn(ByteClasses) -> u32| u64::from(class(low)) | u64::from(class(high)) << 32;
+            ByteClasses {
+                digits: join(|half| half.digits),
+                words: join(|half| half.words),
+                dots_and_dashes: join(|half| half.dots_and_dashes),
+                colons: join(|half| half.colons),
+                commas: join(|half| half.commas),
+            }
+        });
+        assert!(found.into_iter().eq(expected.enumerate()));
+    }
+
+    #[test]
+    fn wide_passes_pick_what_their_masks_say() {
+        let Some(cpu) = avx512() else { return };
+        let mut rng = Rng::with_seed(5);
+        for chunks in vectors().collect::<Vec<[u8; 64]>>().chunks(4) {
+            let words: Vec<_> = chunks.iter().map(|_| mask(&mut rng).to_le_bytes()).collect();
+            let (bytes, base) = (chunks.as_flattened(), rng.u32(..1 << 24));
+            let is_set = |at: usize| words.as_flattened()[at / 8] >> (at % 8) & 1 == 1;
+
+            let places: Vec<_> =
+                (0..bytes.len()).filter(|&at| is_set(at)).map(|at| base + at as u32).collect();
+            let mut out = vec![0; places.len() + 16];
+            let count = cpu.list_bits(&words, base, &mut out);
+            assert_eq!(out[..count], places);
+
+            let kept = (0..bytes.len()).filter(|&at| at == 0 || !(is_set(at) && is_set(at - 1)));
+            let replaced: Vec<_> = kept.map(|at| if is_set(at) { b'#' } else { bytes[at] }).collect();
+            let mut out = vec![0; replaced.len() + 64];
+            let len = cpu.replace_runs(chunks, &words, b'#', &mut out);
+            assert_eq!(out[..len], replaced);
+        }
+    }
+}
