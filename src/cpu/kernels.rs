@@ -5,8 +5,11 @@ use std::sync::LazyLock;
 /// Each kind may use those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kernels {
+    /// Safe code, for any processor.
     Portable,
+    /// AVX2 and BMI2, for every hot loop.
     Avx2,
+    /// AVX-512, for the line splitter.
     Avx512,
 }
 
