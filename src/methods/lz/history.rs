@@ -157,7 +157,11 @@ fn copy_plain<const WRAPPED: bool>(
     let Progress { mut sequence, mut at, mut literal, mut wide_run, mut long_match } = progress;
     let source = |to: usize, offset: usize| {
         let from = to.wrapping_sub(offset);
-        if WRAPPED { from.wrapping_add(older_end & (from as isize >> 63) as usize) } else { from }
+        if WRAPPED {
+            from.wrapping_add(older_end & (from as isize >> (isize::BITS - 1)) as usize)
+        } else {
+            from
+        }
     };
     while sequence < tokens.len() {
         let (mut run, mut len) = (usize::from(cpu.get(runs, sequence)), short_len(cpu.get(tokens, sequence)));
