@@ -161,25 +161,32 @@ macro_rules! tuned {
 /// `unsafe` block, whose promise is that `$body` never panics in an accessor of [`Portable`].
 macro_rules! unchecked {
     (|$cpu:ident| $body:expr) => {{
-        let promise = $crate::cpu::InBounds::promise();
-        $crate::cpu::dispatch!($crate::cpu::Avx2::detect().map(|cpu| cpu.unchecked(&promise)), $cpu, $body)
+        let _promise = $crate::cpu::InBounds::promise();
+        $crate::cpu::dispatch!($crate::cpu::Avx2::detect().map(|cpu| cpu.unchecked(&_promise)), $cpu, $body)
     }};
 }
 
+#[cfg(target_arch = "x86_64")]
 macro_rules! dispatch {
     ($detect:expr, $cpu:ident, $body:expr) => {
-        'done: {
-            #[cfg(target_arch = "x86_64")]
-            if let Some($cpu) = $detect {
-                break 'done $cpu.run(
-                    #[inline(always)]
-                    || $body,
-                );
-            }
+        if let Some($cpu) = $detect {
+            $cpu.run(
+                #[inline(always)]
+                || $body,
+            )
+        } else {
             let $cpu = $crate::cpu::Portable;
             $body
         }
     };
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! dispatch {
+    ($detect:expr, $cpu:ident, $body:expr) => {{
+        let $cpu = $crate::cpu::Portable;
+        $body
+    }};
 }
 
 pub(crate) use {dispatch, tuned, unchecked};
