@@ -1,0 +1,166 @@
+//! Valid streams in which every choice is made at random, so that no encoder would write them.
+
+mod arrays;
+mod cells;
+mod entries;
+mod lines;
+mod lzw;
+mod sequences;
+
+use fastrand::Rng;
+
+use crate::craft::*;
+use arrays::Place;
+
+/// A file, and what it decodes to.
+#[derive(Default)]
+pub struct Sample {
+    pub file: Vec<u8>,
+    pub text: Vec<u8>,
+}
+
+/// One or two streams of small limits, with up to `records` records each.
+pub fn sample(seed: u64, records: usize) -> Sample {
+    let mut rng = Rng::with_seed(seed);
+    let mut sample = Sample::default();
+    for _ in 0..1 + usize::from(rng.u8(..8) == 0) {
+        let limits = Limits { window: 1024 << rng.u32(..3), block: 1024 << rng.u32(..5) };
+        Generator(rng.fork()).stream(limits, rng.usize(..=records), &mut sample);
+    }
+    sample
+}
+
+/// One stream of exactly these limits.
+pub fn sample_within(limits: Limits, seed: u64, records: usize) -> Sample {
+    let mut sample = Sample::default();
+    Generator(Rng::with_seed(seed)).stream(limits, records, &mut sample);
+    sample
+}
+
+/// The features that only large blocks have, each in as few bytes as it allows.
+pub fn extremes() -> [Sample; 3] {
+    let mut generator = Generator(Rng::with_seed(1));
+    let alone = |kind, payload: Payload, text: Vec<u8>| {
+        let file = Stream::new(Limits { window: 1024, block: 1 << 19 }).block(kind, &payload, &text).end();
+        Sample { file, text }
+    };
+
+    let bits: Vec<u8> = (0..6 * 32_768_u32).map(|at| b'0' + (at.count_ones() % 2) as u8).collect();
+    let wide_sizes = generator.huffman(Payload::new(), &bits, true, 0);
+
+    let line = [&b"0123456789".repeat(27_000)[..], b"\n"].concat();
+    let first_piece = Payload::new().byte(0).count(line.len()).one_match(&line[..10], 262_134, 10);
+    let reaching_back = sequences::Sequence { literals: 0, length: line.len() - 262_145, offset: 262_140 };
+    let two_pieces = generator.sequences(first_piece, &line[262_144..], &[reaching_back]);
+
+    let (full, text) = lzw::past_full();
+    [
+        alone(HUFFMAN, wide_sizes, bits),
+        alone(LINES, two_pieces.count(1).bytes(&[0, 0]), line),
+        alone(LZW, full, text),
+    ]
+}
+
+struct Generator(Rng);
+
+#[derive(Default)]
+struct Segment {
+    history: Vec<u8>,
+    lzw: lzw::Dictionary,
+    lines: lines::Dictionary,
+}
+
+impl Generator {
+    fn one_in(&mut self, n: usize) -> bool {
+        self.0.usize(..n) == 0
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.0.usize(..items.len())]
+    }
+
+    /// Up to `most`, which is itself likely. Every order of magnitude is as likely as any other.
+    fn size(&mut self, most: usize) -> usize {
+        let bits = self.0.u32(..=most.max(1).ilog2() + 2);
+        self.0.usize(..1 << bits).min(most)
+    }
+
+    /// Bytes with a random alphabet, and with runs and repeats.
+    fn bytes(&mut self, len: usize) -> Vec<u8> {
+        let mut alphabet = sequences::alphabet(self.0.usize(..4));
+        self.0.shuffle(&mut alphabet);
+        alphabet.truncate(1 + self.size(255));
+        let longest_run = 1 + self.size(300);
+        let mut bytes = Vec::new();
+        while bytes.len() < len {
+            let run = if self.one_in(8) { 1 + self.size(longest_run) } else { 1 };
+            bytes.resize(len.min(bytes.len() + run), self.pick(&alphabet));
+        }
+        bytes
+    }
+
+    fn stream(&mut self, limits: Limits, records: usize, sample: &mut Sample) {
+        let (mut stream, mut segment) = (Stream::new(limits), Segment::default());
+        let mut kind = LINES;
+        for _ in 0..records {
+            if self.one_in(25) {
+                stream.marker();
+                segment = Segment::default();
+            } else if self.one_in(15) {
+                // A first byte of 1 would make it a line count, which has to be true.
+                let len = self.size(40);
+                stream.skippable(&self.bytes(len).iter().map(|byte| byte | 2).collect::<Vec<_>>());
+            } else {
+                if !self.one_in(3) {
+                    kind =
+                        self.pick(&[STORED, RLE, HUFFMAN, RLE_HUFFMAN, LZ, LZ, LZW, LINES, LINES, COMPACT]);
+                }
+                let Some((payload, text)) = (0..20).find_map(|_| self.block(kind, limits, &mut segment))
+                else {
+                    continue;
+                };
+                let (kind, payload) = match self.one_in(6) {
+                    true => (MASKED, mask(kind, &payload, self.0.u8(1..))),
+                    false => (kind, payload.to_vec()),
+                };
+                stream.block_in_form(self.pick(&forms(text.len(), payload.len())), kind, &payload, &text);
+                sample.text.extend(text);
+            }
+        }
+        sample.file.extend(stream.end());
+    }
+
+    /// A payload and its text, unless the choices led past a limit.
+    fn block(&mut self, kind: u8, limits: Limits, segment: &mut Segment) -> Option<(Payload, Vec<u8>)> {
+        let (n, out) = (1 + self.size(limits.block - 1), Payload::new());
+        let mut lzw = if kind == LZW { segment.lzw.clone() } else { lzw::Dictionary::default() };
+        let mut lines = None;
+        let (payload, text) = match kind {
+            LZW => self.lzw(&mut lzw, n),
+            LINES => self.lines(lines.insert(segment.lines.clone()), limits.block)?,
+            LZ | COMPACT => {
+                let (text, sequences) = self.invent(&segment.history, n, limits.window);
+                let write = if kind == LZ { Self::sequences } else { Self::compact };
+                (write(self, out, &text, &sequences), text)
+            }
+            _ => {
+                let text = self.bytes(n);
+                let payload = match kind {
+                    STORED => out.bytes(&text),
+                    HUFFMAN => self.array(out, &text, Place::Ordinary),
+                    _ => self.runs(out, &text),
+                };
+                (payload, text)
+            }
+        };
+        if payload.len() > text.len() || text.len() > limits.block {
+            return None;
+        }
+        segment.history.extend(&text);
+        segment.lzw = lzw;
+        if let Some(lines) = lines {
+            segment.lines = lines;
+        }
+        Some((payload, text))
+    }
+}

@@ -1,0 +1,17 @@
+//! The library against `docs/format.md`, by way of a second decoder that was written from it.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod costly;
+mod craft;
+mod generator;
+mod reference;
+mod support;
+
+mod agreement;
+mod fixtures;
+mod hostile;
+mod hostile_lines;
+mod memory;
+mod reuse;
+mod sizes;

@@ -1,0 +1,192 @@
+//! Streams and their records.
+
+use super::input::{Input, little_endian};
+use super::segment::{Limits, Segment};
+use super::{Block, Decoded, Fault, Feature, Result, crc, require};
+
+const MAGIC: &[u8] = b"\x8CHUF";
+const STORED: u8 = 0;
+const MASKED: u8 = 15;
+
+#[derive(PartialEq)]
+pub enum BlockCrcs {
+    Checked,
+    Ignored,
+}
+
+#[derive(PartialEq)]
+enum Role {
+    Header,
+    Marker,
+}
+
+/// A record's decoded offset and its compressed offset.
+type Offsets = [u64; 2];
+
+struct File<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    block_crcs: BlockCrcs,
+    out: Decoded,
+}
+
+pub fn decode(bytes: &[u8], block_crcs: BlockCrcs) -> Decoded {
+    let mut file = File { bytes, at: 0, block_crcs, out: Decoded::default() };
+    file.out.fault = file.streams().err();
+    file.out
+}
+
+fn check_byte(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0xA5, |check, byte| check ^ byte)
+}
+
+impl<'a> File<'a> {
+    fn take(&mut self, len: usize) -> Result<&'a [u8]> {
+        let bytes = self.bytes[self.at..].get(..len).ok_or(Fault::Truncated)?;
+        self.at += len;
+        Ok(bytes)
+    }
+
+    /// Takes the CRC of the bytes from `start` up to here.
+    fn crc_since(&mut self, start: usize) -> Result<()> {
+        let due = crc(0, &self.bytes[start..self.at]);
+        if self.take(4)? == due.to_le_bytes() { Ok(()) } else { Err(Fault::ChecksumMismatch) }
+    }
+
+    fn streams(&mut self) -> Result<()> {
+        self.stream(Fault::NotThisFormat)?;
+        while self.at < self.bytes.len() {
+            self.stream(Fault::TrailingData)?;
+            self.out.features.insert(Feature::JoinedStreams);
+        }
+        Ok(())
+    }
+
+    fn stream(&mut self, without_magic: Fault) -> Result<()> {
+        let (decoded_start, start) = (self.out.bytes.len(), self.at);
+        let (role, limits) = self.header(without_magic)?;
+        require(role == Role::Header)?;
+        let mut segment = Segment::new(limits);
+        let mut markers = Vec::new();
+        loop {
+            let here = [self.out.bytes.len() - decoded_start, self.at - start].map(|offset| offset as u64);
+            match *self.bytes.get(self.at).ok_or(Fault::Truncated)? {
+                first if first & 3 != 0 => self.block(first & 3, &mut segment, here[0])?,
+                0x04 => return self.end_marker(here, &markers),
+                0x08 => {
+                    self.frame()?;
+                    self.out.features.insert(Feature::Skippable);
+                }
+                0x8C => {
+                    self.marker(limits, here)?;
+                    markers.push(here);
+                    segment = Segment::new(limits);
+                }
+                0x00 => return Err(Fault::Corrupt),
+                _ => return Err(Fault::Unsupported),
+            }
+        }
+    }
+
+    fn header(&mut self, without_magic: Fault) -> Result<(Role, Limits)> {
+        let start = self.at;
+        if self.bytes[start..].iter().zip(MAGIC).any(|(found, due)| found != due) {
+            return Err(without_magic);
+        }
+        let fields = self.take(7)?;
+        self.crc_since(start)?;
+        match (fields[4], fields[5], fields[6] >> 4, fields[6] & 15) {
+            (1, role @ 0..=1, w @ 0..15, b @ 0..15) => {
+                let role = if role == 0 { Role::Header } else { Role::Marker };
+                Ok((role, Limits { window: 1024 << w, block: 1024 << b }))
+            }
+            _ => Err(Fault::Unsupported),
+        }
+    }
+
+    fn marker(&mut self, limits: Limits, here: Offsets) -> Result<()> {
+        let (role, stated_limits) = self.header(Fault::Corrupt)?;
+        if role == Role::Header {
+            return Err(Fault::Truncated);
+        }
+        let start = self.at;
+        let stated = [self.take(8)?, self.take(8)?].map(little_endian);
+        self.crc_since(start)?;
+        self.out.features.insert(Feature::Marker);
+        require(stated_limits == limits && stated == here)
+    }
+
+    fn block(&mut self, form: u8, segment: &mut Segment, decoded_offset: u64) -> Result<()> {
+        let (size, len_bits, payload_bits) = [(3, 10, 8), (4, 13, 13), (8, 24, 25)][usize::from(form - 1)];
+        let header = self.take(size)?;
+        let field = |from: u32, width: u32| (little_endian(header) >> from & ((1 << width) - 1)) as usize;
+        let (kind, len) = (field(2, 4) as u8, field(6, len_bits) + 1);
+        let payload_len = field(6 + len_bits, payload_bits);
+        require(form < 3 || header[7] == check_byte(&header[..7]))?;
+        if field(55, 1) == 1 || (8..MASKED).contains(&kind) {
+            return Err(Fault::Unsupported);
+        }
+        require(len <= segment.limits.block)?;
+        require(match kind {
+            STORED => payload_len == len,
+            MASKED => (2..=len + 2).contains(&payload_len),
+            _ => payload_len <= len,
+        })?;
+
+        let range = self.at..self.at + payload_len;
+        let (payload, stated_crc) = (self.take(payload_len)?, self.take(4)?);
+        let (real_kind, payload) = if kind == MASKED { unmask(payload)? } else { (kind, payload.to_vec()) };
+        let mut input = Input::new(&payload, &mut self.out.features);
+        input.note(Feature::Form(form));
+        input.note(Feature::Kind(real_kind));
+        input.note_if(kind == MASKED, Feature::MaskedKind(real_kind));
+        let bytes = segment.block(real_kind, &mut input, len)?;
+
+        let crc = crc((decoded_offset ^ decoded_offset >> 32) as u32, bytes);
+        if self.block_crcs == BlockCrcs::Checked && stated_crc != crc.to_le_bytes() {
+            return Err(Fault::ChecksumMismatch);
+        }
+        self.out.bytes.extend(bytes);
+        self.out.blocks.push(Block { payload: range, crc });
+        Ok(())
+    }
+
+    /// The body of a skippable record or an end marker.
+    fn frame(&mut self) -> Result<&'a [u8]> {
+        let start = self.at;
+        let head = self.take(4)?;
+        require(head[3] == check_byte(&head[..3]))?;
+        let body = self.take(little_endian(&head[1..3]) as usize)?;
+        self.crc_since(start)?;
+        Ok(body)
+    }
+
+    fn end_marker(&mut self, here: Offsets, markers: &[Offsets]) -> Result<()> {
+        let mut due = vec![here[0], here[1], markers.len() as u64];
+        let mut stride = 1;
+        while markers.len() / stride > 2048 {
+            stride *= 2;
+        }
+        let mut before = [0, 0];
+        for &entry in markers.iter().skip(stride - 1).step_by(stride) {
+            due.extend([entry[0] - before[0], entry[1] - before[1]]);
+            before = entry;
+        }
+
+        let body = self.frame()?;
+        let mut input = Input::new(body, &mut self.out.features);
+        for number in due {
+            require(input.count()? == number)?;
+        }
+        require(little_endian(input.take(2)?) == body.len() as u64 && input.is_empty())
+    }
+}
+
+fn unmask(payload: &[u8]) -> Result<(u8, Vec<u8>)> {
+    let (key, kind) = (payload[0], payload[1]);
+    require(key != 0)?;
+    if kind > 7 {
+        return Err(Fault::Unsupported);
+    }
+    Ok((kind, payload[2..].iter().map(|byte| byte ^ key).collect()))
+}

@@ -1,0 +1,118 @@
+//! The choices that the format leaves to an encoder.
+
+use std::collections::BTreeSet;
+
+pub type Features = BTreeSet<Feature>;
+
+/// A number within a feature is the one that the specification gives to the choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Feature {
+    JoinedStreams,
+    Marker,
+    Skippable,
+    Form(u8),
+    Kind(u8),
+    MaskedKind(u8),
+    PaddedCount,
+    ArrayCoding(u8),
+    SkippedSymbols,
+    LongestCode,
+    EmptyHuffmanStream,
+    StreamSizeBytes(u8),
+    Precision(u8),
+    LowBitInClass,
+    NoSequences,
+    LongRun,
+    LongMatch,
+    RecentOffset(u8),
+    OverlappingMatch,
+    MatchInEarlierOutput,
+    OffsetOfWholeWindow,
+    Alphabet(u8),
+    MatchFillsBlock,
+    LzwReset,
+    LzwCarriedOver,
+    LzwCodeJustAdded,
+    LzwFull,
+    DictionaryEmptied,
+    DictionaryCarriedOver,
+    TextInPieces,
+    TemplateWithoutNewline,
+    MostHoles,
+    Key(u8),
+    KeyFromNeighbour,
+    NeighbourBack,
+    NeighbourSlot,
+    NeighbourSlotNotBelow,
+    NeighbourBeforeRow,
+    MissWithKnownKey,
+    ReferenceCoding(u8),
+    CommonEntry,
+    NumberedEntry,
+    EntryCoding(u8),
+    LongestPlaneEntry,
+    Base(u8),
+    ValueWraps,
+    ShapeChange,
+    LongShape,
+    DroppedDigits,
+}
+
+impl Feature {
+    pub fn all() -> Features {
+        use Feature::*;
+        let plain = [
+            JoinedStreams,
+            Marker,
+            Skippable,
+            PaddedCount,
+            SkippedSymbols,
+            LongestCode,
+            EmptyHuffmanStream,
+            LowBitInClass,
+            NoSequences,
+            LongRun,
+            LongMatch,
+            OverlappingMatch,
+            MatchInEarlierOutput,
+            OffsetOfWholeWindow,
+            MatchFillsBlock,
+            LzwReset,
+            LzwCarriedOver,
+            LzwCodeJustAdded,
+            LzwFull,
+            DictionaryEmptied,
+            DictionaryCarriedOver,
+            TextInPieces,
+            TemplateWithoutNewline,
+            MostHoles,
+            KeyFromNeighbour,
+            NeighbourBack,
+            NeighbourSlot,
+            NeighbourSlotNotBelow,
+            NeighbourBeforeRow,
+            MissWithKnownKey,
+            CommonEntry,
+            NumberedEntry,
+            LongestPlaneEntry,
+            ValueWraps,
+            ShapeChange,
+            LongShape,
+            DroppedDigits,
+        ];
+        (plain.into_iter())
+            .chain((1..=3).map(Form))
+            .chain((0..=7).map(Kind))
+            .chain((0..=7).map(MaskedKind))
+            .chain((0..=5).map(ArrayCoding))
+            .chain((1..=3).map(StreamSizeBytes))
+            .chain((0..=7).map(Precision))
+            .chain((0..=2).map(RecentOffset))
+            .chain((0..=3).map(Alphabet))
+            .chain((0..=2).map(Key))
+            .chain((0..=2).map(ReferenceCoding))
+            .chain((0..=2).map(EntryCoding))
+            .chain((0..=3).map(Base))
+            .collect()
+    }
+}

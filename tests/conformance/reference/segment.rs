@@ -1,0 +1,44 @@
+//! What lasts from one block to the next.
+
+use super::arrays::{self, Place};
+use super::input::Input;
+use super::{Feature, Result, lines, lzw, require, sequences};
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Limits {
+    pub window: usize,
+    pub block: usize,
+}
+
+pub struct Segment {
+    pub limits: Limits,
+    history: Vec<u8>,
+    lzw: Option<lzw::Dictionary>,
+    lines: lines::Dictionary,
+}
+
+impl Segment {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, history: Vec::new(), lzw: None, lines: lines::Dictionary::default() }
+    }
+
+    pub fn block(&mut self, kind: u8, input: &mut Input, n: usize) -> Result<&[u8]> {
+        let (history, lzw) = (&mut self.history, self.lzw.take());
+        let start = history.len();
+        match kind {
+            0 => history.extend(input.take(n)?),
+            1 | 3 => history.extend(arrays::runs(input, n)?),
+            2 => history.extend(arrays::array(input, n, Place::Ordinary)?),
+            4 => sequences::sequences(input, n, history, self.limits.window)?,
+            5 => {
+                input.note_if(lzw.is_some(), Feature::LzwCarriedOver);
+                history.extend(self.lzw.insert(lzw.unwrap_or_default()).block(input, n)?);
+            }
+            6 => history.extend(self.lines.block(input, n, self.limits.block)?),
+            7 => sequences::compact(input, n, history, self.limits.window)?,
+            _ => unreachable!("the container refuses kind {kind}"),
+        }
+        require(input.is_empty())?;
+        Ok(&history[start..])
+    }
+}
