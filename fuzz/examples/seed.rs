@@ -17,8 +17,11 @@ fn main() -> io::Result<()> {
     for seed in 0..SEEDS {
         let mut rng = Rng::with_seed(seed);
         let choices: Vec<u8> = (0..256).map(|_| rng.u8(..)).collect();
-        for target in ["round_trip", "lines", "kernels", "files"] {
-            save(&corpus, target, seed, &choices)?;
+        // These expand any bytes to a valid case, so a few seeds are enough.
+        if seed < SEEDS / 4 {
+            for target in ["round_trip", "lines", "kernels", "files"] {
+                save(&corpus, target, seed, &choices)?;
+            }
         }
         let stream = (0..).map(|_| any_stream(&mut rng)).find(|it| it.len() <= LONGEST_STREAM).unwrap();
         let file = stream.repeat(if seed % 8 == 0 { 2 } else { 1 });

@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let dice = &mut Dice(input);
     let is_log = dice.one_in(2);
     let plan = Plan::new(dice, if is_log { &[Method::Lines, Method::Auto] } else { Method::ALL });
-    let most = dice.pick(&[2, 2, 4, 4, 12, 12, 40, 300]) * KIB;
+    let most = dice.pick(&[1, 2, 2, 2, 3, 3, 4, 4, 6, 6, 12, 12, 20, 20, 40, 300]) * KIB;
     let data = if is_log { inputs::log(dice, most) } else { inputs::mixed(dice, most) };
 
     let stream = plan.compress(&data);
