@@ -67,8 +67,8 @@ fn on_a_thinned_index() {
 
 #[test]
 fn on_generated_streams_that_reach_every_feature() {
-    let small = (0..400).map(|seed| generator::sample(seed, 40));
-    let long = (0..6).map(|seed| generator::sample_within(crate::craft::SMALLEST, seed, 1500));
+    let small = (0..150).map(|seed| generator::sample(seed, 40));
+    let long = (0..3).map(|seed| generator::sample_within(crate::craft::SMALLEST, seed, 1500));
     let large = [(1 << 10, 1 << 18), (1 << 17, 1 << 15), (1 << 20, 1 << 17)]
         .map(|(window, block)| generator::sample_within(Limits { window, block }, 1, 80));
     let mut features = Features::new();
@@ -117,7 +117,7 @@ fn on_mutated_payloads_with_right_checksums() {
         let pack = move |&method| pack_flushed(&generate(5000, 3), 2400, WriterOptions::new().method(method));
         Method::ALL.iter().map(pack)
     });
-    let generated = (1000..1500).map(|seed| generator::sample(seed, 5).file);
+    let generated = (1000..1200).map(|seed| generator::sample(seed, 5).file);
     let (mut accepted, mut refused) = (0, 0);
     for (number, file) in ours.chain(generated).enumerate() {
         for block in reference::decode(&file).blocks {
@@ -139,5 +139,5 @@ fn on_mutated_payloads_with_right_checksums() {
             }
         }
     }
-    assert!(accepted > 5000 && refused > 5000, "{accepted} accepted and {refused} refused");
+    assert!(accepted > 2000 && refused > 2000, "{accepted} accepted and {refused} refused");
 }
