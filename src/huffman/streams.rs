@@ -34,7 +34,8 @@ pub(crate) fn overhead(streams: usize, len: usize) -> usize {
 }
 
 /// Appends `symbols` as `streams` streams, after the sizes of all but the last. The last stream
-/// also takes what is left when the length is divided. `bits` is the total of their code lengths.
+/// also takes what is left when the length is divided. `bits` must be the exact total of their code
+/// lengths: the unchecked loop has no other bound.
 #[allow(unsafe_code)]
 pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams: usize, out: &mut Vec<u8>) {
     let table = EncodeTable::new(lengths);

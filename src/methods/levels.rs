@@ -32,8 +32,8 @@ impl Tuning {
         let (window_log, block_log, lz) = match level {
             _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
             1 => (20, 20, effort(Single, 14)),
-            2 => (21, 22, effort(Double, 15)),
-            3 => (21, 22, effort(Double, 17)),
+            2 => (21, 20, effort(Double, 15)),
+            3 => (21, 20, effort(Double, 16)),
             4 => (22, 22, effort(Lazy { depth: 4, edge: 16 }, 18)),
             5 => (22, 22, effort(Lazy { depth: 12, edge: 64 }, 20)),
             6 => (22, 22, effort(Lazy { depth: 32, edge: 256 }, 21)),
@@ -54,14 +54,14 @@ impl Tuning {
                     sample_ratio,
                     keys,
                     trials,
-                    key_bits: if level < 4 { 0.25 } else { 0.0 },
+                    key_bits: if level < 4 { 1.0 } else { 0.0 },
                     habit_blocks,
                 }
             };
         let lines = match level {
             _ if settings.low_memory => lines(lazy(4, 16, 13), None, [6, 2, 16, 1, 1], 15),
-            1 | 2 => lines(effort(Double, 15), None, [4, 2, 32, 1, 1], 15),
-            3 => lines(effort(Double, 15), None, [8, 3, 16, 1, 1], 15),
+            1 | 2 => lines(effort(Single, 14), None, [4, 1, 32, 1, 1], 31),
+            3 => lines(effort(Single, 14), None, [8, 2, 16, 1, 1], 31),
             4 => lines(lazy(12, 32, 18), None, [10, 6, 8, 2, 1], 0),
             5 => lines(lazy(24, 128, 19), None, [12, 8, 4, 2, 2], 0),
             6 => lines(rows(16, 1), None, [16, 12, 2, 2, 3], 0),
@@ -73,8 +73,8 @@ impl Tuning {
         Self {
             limits,
             block_len: limits.block().min(1 << 17),
-            // A little over the window, less a last line: each side then keeps one block, and no more.
-            lines_len: limits.block().min(limits.window() + (16 << 10)),
+            // Larger blocks code smaller, but the pass over each column then misses the cache.
+            lines_len: if level < 4 { limits.block().min(528 << 10) } else { limits.block() },
             lz,
             short_lz: matches!(lz.parser, Double).then_some(lazy(8, 64, 17)),
             lines,

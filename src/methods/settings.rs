@@ -159,8 +159,9 @@ impl Limits {
     }
 
     /// An upper bound on the heap that any stream with these limits makes a decoder use,
-    /// the buffer for one payload included.
+    /// the buffer for one payload included. Most of it is for a block of lines in which every cell
+    /// is a number with a shape of its own.
     pub const fn decoder_memory(self) -> u64 {
-        3 * self.window() as u64 + 16 * self.block() as u64 + (1 << 20)
+        2 * self.window() as u64 + 56 * self.block() as u64 + (1 << 20)
     }
 }

@@ -71,7 +71,6 @@ fn assert_within_cap(sizes: &[(usize, usize)]) {
 }
 
 #[test]
-#[ignore = "the cap assumes less than a stream can take"]
 fn a_stream_that_a_cap_admits_stays_within_it() {
     assert_within_cap(&[(1 << 10, 1 << 10), (1 << 17, 1 << 15), (1 << 22, 1 << 12), (1 << 10, 1 << 19)]);
 }
