@@ -6,7 +6,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::lengths::CodeLengths;
-use super::table::{DecodeTable, EncodeTable, MAX_CODE_LEN};
+use super::table::{DecodeTable, EncodeTable, MAX_CODE_LEN, PairTable, TABLE_SIZE};
 use crate::bits::{BitReader, BitWriter, MAX_BITS};
 use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
@@ -18,6 +18,11 @@ const BATCH: usize = 5;
 const _: () = assert!(BATCH as u32 * MAX_CODE_LEN as u32 <= MAX_BITS);
 /// The most bytes that a batch moves a stream on by.
 const BATCH_BYTES: usize = 7;
+/// Set above the bits that a batch can use. How far it has moved tells how many were used.
+const MARKER: u64 = 1 << 63;
+/// A table of pairs pays for itself on this many symbols, if their codes are short.
+const MIN_LEN_FOR_PAIRS: usize = 24 << 10;
+const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
 
 /// The width of the stored sizes of streams that hold up to `part` symbols.
 fn size_width(part: usize) -> usize {
@@ -92,13 +97,37 @@ pub(crate) fn decode<const N: usize>(
     }
     let source = payload.rest();
     let mut positions = starts.map(|start| 8 * start);
-    // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
-    let done = unsafe { unchecked!(|cpu| decode_batches(cpu, source, &table, &mut positions, out)) };
+    let ends: [usize; N] =
+        std::array::from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part });
+    let mut next: [usize; N] = std::array::from_fn(|stream| stream * part);
+    if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * next[N - 1] {
+        // SAFETY: `decode_pairs` works out beforehand how many batches keep within both slices.
+        unsafe {
+            unchecked!(|cpu| {
+                let pairs = table.pairs(cpu);
+                (positions, next) = decode_pairs(cpu, source, &pairs, positions, next, ends, out);
+                for stream in 0..N {
+                    ([positions[stream]], [next[stream]]) = decode_pairs(
+                        cpu,
+                        source,
+                        &pairs,
+                        [positions[stream]],
+                        [next[stream]],
+                        [ends[stream]],
+                        out,
+                    );
+                }
+            })
+        }
+    } else {
+        // SAFETY: so does `decode_batches`.
+        let done = unsafe { unchecked!(|cpu| decode_batches(cpu, source, &table, &mut positions, out)) };
+        next = next.map(|start| start + done);
+    }
 
     for (stream, position) in positions.into_iter().enumerate() {
-        let end = if stream + 1 == N { out.len() } else { (stream + 1) * part };
         let mut bits = BitReader::at(source, position);
-        for symbol in &mut out[stream * part + done..end] {
+        for symbol in &mut out[next[stream]..ends[stream]] {
             let [len, decoded] = table.look_up(Portable, bits.peek()).to_le_bytes();
             *symbol = decoded;
             bits.skip(len.into());
@@ -120,8 +149,6 @@ fn decode_batches<const N: usize>(
     positions: &mut [usize; N],
     out: &mut [u8],
 ) -> usize {
-    /// Set above the bits that a batch can use. How far it has moved tells how many were used.
-    const MARKER: u64 = 1 << 63;
     let part = out.len() / N;
     let mut done = 0;
     loop {
@@ -149,6 +176,49 @@ fn decode_batches<const N: usize>(
                 positions[stream] += words[stream].leading_zeros() as usize;
             }
             done += BATCH;
+        }
+    }
+}
+
+/// Decodes batches of pairs, to `next` for each stream, while every stream can load eight bytes and
+/// has room before its end. Returns the new `positions` and `next`.
+#[inline(always)]
+fn decode_pairs<const N: usize>(
+    cpu: impl Cpu,
+    source: &[u8],
+    table: &PairTable,
+    mut positions: [usize; N],
+    mut next: [usize; N],
+    ends: [usize; N],
+    out: &mut [u8],
+) -> ([usize; N], [usize; N]) {
+    loop {
+        let mut batches = usize::MAX;
+        for stream in 0..N {
+            let readable = source.len().saturating_sub(positions[stream] / 8 + 1) / BATCH_BYTES;
+            batches = batches.min(readable).min((ends[stream] - next[stream]) / (2 * BATCH));
+        }
+        if batches == 0 {
+            return (positions, next);
+        }
+        for _ in 0..batches {
+            let mut words = [0; N];
+            for stream in 0..N {
+                words[stream] =
+                    cpu.load_u64(source, positions[stream] / 8) >> (positions[stream] % 8) | MARKER;
+            }
+            for _ in 0..BATCH {
+                for stream in 0..N {
+                    // The shift ignores all but the length.
+                    let pair = table[words[stream] as usize % TABLE_SIZE];
+                    words[stream] = words[stream].wrapping_shr(pair);
+                    cpu.store(out, next[stream], ((pair >> 8) as u16).to_le_bytes());
+                    next[stream] += (pair >> 24) as usize;
+                }
+            }
+            for stream in 0..N {
+                positions[stream] += words[stream].leading_zeros() as usize;
+            }
         }
     }
 }

@@ -138,3 +138,21 @@ impl DecodeTable {
         cpu.get(&self.entries, low_bits(word, self.bits) as usize)
     }
 }
+
+/// For each value of a stream's next [`MAX_CODE_LEN`] bits, the one or two symbols that they start
+/// with. From the lowest byte: the length of their codes together, the symbols, and their number.
+pub(crate) type PairTable = [u32; TABLE_SIZE];
+
+impl DecodeTable {
+    #[inline(always)]
+    pub fn pairs(&self, cpu: impl Cpu) -> PairTable {
+        let mut pairs = [0; TABLE_SIZE];
+        for (pair, word) in pairs.iter_mut().zip(0..) {
+            let [len, first] = self.look_up(cpu, word).to_le_bytes();
+            let [more, second] = self.look_up(cpu, word >> len).to_le_bytes();
+            let fits = u8::from(len + more <= MAX_CODE_LEN);
+            *pair = u32::from_le_bytes([len + fits * more, first, second, 1 + fits]);
+        }
+        pairs
+    }
+}

@@ -54,14 +54,14 @@ impl Tuning {
                     sample_ratio,
                     keys,
                     trials,
-                    key_bits: if level < 4 { 1.0 } else { 0.0 },
+                    key_bits: if level < 4 { 0.75 } else { 0.0 },
                     habit_blocks,
                 }
             };
         let lines = match level {
             _ if settings.low_memory => lines(lazy(4, 16, 13), None, [6, 2, 16, 1, 1], 15),
-            1 | 2 => lines(effort(Single, 14), None, [4, 1, 32, 1, 1], 31),
-            3 => lines(effort(Single, 14), None, [8, 2, 16, 1, 1], 31),
+            1 | 2 => lines(effort(Single, 14), None, [4, 1, 32, 1, 1], 15),
+            3 => lines(effort(Single, 14), None, [8, 2, 16, 1, 1], 15),
             4 => lines(lazy(12, 32, 18), None, [10, 6, 8, 2, 1], 0),
             5 => lines(lazy(24, 128, 19), None, [12, 8, 4, 2, 2], 0),
             6 => lines(rows(16, 1), None, [16, 12, 2, 2, 3], 0),
@@ -76,7 +76,7 @@ impl Tuning {
             // Larger blocks code smaller, but the pass over each column then misses the cache.
             lines_len: if level < 4 { limits.block().min(528 << 10) } else { limits.block() },
             lz,
-            short_lz: matches!(lz.parser, Double).then_some(lazy(8, 64, 17)),
+            short_lz: matches!(lz.parser, Double).then_some(lazy(3, 12, 16)),
             lines,
             tries_lines: level > 1 && !settings.low_memory,
         }
