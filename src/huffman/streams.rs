@@ -101,26 +101,9 @@ pub(crate) fn decode<const N: usize>(
         std::array::from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part });
     let mut next: [usize; N] = std::array::from_fn(|stream| stream * part);
     if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * next[N - 1] {
-        // SAFETY: `decode_pairs` works out beforehand how many batches keep within both slices.
-        unsafe {
-            unchecked!(|cpu| {
-                let pairs = table.pairs(cpu);
-                (positions, next) = decode_pairs(cpu, source, &pairs, positions, next, ends, out);
-                for stream in 0..N {
-                    ([positions[stream]], [next[stream]]) = decode_pairs(
-                        cpu,
-                        source,
-                        &pairs,
-                        [positions[stream]],
-                        [next[stream]],
-                        [ends[stream]],
-                        out,
-                    );
-                }
-            })
-        }
+        (positions, next) = decode_by_pairs(source, &table, positions, next, ends, out);
     } else {
-        // SAFETY: so does `decode_batches`.
+        // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
         let done = unsafe { unchecked!(|cpu| decode_batches(cpu, source, &table, &mut positions, out)) };
         next = next.map(|start| start + done);
     }
@@ -177,6 +160,40 @@ fn decode_batches<const N: usize>(
             }
             done += BATCH;
         }
+    }
+}
+
+/// Decodes all but the ends of the streams with a table of pairs: side by side until one nears its
+/// end, then each alone. It is not inlined, so that short arrays pay nothing for its large table.
+#[inline(never)]
+#[allow(unsafe_code)]
+fn decode_by_pairs<const N: usize>(
+    source: &[u8],
+    table: &DecodeTable,
+    positions: [usize; N],
+    next: [usize; N],
+    ends: [usize; N],
+    out: &mut [u8],
+) -> ([usize; N], [usize; N]) {
+    assert!(ends.iter().all(|&end| end <= out.len()));
+    // SAFETY: `decode_pairs` works out beforehand how many batches keep within `source` and `ends`.
+    unsafe {
+        unchecked!(|cpu| {
+            let pairs = table.pairs(cpu);
+            let (mut positions, mut next) = decode_pairs(cpu, source, &pairs, positions, next, ends, out);
+            for stream in 0..N {
+                ([positions[stream]], [next[stream]]) = decode_pairs(
+                    cpu,
+                    source,
+                    &pairs,
+                    [positions[stream]],
+                    [next[stream]],
+                    [ends[stream]],
+                    out,
+                );
+            }
+            (positions, next)
+        })
     }
 }
 
