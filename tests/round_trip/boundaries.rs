@@ -50,7 +50,7 @@ fn blocks_of_128_kib() {
 #[test]
 fn the_window_and_largest_block_of_the_fastest_and_the_default_level() {
     const LINES_BLOCK: usize = 528 * KIB;
-    let log = repeating_log(LINES_BLOCK + 1);
+    let log = repeating_log(2 * MIB + 1);
     for &method in Method::ALL {
         around(MIB, &log, options(method, Level::FASTEST));
         around(2 * MIB, &log, options(method, Level::DEFAULT));
