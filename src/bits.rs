@@ -42,6 +42,12 @@ impl<'a> BitWriter<'a> {
         Self::new(sized(buffer, bits.div_ceil(8) + Self::SLACK))
     }
 
+    /// The bytes that are left.
+    #[inline(always)]
+    pub fn room(&self) -> usize {
+        self.bytes.len().saturating_sub(self.len)
+    }
+
     /// Adds `count` bits; `value` has no others. At most [`MAX_BITS`] may be added between flushes.
     #[inline(always)]
     pub fn add(&mut self, value: u64, count: u32) {

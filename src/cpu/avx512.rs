@@ -1,4 +1,4 @@
-//! The passes of the line splitter with AVX-512, which can pick bytes out of a vector by a mask.
+//! The kernels with AVX-512, which can look up 64 bytes at once and pick bytes by a mask.
 //! Their twins are the loops over [`super::Cpu`] beside each call.
 #![allow(unsafe_code)]
 
@@ -12,10 +12,11 @@ static USABLE: LazyLock<bool> = LazyLock::new(|| {
     is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
+        && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("popcnt")
 });
 
-/// Proof that the processor has AVX-512 with BW, VBMI and VBMI2, and POPCNT.
+/// Proof that the processor has AVX-512 with BW, VBMI and VBMI2, BMI2 and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx512(());
 
@@ -46,6 +47,31 @@ impl Avx512 {
     pub fn replace_runs(self, chunks: &[[u8; 64]], runs: &[[u8; 8]], marker: u8, out: &mut [u8]) -> usize {
         // SAFETY: `self` proves the features.
         unsafe { replace_runs(chunks, runs, marker, out) }
+    }
+
+    /// Folds the codes of `chunks` into `state`, joined: `put` gets eight words of up to 56 bits,
+    /// each with its first code lowest, and their lengths.
+    #[inline]
+    pub fn join_codes<S>(
+        self,
+        chunks: &[[u8; 64]],
+        table: &CodePlanes,
+        state: S,
+        put: impl Fn(&mut S, &[u64; 8], &[u64; 8]),
+    ) -> S {
+        // SAFETY: `self` proves the features.
+        unsafe { join_codes(chunks, table, state, put) }
+    }
+}
+
+/// For each byte a code of up to 12 bits below its length: all the low bytes, then all the high ones.
+pub(crate) struct CodePlanes([[u8; 256]; 2]);
+
+impl CodePlanes {
+    #[inline(always)]
+    pub fn new(codes: &[u64; 256], lengths: &[u32; 256]) -> Self {
+        let low = std::array::from_fn(|byte| codes[byte] as u8);
+        Self([low, std::array::from_fn(|byte| (codes[byte] >> 8) as u8 | (lengths[byte] as u8) << 4)])
     }
 }
 
@@ -121,6 +147,68 @@ fn replace_runs(chunks: &[[u8; 64]], runs: &[[u8; 8]], marker: u8, out: &mut [u8
         (len, carry) = (len + kept.count_ones() as usize, runs >> 63);
     }
     len
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi,bmi2")]
+fn join_codes<S>(
+    chunks: &[[u8; 64]],
+    table: &CodePlanes,
+    state: S,
+    put: impl Fn(&mut S, &[u64; 8], &[u64; 8]),
+) -> S {
+    const GROUP: usize = 4;
+    let look_up = |plane: &[u8; 256], bytes: __m512i| {
+        let part = |index: usize| vector(plane.as_chunks().0[index]);
+        let halves = [0, 2].map(|half| _mm512_permutex2var_epi8(part(half), bytes, part(half + 1)));
+        _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), halves[0], halves[1])
+    };
+    // The four entries in each word become one code and its length.
+    let join = |entries: __m512i| {
+        let (codes, lens) =
+            (_mm512_and_si512(entries, _mm512_set1_epi16(0xfff)), _mm512_srli_epi16::<12>(entries));
+        let first = |pairs| _mm512_and_si512(pairs, _mm512_set1_epi32(0xffff));
+        let codes =
+            _mm512_or_si512(first(codes), _mm512_sllv_epi32(_mm512_srli_epi32::<16>(codes), first(lens)));
+        let lens = _mm512_madd_epi16(lens, _mm512_set1_epi16(1));
+        let first = |pairs| _mm512_and_si512(pairs, _mm512_set1_epi64(0xffff_ffff));
+        let codes =
+            _mm512_or_si512(first(codes), _mm512_sllv_epi64(_mm512_srli_epi64::<32>(codes), first(lens)));
+        (codes, _mm512_add_epi64(first(lens), _mm512_srli_epi64::<32>(lens)))
+    };
+    // Each picks both planes of four bytes of every word: the first four, and the last.
+    let picks = [0, 4]
+        .map(|skip| vector(std::array::from_fn(|at| (at / 8 * 8 + skip + at % 8 / 2 + at % 2 * 64) as u8)));
+    // SAFETY: the sizes are equal, and any bits are integers.
+    let words = |vector: __m512i| unsafe { transmute::<__m512i, [u64; 8]>(vector) };
+    // Words are quicker to load than to take out of a vector, so a group goes through memory.
+    let (mut state, mut joined) = (state, [[[0; 8]; 2]; 2 * GROUP]);
+    for group in chunks.chunks(GROUP) {
+        let mut count = 0;
+        let mut keep = |codes, lens| {
+            joined[count] = [words(codes), words(lens)];
+            count += 1;
+        };
+        for &chunk in group {
+            let [low, high] = table.0.each_ref().map(|plane| look_up(plane, vector(chunk)));
+            let [(front, front_len), (back, back_len)] =
+                picks.map(|pick| join(_mm512_permutex2var_epi8(low, pick, high)));
+            let both_lens = _mm512_add_epi64(front_len, back_len);
+            if _mm512_cmpgt_epu64_mask(both_lens, _mm512_set1_epi64(56)) == 0 {
+                keep(_mm512_or_si512(front, _mm512_sllv_epi64(back, front_len)), both_lens);
+                continue;
+            }
+            for order in
+                [_mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11), _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15)]
+            {
+                keep(
+                    _mm512_permutex2var_epi64(front, order, back),
+                    _mm512_permutex2var_epi64(front_len, order, back_len),
+                );
+            }
+        }
+        joined[..count].iter().for_each(|[codes, lens]| put(&mut state, codes, lens));
+    }
+    state
 }
 
 #[inline(always)]

@@ -19,7 +19,7 @@ mod tests;
 pub use kernels::Kernels;
 pub(crate) use portable::Portable;
 #[cfg(target_arch = "x86_64")]
-pub(crate) use {avx2::Avx2, avx512::Avx512};
+pub(crate) use {avx2::Avx2, avx512::Avx512, avx512::CodePlanes};
 
 /// One bit for each byte of a vector, the first byte in the lowest bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -16,11 +16,8 @@ pub(crate) fn histogram(bytes: &[u8]) -> Histogram {
     let mut tables = [[0u32; 256]; 4];
     let (groups, rest) = bytes.as_chunks::<16>();
     for group in groups {
-        for quad in group.as_chunks::<4>().0 {
-            let quad = u32::from_le_bytes(*quad);
-            for (lane, table) in tables.iter_mut().enumerate() {
-                table[usize::from((quad >> (8 * lane)) as u8)] += 1;
-            }
+        for (index, &byte) in group.iter().enumerate() {
+            tables[index % 4][usize::from(byte)] += 1;
         }
     }
     rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);

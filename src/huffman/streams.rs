@@ -6,7 +6,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::lengths::CodeLengths;
-use super::table::{DecodeTable, EncodeTable, MAX_CODE_LEN, PairTable, TABLE_SIZE};
+use super::table::{DecodeTable, EncodeTable, Lookup, MAX_CODE_LEN, PairTable, TABLE_SIZE};
 use crate::bits::{BitReader, BitWriter, MAX_BITS};
 use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
@@ -18,8 +18,12 @@ const BATCH: usize = 5;
 const _: () = assert!(BATCH as u32 * MAX_CODE_LEN as u32 <= MAX_BITS);
 /// The most bytes that a batch moves a stream on by.
 const BATCH_BYTES: usize = 7;
+/// The room for eight flushes, which is checked once for them all.
+const GROUP_ROOM: usize = 8 * BATCH_BYTES + BitWriter::SLACK;
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
 const MARKER: u64 = 1 << 63;
+/// So many batches take about a cache line.
+const FETCH_EVERY: usize = 8;
 /// A table of pairs pays for itself on this many symbols, if their codes are short.
 const MIN_LEN_FOR_PAIRS: usize = 24 << 10;
 const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
@@ -39,19 +43,18 @@ pub(crate) fn overhead(streams: usize, len: usize) -> usize {
 }
 
 /// Appends `symbols` as `streams` streams, after the sizes of all but the last. The last stream
-/// also takes what is left when the length is divided. `bits` must be the exact total of their code
-/// lengths: the unchecked loop has no other bound.
+/// also takes what is left when the length is divided. `bits` is the total of their code lengths.
 #[allow(unsafe_code)]
 pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams: usize, out: &mut Vec<u8>) {
-    let table = EncodeTable::new(lengths);
     let part = symbols.len() / streams;
+    let table = EncodeTable::new(lengths, part);
     let (sizes_at, width) = (out.len(), size_width(part));
-    out.resize(sizes_at + overhead(streams, symbols.len()) + bits / 8 + BitWriter::SLACK, 0);
+    out.resize(sizes_at + overhead(streams, symbols.len()) + bits / 8 + GROUP_ROOM, 0);
     let mut end = sizes_at + (streams - 1) * width;
     for stream in 0..streams {
         let is_last = stream + 1 == streams;
         let symbols = if is_last { &symbols[stream * part..] } else { &symbols[stream * part..][..part] };
-        // SAFETY: `out` has room for `bits`, a part byte for each stream, and the writer's slack.
+        // SAFETY: `encode_stream` checks the room before each group that it writes unchecked.
         let size = unsafe { unchecked!(|cpu| encode_stream(cpu, symbols, &table, &mut out[end..])) };
         end += size;
         if !is_last {
@@ -63,22 +66,44 @@ pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams
 
 #[inline(always)]
 fn encode_stream(cpu: impl Cpu, symbols: &[u8], table: &EncodeTable, out: &mut [u8]) -> usize {
-    let mut bits = BitWriter::new(out);
+    let bits = BitWriter::new(out);
+    #[cfg(target_arch = "x86_64")]
+    let (bits, symbols) = encode_wide(cpu, symbols, table, bits);
+    let mut bits = bits;
     let add = |bits: &mut BitWriter<'_>, &symbol: &u8| {
         bits.add(table.codes[usize::from(symbol)], table.lengths[usize::from(symbol)])
     };
     let (groups, rest) = symbols.as_chunks::<{ 4 * BATCH }>();
     for group in groups {
+        assert!(bits.room() >= GROUP_ROOM);
         for batch in group.as_chunks::<BATCH>().0 {
             batch.iter().for_each(|symbol| add(&mut bits, symbol));
             bits.flush(cpu);
         }
     }
-    for symbol in rest {
-        add(&mut bits, symbol);
-        bits.flush(cpu);
+    for batch in rest.chunks(BATCH) {
+        batch.iter().for_each(|symbol| add(&mut bits, symbol));
+        bits.flush(Portable);
     }
     bits.finish().len()
+}
+
+/// Writes as many of `symbols` as AVX-512 can, and returns the rest.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn encode_wide<'a, 'b>(
+    cpu: impl Cpu,
+    symbols: &'a [u8],
+    table: &EncodeTable,
+    bits: BitWriter<'b>,
+) -> (BitWriter<'b>, &'a [u8]) {
+    let Some((wide, planes)) = &table.wide else { return (bits, symbols) };
+    let (chunks, rest) = symbols.as_chunks();
+    let bits = wide.join_codes(chunks, planes, bits, |bits, words, lens| {
+        assert!(bits.room() >= GROUP_ROOM);
+        words.iter().zip(lens).for_each(|(&word, &len)| bits.put(cpu, word, len as u32));
+    });
+    (bits, rest)
 }
 
 /// Fills `out` from `N` streams of a complete code.
@@ -88,7 +113,8 @@ pub(crate) fn decode<const N: usize>(
     lengths: &CodeLengths,
     out: &mut [u8],
 ) -> Decoded<()> {
-    let table = DecodeTable::new(lengths);
+    let mut table = DecodeTable::default();
+    let table = table.build(lengths);
     let part = out.len() / N;
     let width = size_width(part);
     let mut starts = [0; N];
@@ -101,19 +127,23 @@ pub(crate) fn decode<const N: usize>(
         std::array::from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part });
     let mut next: [usize; N] = std::array::from_fn(|stream| stream * part);
     if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * next[N - 1] {
-        (positions, next) = decode_by_pairs(source, &table, positions, next, ends, out);
+        (positions, next) = decode_by_pairs(source, table, positions, next, ends, out);
     } else {
+        let done;
         // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
-        let done = unsafe { unchecked!(|cpu| decode_batches(cpu, source, &table, &mut positions, out)) };
+        (positions, done) = unsafe { unchecked!(|cpu| decode_batches(cpu, source, table, positions, out)) };
         next = next.map(|start| start + done);
     }
 
     for (stream, position) in positions.into_iter().enumerate() {
         let mut bits = BitReader::at(source, position);
-        for symbol in &mut out[next[stream]..ends[stream]] {
-            let [len, decoded] = table.look_up(Portable, bits.peek()).to_le_bytes();
-            *symbol = decoded;
-            bits.skip(len.into());
+        for batch in out[next[stream]..ends[stream]].chunks_mut(BATCH) {
+            let mut word = bits.peek();
+            for symbol in batch {
+                let [len, decoded] = table.look_up(Portable, word).to_le_bytes();
+                (*symbol, word) = (decoded, word >> len);
+                bits.skip(len.into());
+            }
         }
         match starts.get(stream + 1) {
             Some(&next) => ensure(bits.bytes_used() == next, "a Huffman stream is not of its stated size")?,
@@ -123,41 +153,81 @@ pub(crate) fn decode<const N: usize>(
     Ok(())
 }
 
-/// Decodes whole batches while every stream can load eight bytes. Returns the symbols done in each.
+/// How many batches a stream at `position` can load eight bytes for.
+#[inline(always)]
+fn readable_batches(source: &[u8], position: usize) -> usize {
+    source.len().saturating_sub(position / 8 + 1) / BATCH_BYTES
+}
+
+/// The processor's own prefetcher stops at the end of each page, of which the streams cross many.
+#[inline(always)]
+fn fetch_ahead<const N: usize>(
+    cpu: impl Cpu,
+    source: &[u8],
+    positions: [usize; N],
+    out: &[u8],
+    next: [usize; N],
+) {
+    const AHEAD: usize = 256;
+    for (position, next) in positions.into_iter().zip(next) {
+        cpu.prefetch(source, position / 8 + AHEAD);
+        cpu.prefetch(out, next + AHEAD);
+    }
+}
+
+/// Loads each stream's next bits, lets `decode` shift a batch out of them, and moves on by as many.
+#[inline(always)]
+fn with_words<const N: usize>(
+    cpu: impl Cpu,
+    source: &[u8],
+    positions: &mut [usize; N],
+    decode: impl FnOnce(&mut [u64; N]),
+) {
+    let mut words = [0; N];
+    for (word, position) in words.iter_mut().zip(&*positions) {
+        *word = cpu.load_u64(source, position / 8) >> (position % 8) | MARKER;
+    }
+    decode(&mut words);
+    for (position, word) in positions.iter_mut().zip(words) {
+        *position += word.leading_zeros() as usize;
+    }
+}
+
+/// Decodes whole batches while every stream can load eight bytes. Returns the new `positions`, and
+/// the symbols done in each.
 #[inline(always)]
 fn decode_batches<const N: usize>(
     cpu: impl Cpu,
     source: &[u8],
-    table: &DecodeTable,
-    positions: &mut [usize; N],
+    table: Lookup<'_>,
+    mut positions: [usize; N],
     out: &mut [u8],
-) -> usize {
+) -> ([usize; N], usize) {
     let part = out.len() / N;
     let mut done = 0;
     loop {
-        let farthest = positions.iter().fold(0, |farthest, position| farthest.max(position / 8));
-        let batches = ((part - done).saturating_sub(1) / BATCH)
-            .min(source.len().saturating_sub(farthest + 1) / BATCH_BYTES);
+        let farthest = positions.into_iter().fold(0, usize::max);
+        let batches = ((part - done).saturating_sub(1) / BATCH).min(readable_batches(source, farthest));
         if batches == 0 {
-            return done;
+            return (positions, done);
         }
         for _ in 0..batches {
-            let mut words = [0; N];
-            for stream in 0..N {
-                words[stream] =
-                    cpu.load_u64(source, positions[stream] / 8) >> (positions[stream] % 8) | MARKER;
-            }
-            for step in 0..BATCH {
-                for (stream, word) in words.iter_mut().enumerate() {
-                    // The shift ignores the symbol, and the next store overwrites the length.
-                    let entry = table.look_up(cpu, *word);
-                    *word = word.wrapping_shr(entry.into());
-                    cpu.store(out, stream * part + done + step, entry.to_be_bytes());
-                }
-            }
-            for stream in 0..N {
-                positions[stream] += words[stream].leading_zeros() as usize;
-            }
+            with_words(
+                cpu,
+                source,
+                &mut positions,
+                #[inline(always)]
+                |words| {
+                    for (stream, word) in words.iter_mut().enumerate() {
+                        for step in 0..BATCH {
+                            // The shift ignores the symbol, and the next store overwrites the length.
+                            let entry = table.look_up(cpu, *word);
+                            *word = word.wrapping_shr(entry.into());
+                            cpu.store(out, stream * part + done + step, entry.to_be_bytes());
+                        }
+                    }
+                },
+            );
             done += BATCH;
         }
     }
@@ -169,32 +239,28 @@ fn decode_batches<const N: usize>(
 #[allow(unsafe_code)]
 fn decode_by_pairs<const N: usize>(
     source: &[u8],
-    table: &DecodeTable,
+    table: Lookup<'_>,
     positions: [usize; N],
     next: [usize; N],
     ends: [usize; N],
     out: &mut [u8],
 ) -> ([usize; N], [usize; N]) {
-    assert!(ends.iter().all(|&end| end <= out.len()));
+    assert!(ends.iter().all(|&end| end <= out.len()) && u32::try_from(out.len()).is_ok());
+    let next = next.map(|next| next as u32);
     // SAFETY: `decode_pairs` works out beforehand how many batches keep within `source` and `ends`.
-    unsafe {
+    let (positions, next) = unsafe {
         unchecked!(|cpu| {
-            let pairs = table.pairs(cpu);
+            let pairs = PairTable::new(cpu, table);
             let (mut positions, mut next) = decode_pairs(cpu, source, &pairs, positions, next, ends, out);
             for stream in 0..N {
-                ([positions[stream]], [next[stream]]) = decode_pairs(
-                    cpu,
-                    source,
-                    &pairs,
-                    [positions[stream]],
-                    [next[stream]],
-                    [ends[stream]],
-                    out,
-                );
+                let (position, at, end) = (positions[stream], next[stream], ends[stream]);
+                ([positions[stream]], [next[stream]]) =
+                    decode_pairs(cpu, source, &pairs, [position], [at], [end], out);
             }
             (positions, next)
         })
-    }
+    };
+    (positions, next.map(|next| next as usize))
 }
 
 /// Decodes batches of pairs, to `next` for each stream, while every stream can load eight bytes and
@@ -205,37 +271,41 @@ fn decode_pairs<const N: usize>(
     source: &[u8],
     table: &PairTable,
     mut positions: [usize; N],
-    mut next: [usize; N],
+    mut next: [u32; N],
     ends: [usize; N],
     out: &mut [u8],
-) -> ([usize; N], [usize; N]) {
+) -> ([usize; N], [u32; N]) {
     loop {
         let mut batches = usize::MAX;
         for stream in 0..N {
-            let readable = source.len().saturating_sub(positions[stream] / 8 + 1) / BATCH_BYTES;
-            batches = batches.min(readable).min((ends[stream] - next[stream]) / (2 * BATCH));
+            // A store is two bytes longer than a pair.
+            let room = (ends[stream] - next[stream] as usize).saturating_sub(2);
+            batches = batches.min(readable_batches(source, positions[stream])).min(room / (2 * BATCH));
         }
         if batches == 0 {
             return (positions, next);
         }
-        for _ in 0..batches {
-            let mut words = [0; N];
-            for stream in 0..N {
-                words[stream] =
-                    cpu.load_u64(source, positions[stream] / 8) >> (positions[stream] % 8) | MARKER;
+        for batch in 0..batches {
+            if batch % FETCH_EVERY == 0 {
+                fetch_ahead(cpu, source, positions, out, next.map(|next| next as usize));
             }
-            for _ in 0..BATCH {
-                for stream in 0..N {
-                    // The shift ignores all but the length.
-                    let pair = table[words[stream] as usize % TABLE_SIZE];
-                    words[stream] = words[stream].wrapping_shr(pair);
-                    cpu.store(out, next[stream], ((pair >> 8) as u16).to_le_bytes());
-                    next[stream] += (pair >> 24) as usize;
-                }
-            }
-            for stream in 0..N {
-                positions[stream] += words[stream].leading_zeros() as usize;
-            }
+            with_words(
+                cpu,
+                source,
+                &mut positions,
+                #[inline(always)]
+                |words| {
+                    for _ in 0..BATCH {
+                        for (word, next) in words.iter_mut().zip(&mut next) {
+                            // The shift ignores all but the length, and the next store overwrites it.
+                            let index = *word as usize % TABLE_SIZE;
+                            *word = word.wrapping_shr(table.entries[index]);
+                            cpu.store(out, *next as usize, table.entries[index].to_be_bytes());
+                            *next += table.counts[index];
+                        }
+                    }
+                },
+            );
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use super::lengths::{CodeLengths, canonical_codes, for_each_code};
 use crate::bits::{BitReader, BitWriter, low_bits};
+#[cfg(target_arch = "x86_64")]
+use crate::cpu::{Avx512, CodePlanes, tuned};
 use crate::cpu::{Cpu, Portable};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::payload::Payload;
@@ -15,6 +17,10 @@ const FIRST_GUESS: u8 = 4;
 const GAP: u32 = 3;
 /// The most bytes that stored lengths take: a symbol's step is at most 13 bits.
 pub(crate) const MAX_STORED_LEN: usize = 512;
+
+/// Streams of this many symbols pay for the table that AVX-512 needs.
+#[cfg(target_arch = "x86_64")]
+const MIN_LEN_FOR_WIDE: usize = 256;
 
 /// Stores the lengths of a complete code. Each is a step from the last, in a Rice code; the list
 /// ends when the code space is full.
@@ -82,77 +88,110 @@ static REVERSED: [u16; TABLE_SIZE] = {
 pub(crate) struct EncodeTable {
     pub codes: [u64; 256],
     pub lengths: [u32; 256],
+    #[cfg(target_arch = "x86_64")]
+    pub wide: Option<(Avx512, CodePlanes)>,
 }
 
 impl EncodeTable {
+    /// A table for streams of about `stream_len` symbols.
     #[inline(always)]
-    pub fn new(lengths: &CodeLengths) -> Self {
-        let (codes, mut table) = (canonical_codes(lengths), Self { codes: [0; 256], lengths: [0; 256] });
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub fn new(lengths: &CodeLengths, stream_len: usize) -> Self {
+        let mut table = Self {
+            codes: [0; 256],
+            lengths: [0; 256],
+            #[cfg(target_arch = "x86_64")]
+            wide: None,
+        };
+        let codes = canonical_codes(lengths);
         for_each_code(lengths, |symbol, len| {
             table.codes[symbol] =
                 REVERSED[(codes[symbol] as usize) << (usize::from(MAX_CODE_LEN) - len)].into();
             table.lengths[symbol] = len as u32;
         });
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = Avx512::detect().filter(|_| stream_len >= MIN_LEN_FOR_WIDE) {
+            table.wide = Some((wide, tuned!(|_cpu| CodePlanes::new(&table.codes, &table.lengths))));
+        }
         table
     }
 }
 
-/// For each value of a stream's next bits, the symbol that they start with.
-pub(crate) struct DecodeTable {
-    /// A symbol, above the length of its code.
-    entries: [u16; TABLE_SIZE],
-    /// The longest code's length. Only 2^`bits` entries are in use.
-    bits: u32,
+/// Room for a [`Lookup`].
+pub(crate) struct DecodeTable([u16; TABLE_SIZE]);
+
+impl Default for DecodeTable {
+    #[inline(always)]
+    fn default() -> Self {
+        Self([0; TABLE_SIZE])
+    }
 }
 
 impl DecodeTable {
     /// The table of a complete code. That for codes of up to `n` bits, twice over, is the one for
     /// `n + 1` bits less the codes of that length, so most entries come from bulk copies.
     #[inline(always)]
-    pub fn new(lengths: &CodeLengths) -> Self {
+    pub fn build(&mut self, lengths: &CodeLengths) -> Lookup<'_> {
         let mut by_len = [[0u8; 256]; MAX_CODE_LEN as usize + 1];
         let mut counts = [0usize; MAX_CODE_LEN as usize + 1];
         for_each_code(lengths, |symbol, len| {
             by_len[len][counts[len] % 256] = symbol as u8;
             counts[len] += 1;
         });
-        let mut table = Self { entries: [0; TABLE_SIZE], bits: 0 };
         // The next canonical code, followed by zeros.
-        let mut code = 0;
+        let (mut code, mut len) = (0, 0);
         while code < TABLE_SIZE {
-            table.entries.copy_within(..1 << table.bits, 1 << table.bits);
-            table.bits += 1;
-            let len = table.bits as usize;
+            if code > 0 {
+                self.0.copy_within(..1 << len, 1 << len);
+            }
+            len += 1;
             for &symbol in &by_len[len][..counts[len]] {
-                table.entries[usize::from(REVERSED[code % TABLE_SIZE]) % TABLE_SIZE] =
+                self.0[usize::from(REVERSED[code % TABLE_SIZE]) % TABLE_SIZE] =
                     u16::from_le_bytes([len as u8, symbol]);
                 code += TABLE_SIZE >> len;
             }
         }
-        table
-    }
-
-    /// The entry for a stream that goes on with `word`.
-    #[inline(always)]
-    pub fn look_up(&self, cpu: impl Cpu, word: u64) -> u16 {
-        cpu.get(&self.entries, low_bits(word, self.bits) as usize)
+        Lookup { entries: &self.0, bits: len as u32 }
     }
 }
 
-/// For each value of a stream's next [`MAX_CODE_LEN`] bits, the one or two symbols that they start
-/// with. From the lowest byte: the length of their codes together, the symbols, and their number.
-pub(crate) type PairTable = [u32; TABLE_SIZE];
+/// For each value of a stream's next bits, the symbol that they start with. It is passed by value,
+/// so that a loop keeps it in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Lookup<'a> {
+    /// A symbol, above the length of its code.
+    entries: &'a [u16; TABLE_SIZE],
+    /// The longest code's length. Only 2^`bits` entries are in use.
+    bits: u32,
+}
 
-impl DecodeTable {
+impl Lookup<'_> {
+    /// The entry for a stream that goes on with `word`.
     #[inline(always)]
-    pub fn pairs(&self, cpu: impl Cpu) -> PairTable {
-        let mut pairs = [0; TABLE_SIZE];
-        for (pair, word) in pairs.iter_mut().zip(0..) {
-            let [len, first] = self.look_up(cpu, word).to_le_bytes();
-            let [more, second] = self.look_up(cpu, word >> len).to_le_bytes();
+    pub fn look_up(self, cpu: impl Cpu, word: u64) -> u16 {
+        cpu.get(self.entries, low_bits(word, self.bits) as usize)
+    }
+}
+
+/// For each value of a stream's next [`MAX_CODE_LEN`] bits, the one or two symbols that they start with.
+pub(crate) struct PairTable {
+    /// From the highest byte: the symbols, a zero, and the length of their codes together.
+    pub entries: [u32; TABLE_SIZE],
+    /// How many symbols. They have a list of their own, so that one instruction loads and adds.
+    pub counts: [u32; TABLE_SIZE],
+}
+
+impl PairTable {
+    #[inline(always)]
+    pub fn new(cpu: impl Cpu, singles: Lookup<'_>) -> Self {
+        let mut table = Self { entries: [0; TABLE_SIZE], counts: [0; TABLE_SIZE] };
+        for ((entry, count), word) in table.entries.iter_mut().zip(&mut table.counts).zip(0..) {
+            let [len, first] = singles.look_up(cpu, word).to_le_bytes();
+            let [more, second] = singles.look_up(cpu, word >> len).to_le_bytes();
             let fits = u8::from(len + more <= MAX_CODE_LEN);
-            *pair = u32::from_le_bytes([len + fits * more, first, second, 1 + fits]);
+            (*entry, *count) =
+                (u32::from_be_bytes([first, second, 0, len + fits * more]), u32::from(1 + fits));
         }
-        pairs
+        table
     }
 }
