@@ -2,7 +2,7 @@
 
 use crate::arrays;
 #[cfg(fuzzing)]
-pub use crate::cpu::{Kernels, with_portable_kernels};
+pub use crate::cpu::Kernels;
 use crate::payload::Payload;
 #[cfg(fuzzing)]
 use crate::{

@@ -6,7 +6,7 @@
 
 #![no_main]
 
-use huffstream::unstable::{PayloadDecoder, with_portable_kernels};
+use huffstream::unstable::{Kernels, PayloadDecoder};
 use huffstream_fuzz::records::MAGIC;
 use huffstream_fuzz::{Dice, KIB, assert_same};
 
@@ -27,7 +27,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         room = left;
 
         let found = vector.decode(kind, block.0, len);
-        let expected = with_portable_kernels(|| portable.decode(kind, block.0, len));
+        let expected = Kernels::Portable.at_most(|| portable.decode(kind, block.0, len));
         if let (Ok(found), Ok(expected)) = (found, expected) {
             assert_eq!(found.len(), len);
             assert_same(found, expected, "the vector kernels");

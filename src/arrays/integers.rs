@@ -141,10 +141,12 @@ impl Integer for u64 {
     }
 }
 
-/// Reads lists of integers, reusing its buffer.
+/// Reads lists of integers, reusing its buffers.
 #[derive(Default)]
 pub(crate) struct IntegerReader {
     classes: Vec<u8>,
+    /// By class: its least value.
+    bases: Vec<u64>,
 }
 
 impl IntegerReader {
@@ -173,7 +175,7 @@ impl IntegerReader {
             out.iter_mut().zip(&*classes).for_each(|(value, &class)| *value = T::truncate(class.into()));
             return Ok(());
         }
-        let (mut bases, mut widths) = ([0; 256], [0; 256]);
+        let (bases, mut widths) = (&mut sized(&mut self.bases, 256).as_chunks_mut().0[0], [0; 256]);
         for class in 0..=top {
             let open = open_bits(class);
             let size = u64::from((u32::from(class) >> sign_bits) - (open << precision)) << open;
@@ -183,7 +185,7 @@ impl IntegerReader {
         let rest = payload.rest();
         let bits = tuned!(|_cpu| join(
             classes,
-            &bases,
+            bases,
             &widths,
             sign_bits,
             open_bits(top),

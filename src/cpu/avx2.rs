@@ -210,22 +210,37 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn render_digits(self, value: u64, order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
+    fn spell(self, halves: [[u32; 2]; 4]) -> [[u8; 16]; 4] {
         // Each step halves the lanes: a quotient by multiplying with a reciprocal that is exact in
         // the lane's range, and beside it the remainder.
+        // SAFETY: `self` proves AVX2, the sizes are equal, and any bits are a vector or a byte array.
+        unsafe {
+            // In this order, widening within each half of the vector leaves the values in theirs.
+            let eights =
+                _mm256_permute4x64_epi64::<0b11_01_10_00>(transmute::<[[u32; 2]; 4], __m256i>(halves));
+            let reciprocal = _mm256_set1_epi64x(109_951_163);
+            let even = _mm256_srli_epi64::<40>(_mm256_mul_epu32(eights, reciprocal));
+            let odd = _mm256_srli_epi64::<8>(_mm256_mul_epu32(_mm256_srli_epi64::<32>(eights), reciprocal));
+            let high = _mm256_blend_epi32::<0b1010_1010>(even, odd);
+            let low = _mm256_sub_epi32(eights, _mm256_madd_epi16(high, _mm256_set1_epi32(10_000)));
+            let fours = _mm256_or_si256(high, _mm256_slli_epi32::<16>(low));
+            let high = _mm256_srli_epi16::<3>(_mm256_mulhi_epu16(fours, _mm256_set1_epi16(5243)));
+            let low = _mm256_sub_epi16(fours, _mm256_mullo_epi16(high, _mm256_set1_epi16(100)));
+            let mut digits = [_mm256_unpacklo_epi16(high, low), _mm256_unpackhi_epi16(high, low)];
+            for pairs in &mut digits {
+                let high = _mm256_mulhi_epu16(*pairs, _mm256_set1_epi16(6554));
+                let low = _mm256_sub_epi16(*pairs, _mm256_mullo_epi16(high, _mm256_set1_epi16(10)));
+                *pairs = _mm256_or_si256(high, _mm256_slli_epi16::<8>(low));
+            }
+            transmute::<[__m256i; 2], [[u8; 16]; 4]>(digits)
+        }
+    }
+
+    #[inline(always)]
+    fn place_digits(self, digits: [u8; 16], order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
         // SAFETY: `self` proves AVX2, and any bits are a byte array.
         unsafe {
-            let eights = _mm_set_epi64x((value % 100_000_000) as i64, (value / 100_000_000) as i64);
-            let high = _mm_srli_epi64::<40>(_mm_mul_epu32(eights, _mm_set1_epi64x(109_951_163)));
-            let low = _mm_sub_epi64(eights, _mm_mul_epu32(high, _mm_set1_epi64x(10_000)));
-            let fours = _mm_or_si128(high, _mm_slli_epi64::<32>(low));
-            let high = _mm_srli_epi16::<3>(_mm_mulhi_epu16(fours, _mm_set1_epi16(5243)));
-            let low = _mm_sub_epi16(fours, _mm_mullo_epi16(high, _mm_set1_epi16(100)));
-            let pairs = _mm_or_si128(high, _mm_slli_epi32::<16>(low));
-            let high = _mm_mulhi_epu16(pairs, _mm_set1_epi16(6554));
-            let low = _mm_sub_epi16(pairs, _mm_mullo_epi16(high, _mm_set1_epi16(10)));
-            let digits = _mm_or_si128(high, _mm_slli_epi16::<8>(low));
-            let placed = _mm_shuffle_epi8(digits, narrow(order));
+            let placed = _mm_shuffle_epi8(narrow(digits), narrow(order));
             transmute::<__m128i, [u8; 16]>(_mm_add_epi8(placed, narrow(pattern)))
         }
     }

@@ -114,11 +114,18 @@ pub(crate) trait Cpu: Copy {
         portable::parse_digits(text, order)
     }
 
-    /// Adds to each `pattern[i]` digit `order[i]` of the 16 decimal digits of `value`, or nothing
-    /// where `order[i]` is 128. `value` is below 10^16.
+    /// The 16 decimal digits of each of four values, which are given as their upper and lower eight.
     #[inline(always)]
-    fn render_digits(self, value: u64, order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
-        portable::render_digits(value, order, pattern)
+    fn spell(self, halves: [[u32; 2]; 4]) -> [[u8; 16]; 4] {
+        halves.map(portable::spell)
+    }
+
+    /// Adds `digits[order[i]]` to each `pattern[i]`, or nothing where `order[i]` is 128.
+    #[inline(always)]
+    fn place_digits(self, digits: [u8; 16], order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
+        std::array::from_fn(|i| {
+            pattern[i].wrapping_add(digits.get(usize::from(order[i])).copied().unwrap_or(0))
+        })
     }
 
     /// How many bytes from `at` on equal those from `earlier` on. `earlier` is less than `at`.
@@ -202,10 +209,4 @@ impl InBounds {
     pub unsafe fn promise() -> Self {
         Self(())
     }
-}
-
-/// Runs `work` with the vector kernels off on this thread.
-#[cfg(any(test, fuzzing))]
-pub fn with_portable_kernels<R>(work: impl FnOnce() -> R) -> R {
-    Kernels::Portable.at_most(work)
 }

@@ -60,8 +60,7 @@ fn eight_digits(value: u64) -> u64 {
 }
 
 #[inline(always)]
-pub(super) fn render_digits(value: u64, order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
-    let (high, low) = (eight_digits(value / 100_000_000), eight_digits(value % 100_000_000));
-    let digits = (u128::from(high) | u128::from(low) << 64).to_le_bytes();
-    std::array::from_fn(|i| pattern[i].wrapping_add(digits.get(usize::from(order[i])).copied().unwrap_or(0)))
+pub(super) fn spell(halves: [u32; 2]) -> [u8; 16] {
+    let [high, low] = halves.map(|half| u128::from(eight_digits(half.into())));
+    (high | low << 64).to_le_bytes()
 }

@@ -6,7 +6,7 @@ mod common;
 use std::io::Write;
 
 use self::common::{logs, patterns};
-use super::{Kernels, with_portable_kernels};
+use super::Kernels;
 use crate::{HuffmanWriter, Level, Method, WriterOptions, decompress};
 
 #[test]
@@ -21,8 +21,8 @@ fn every_kind_of_kernel_writes_and_reads_the_same_bytes() {
         let presets = levels.map(|level| WriterOptions::new().level(level));
         for options in presets.chain([WriterOptions::low_memory()]).map(|preset| preset.method(method)) {
             for data in &inputs {
-                let stream = with_portable_kernels(|| compress(data, options));
-                assert!(with_portable_kernels(|| decompress(&stream)).unwrap() == *data, "{options:?}");
+                let stream = Kernels::Portable.at_most(|| compress(data, options));
+                assert!(Kernels::Portable.at_most(|| decompress(&stream)).unwrap() == *data, "{options:?}");
                 for kernels in [Kernels::Avx2, Kernels::Avx512] {
                     kernels.at_most(|| {
                         assert!(compress(data, options) == stream, "{kernels:?} with {options:?}");
@@ -136,13 +136,18 @@ mod primitives {
         let random: Vec<u64> = (0..ROUNDS).map(|_| rng.u64(..10u64.pow(16)) >> rng.u32(..54)).collect();
         for value in powers.chain(halves).chain(random) {
             let text: [u8; 16] = format!("{value:016}").as_bytes().try_into().unwrap();
-            assert_eq!(cpu.render_digits(value, in_order, [b'0'; 16]), text);
+            let mut halves = [[99_999_999; 2]; 4];
+            let lane = rng.usize(..4);
+            halves[lane] = [value / 100_000_000, value % 100_000_000].map(|half| half as u32);
+            assert_eq!(cpu.spell(halves), Portable.spell(halves));
+            let digits = cpu.spell(halves)[lane];
+            assert_eq!(cpu.place_digits(digits, in_order, [b'0'; 16]), text);
             assert_eq!(cpu.parse_digits(text, in_order), value);
 
             let (order, pattern) = (order(&mut rng), from_fn(|_| byte(&mut rng)));
             assert_eq!(
-                cpu.render_digits(value, order, pattern),
-                Portable.render_digits(value, order, pattern)
+                cpu.place_digits(digits, order, pattern),
+                Portable.place_digits(digits, order, pattern)
             );
             let text = from_fn(|at| if order.contains(&(at as u8)) { text[at] } else { pattern[at] });
             assert_eq!(cpu.parse_digits(text, order), Portable.parse_digits(text, order));

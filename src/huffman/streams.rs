@@ -6,7 +6,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::lengths::CodeLengths;
-use super::table::{DecodeTable, EncodeTable, Lookup, MAX_CODE_LEN, PairTable, TABLE_SIZE};
+use super::table::{EncodeTable, Lookup, MAX_CODE_LEN, PairTable, TABLE_SIZE, with_lookup};
 use crate::bits::{BitReader, BitWriter, MAX_BITS};
 use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
@@ -107,14 +107,16 @@ fn encode_wide<'a, 'b>(
 }
 
 /// Fills `out` from `N` streams of a complete code.
-#[allow(unsafe_code)]
 pub(crate) fn decode<const N: usize>(
     payload: &mut Payload<'_>,
     lengths: &CodeLengths,
     out: &mut [u8],
 ) -> Decoded<()> {
-    let mut table = DecodeTable::default();
-    let table = table.build(lengths);
+    with_lookup(lengths, |table| decode_with::<N>(payload, table, out))
+}
+
+#[allow(unsafe_code)]
+fn decode_with<const N: usize>(payload: &mut Payload<'_>, table: Lookup<'_>, out: &mut [u8]) -> Decoded<()> {
     let part = out.len() / N;
     let width = size_width(part);
     let mut starts = [0; N];

@@ -117,41 +117,45 @@ impl EncodeTable {
     }
 }
 
-/// Room for a [`Lookup`].
-pub(crate) struct DecodeTable([u16; TABLE_SIZE]);
-
-impl Default for DecodeTable {
-    #[inline(always)]
-    fn default() -> Self {
-        Self([0; TABLE_SIZE])
-    }
+/// Calls `work` with the table of a complete code. Most arrays have only short codes, and clear only
+/// a short table.
+#[inline(always)]
+pub(crate) fn with_lookup<R>(lengths: &CodeLengths, work: impl FnOnce(Lookup<'_>) -> R) -> R {
+    const SHORT_BITS: u32 = 9;
+    let bits: u32 = lengths.iter().fold(0, |longest, &len| longest.max(len)).into();
+    let (mut short, mut long);
+    let entries: &mut [u16] = if bits <= SHORT_BITS {
+        short = [0; 1 << SHORT_BITS];
+        &mut short
+    } else {
+        long = [0; TABLE_SIZE];
+        &mut long
+    };
+    fill_entries(lengths, &mut entries[..1 << bits]);
+    work(Lookup { entries, bits })
 }
 
-impl DecodeTable {
-    /// The table of a complete code. That for codes of up to `n` bits, twice over, is the one for
-    /// `n + 1` bits less the codes of that length, so most entries come from bulk copies.
-    #[inline(always)]
-    pub fn build(&mut self, lengths: &CodeLengths) -> Lookup<'_> {
-        let mut by_len = [[0u8; 256]; MAX_CODE_LEN as usize + 1];
-        let mut counts = [0usize; MAX_CODE_LEN as usize + 1];
-        for_each_code(lengths, |symbol, len| {
-            by_len[len][counts[len] % 256] = symbol as u8;
-            counts[len] += 1;
-        });
-        // The next canonical code, followed by zeros.
-        let (mut code, mut len) = (0, 0);
-        while code < TABLE_SIZE {
-            if code > 0 {
-                self.0.copy_within(..1 << len, 1 << len);
-            }
-            len += 1;
-            for &symbol in &by_len[len][..counts[len]] {
-                self.0[usize::from(REVERSED[code % TABLE_SIZE]) % TABLE_SIZE] =
-                    u16::from_le_bytes([len as u8, symbol]);
-                code += TABLE_SIZE >> len;
-            }
+/// The table for codes of up to `n` bits, twice over, is the one for `n + 1` bits less the codes of
+/// that length, so most entries come from bulk copies.
+fn fill_entries(lengths: &CodeLengths, entries: &mut [u16]) {
+    // The symbols of each length are a chain, whose head follows those of the 256 symbols.
+    let mut following = [0u8; 256 + 16];
+    let (mut lasts, mut counts): ([usize; 16], _) = (std::array::from_fn(|len| 256 + len), [0; 16]);
+    for_each_code(lengths, |symbol, len| {
+        following[std::mem::replace(&mut lasts[len % 16], symbol)] = symbol as u8;
+        counts[len % 16] += 1;
+    });
+    // The next canonical code, followed by zeros.
+    let mut code = 0;
+    for len in 1..=entries.len().ilog2() as usize {
+        if code > 0 {
+            entries.copy_within(..1 << (len - 1), 1 << (len - 1));
         }
-        Lookup { entries: &self.0, bits: len as u32 }
+        let mut symbol = following[256 + len];
+        for _ in 0..counts[len] {
+            entries[usize::from(REVERSED[code % TABLE_SIZE])] = u16::from_le_bytes([len as u8, symbol]);
+            (code, symbol) = (code + (TABLE_SIZE >> len), following[usize::from(symbol)]);
+        }
     }
 }
 
@@ -160,8 +164,8 @@ impl DecodeTable {
 #[derive(Clone, Copy)]
 pub(crate) struct Lookup<'a> {
     /// A symbol, above the length of its code.
-    entries: &'a [u16; TABLE_SIZE],
-    /// The longest code's length. Only 2^`bits` entries are in use.
+    entries: &'a [u16],
+    /// The longest code's length. There are at least 2^`bits` entries.
     bits: u32,
 }
 

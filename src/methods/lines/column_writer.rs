@@ -45,6 +45,8 @@ struct Habit {
     /// How many cells it was chosen for, and for how many more blocks it holds.
     len: usize,
     blocks_left: u32,
+    /// How many distinct values the column had in the last block.
+    distinct: usize,
 }
 
 pub(super) struct ColumnWriter {
@@ -139,11 +141,15 @@ impl ColumnWriter {
         if let Some(habit) =
             habit.filter(|habit| habit.blocks_left > 0 && len <= 4 * habit.len && fits(habit.choice.entries))
         {
-            self.values.identify(column, habit.choice.sameness());
+            self.values.identify(column, habit.choice.sameness(), habit.distinct + habit.distinct / 2);
             let count = self.coder.write(habit.choice, column, &mut self.values, first_entry, text, out);
             let (bits, limit) = (bits_each(text, out), DRIFT * habit.choice.bits + DRIFT_BITS);
             if bits <= limit {
-                self.habits[usize::from(tag)] = Some(Habit { blocks_left: habit.blocks_left - 1, ..habit });
+                self.habits[usize::from(tag)] = Some(Habit {
+                    blocks_left: habit.blocks_left - 1,
+                    distinct: self.values.spans().len(),
+                    ..habit
+                });
             }
             if bits <= DRIFT * limit + 1.0 {
                 return self.coder.values.truncate(first_entry + count);
@@ -155,8 +161,12 @@ impl ColumnWriter {
         let count = self.coder.write(choice, column, &mut self.values, first_entry, text, out);
         self.coder.values.truncate(first_entry + count);
         let choice = Choice { bits: bits_each(text, out), ..choice };
-        self.habits[usize::from(tag)] =
-            Some(Habit { choice, len, blocks_left: self.coder.effort.habit_blocks });
+        self.habits[usize::from(tag)] = Some(Habit {
+            choice,
+            len,
+            blocks_left: self.coder.effort.habit_blocks,
+            distinct: self.values.spans().len(),
+        });
     }
 
     /// Finds the best way to code `column`. Trials leave `text` and `out` as they were.
@@ -172,7 +182,7 @@ impl ColumnWriter {
             1 => values.worthwhile_sameness(column, coder.effort.sample_len(column.spans.len())),
             _ => Sameness::All,
         };
-        values.identify(column, sameness);
+        values.identify(column, sameness, column.spans.len());
         values.parse_if_numbers(column.block);
         let mut choices = coder.choices(column.block, values, values.cells(column, first_entry));
         let ceiling = 4.0 * choices[0].bits + 512.0;

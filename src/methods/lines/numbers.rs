@@ -9,7 +9,7 @@ use super::column_reader::TOO_LONG;
 use super::interner::Text;
 use super::lists::{ListReader, ListWriter};
 use super::predict::{Cells, Memory, Neighbour};
-use super::shapes::{Numbers, Renderer, TAIL, VALUE_LIMIT, digit_count};
+use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
 use super::{Place, Span};
 use crate::buffer::sized;
 use crate::cpu::{Cpu, tuned, unchecked};
@@ -224,6 +224,8 @@ pub(super) struct NumberReader {
     runs: Vec<u32>,
     changes: Vec<u32>,
     pub shapes: Vec<Renderer>,
+    /// Whether all values of the last column are below [`SHORT_LIMIT`].
+    are_short: bool,
 }
 
 impl NumberReader {
@@ -247,12 +249,14 @@ impl NumberReader {
         }
         let value_of = |difference: &mut u64, base: u64| base.wrapping_add(difference.wrapping_mul(scale));
         around.walk(base, origin, entries.start, differences, places, value_of);
-        // The top bit is set in a value or in its distance below the limit only if it is too large.
         let values = &around.values[entries];
-        let excess = tuned!(|_cpu| values
-            .iter()
-            .fold(0, |all, &value| all | value | (VALUE_LIMIT - 1).wrapping_sub(value)));
-        ensure(excess >> 63 == 0, "a number has more than 16 digits")
+        // No value is above this, which is quicker to find than the largest.
+        let bound = tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value));
+        self.are_short = bound < SHORT_LIMIT;
+        ensure(
+            bound < VALUE_LIMIT || values.iter().all(|&value| value < VALUE_LIMIT),
+            "a number has more than 16 digits",
+        )
     }
 
     /// Reads the changes among `self.shapes`, and writes `values` to `text[*end..limit]`, which is
@@ -278,7 +282,7 @@ impl NumberReader {
             changes.iter().all(|&shape| (shape as usize) < self.shapes.len()),
             "a number has a shape that does not exist",
         )?;
-        let shapes = &self.shapes[..];
+        let (shapes, values) = (&self.shapes[..], (values, self.are_short));
         assert!(limit + TAIL <= text.len());
         // SAFETY: each number is checked against `limit` before it is written.
         *end = unsafe {
@@ -296,17 +300,19 @@ impl NumberReader {
 fn render_alike(
     cpu: impl Cpu,
     shape: Renderer,
-    values: &[u64],
+    (values, are_short): (&[u64], bool),
     spans: &mut [Span],
     text: &mut [u8],
     room: Range<usize>,
 ) -> Decoded<usize> {
     ensure(values.len().saturating_mul(shape.text.len()) <= room.len(), TOO_LONG)?;
-    let mut at = room.start;
-    for (span, &value) in spans.iter_mut().zip(values) {
-        shape.render(cpu, value, text, at);
-        *span = Span::new(at, shape.text.len());
-        at += shape.text.len();
+    let (mut speller, mut at) = (Speller::new(), room.start);
+    for (spans, values) in spans.chunks_mut(Speller::BATCH).zip(values.chunks(Speller::BATCH)) {
+        for (span, &digits) in spans.iter_mut().zip(speller.spell(cpu, values, are_short)) {
+            shape.render(cpu, digits, text, at);
+            *span = Span::new(at, shape.text.len());
+            at += shape.text.len();
+        }
     }
     Ok(at)
 }
@@ -317,25 +323,31 @@ fn render_varied(
     cpu: impl Cpu,
     shapes: &[Renderer],
     (runs, changes): (&[u32], &[u32]),
-    values: &[u64],
+    (values, are_short): (&[u64], bool),
     spans: &mut [Span],
     text: &mut [u8],
     room: Range<usize>,
 ) -> Decoded<usize> {
-    let (mut by_digits, mut change, mut next_change, mut at) =
-        ([&shapes[0]; 32], 0, runs[0] as usize, room.start);
-    for (index, (span, &value)) in spans.iter_mut().zip(values).enumerate() {
-        let shape = &mut by_digits[digit_count(value) % 32];
-        if index == next_change {
-            *shape = &shapes[changes[change] as usize];
-            change += 1;
-            next_change = (index + 1).saturating_add(runs[change] as usize);
+    let (mut speller, mut by_digits) = (Speller::new(), [&shapes[0]; 32]);
+    let (mut change, mut run, mut at) = (0, runs[0], room.start);
+    for (spans, values) in spans.chunks_mut(Speller::BATCH).zip(values.chunks(Speller::BATCH)) {
+        for ((span, &value), &digits) in
+            spans.iter_mut().zip(values).zip(speller.spell(cpu, values, are_short))
+        {
+            let shape = &mut by_digits[digit_count(value) % 32];
+            if run == 0 {
+                *shape = &shapes[changes[change] as usize];
+                change += 1;
+                run = runs[change];
+            } else {
+                run -= 1;
+            }
+            let len = shape.text.len();
+            ensure(at + len <= room.end, TOO_LONG)?;
+            shape.render(cpu, digits, text, at);
+            *span = Span::new(at, len);
+            at += len;
         }
-        let len = shape.text.len();
-        ensure(at + len <= room.end, TOO_LONG)?;
-        shape.render(cpu, value, text, at);
-        *span = Span::new(at, len);
-        at += len;
     }
     ensure(change + 1 == runs.len(), "changes of shape go on after the last number").map(|()| at)
 }

@@ -10,23 +10,59 @@ use crate::cpu::{Cpu, Portable, tuned, unchecked};
 /// The bytes at the end of a number that hold its value.
 pub(super) const TAIL: usize = 16;
 pub(super) const VALUE_LIMIT: u64 = 10u64.pow(TAIL as u32);
+/// Values below this have only the lower half of their digits.
+pub(super) const SHORT_LIMIT: u64 = 10u64.pow(TAIL as u32 / 2);
 /// In an order of digits, no digit.
 const NO_DIGIT: u8 = 128;
 
 /// How many digits `value`, which is below [`VALUE_LIMIT`], has. Zero has one.
 #[inline(always)]
 pub(super) fn digit_count(value: u64) -> usize {
-    static POWERS: [u64; 32] = {
-        let (mut powers, mut exponent) = ([u64::MAX; 32], 0);
-        while exponent < 20 {
-            powers[exponent] = 10u64.pow(exponent as u32);
-            exponent += 1;
+    /// By the place of a value's top bit: the digits of the least such value, and the least with more.
+    static STEPS: ([u8; 64], [u64; 64]) = {
+        let (mut steps, mut place) = (([0; 64], [0; 64]), 0);
+        while place < 64 {
+            let digits = (1u64 << place).ilog10() + 1;
+            (steps.0[place], steps.1[place]) = (digits as u8, 10u64.saturating_pow(digits));
+            place += 1;
         }
-        powers
+        steps
     };
-    // 1233 / 4096 is just above the logarithm of 2.
-    let guess = (crate::bits::bit_len(value | 1) as usize * 1233) >> 12;
-    guess + usize::from(value | 1 >= POWERS[guess % 32])
+    let place = (value | 1).ilog2() as usize;
+    usize::from(STEPS.0[place]) + usize::from(value >= STEPS.1[place])
+}
+
+/// Turns values into digits, a batch at a time.
+pub(super) struct Speller {
+    halves: [[u32; 2]; Self::BATCH],
+    digits: [[u8; TAIL]; Self::BATCH],
+}
+
+impl Speller {
+    pub const BATCH: usize = 32;
+
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { halves: [[0; 2]; _], digits: [[0; TAIL]; _] }
+    }
+
+    /// The digits of up to [`Self::BATCH`] `values`. With `are_short`, all are below [`SHORT_LIMIT`].
+    #[inline(always)]
+    pub fn spell(&mut self, cpu: impl Cpu, values: &[u64], are_short: bool) -> &[[u8; TAIL]] {
+        let pairs = self.halves.iter_mut().zip(values);
+        if are_short {
+            pairs.for_each(|(halves, &value)| *halves = [0, value as u32]);
+        } else {
+            pairs.for_each(|(halves, &value)| {
+                *halves = [(value / SHORT_LIMIT) as u32, (value % SHORT_LIMIT) as u32]
+            });
+        }
+        let halves = &self.halves.as_chunks().0[..values.len().div_ceil(4)];
+        for (digits, &halves) in self.digits.as_chunks_mut().0.iter_mut().zip(halves) {
+            *digits = cpu.spell(halves);
+        }
+        &self.digits
+    }
 }
 
 /// Each place of `tail` that holds a digit, with that digit's place among the 16 of a value.
@@ -42,6 +78,8 @@ pub(super) struct Renderer {
     /// The first bytes of the shape, and all of it in the dictionary's text.
     head: [u8; TAIL],
     pub text: Span,
+    /// The length before the tail.
+    head_len: u32,
 }
 
 impl Renderer {
@@ -52,22 +90,23 @@ impl Renderer {
             order: [NO_DIGIT; TAIL],
             head: Portable.load(text, span.start()),
             text: span,
+            head_len: (span.len() - tail.len()) as u32,
         };
         shape.pattern[..tail.len()].copy_from_slice(tail);
         digit_places(tail).for_each(|(place, digit)| shape.order[place] = digit as u8);
         shape
     }
 
-    /// Writes `value` in this shape at `text[at..]`, and up to [`TAIL`] bytes past it.
+    /// Writes `digits` in this shape at `text[at..]`, and up to [`TAIL`] bytes past it.
     #[inline(always)]
-    pub fn render(&self, cpu: impl Cpu, value: u64, text: &mut [u8], at: usize) {
-        let head_len = self.text.len().saturating_sub(TAIL);
+    pub fn render(&self, cpu: impl Cpu, digits: [u8; TAIL], text: &mut [u8], at: usize) {
+        let head_len = self.head_len as usize;
         cpu.store(text, at, self.head);
         if head_len > TAIL {
             std::hint::cold_path();
             text.copy_within(self.text.start()..self.text.end(), at);
         }
-        cpu.store(text, at + head_len, cpu.render_digits(value, self.order, self.pattern));
+        cpu.store(text, at + head_len, cpu.place_digits(digits, self.order, self.pattern));
     }
 }
 

@@ -74,14 +74,15 @@ impl Values {
         }
     }
 
-    /// Gives each cell its id. Ids rise in the order of first use.
+    /// Gives each cell its id. Ids rise in the order of first use. Tables are cleared for about
+    /// `expected` distinct values.
     #[allow(unsafe_code)]
-    pub fn identify(&mut self, column: Column<'_>, sameness: Sameness) {
+    pub fn identify(&mut self, column: Column<'_>, sameness: Sameness, expected: usize) {
         let Column { spans, places, .. } = column;
         let Self { interner, ids, counting, first_places, .. } = self;
         let (ids, first_places) = (sized(ids, spans.len()), sized(first_places, spans.len() + 1));
         counting.extend(counting.len() as u32..spans.len() as u32);
-        interner.clear(if sameness == Sameness::All { spans.len() } else { 0 });
+        interner.clear(if sameness == Sameness::All { expected } else { 0 });
         match sameness {
             Sameness::None => {
                 interner.spans.extend_from_slice(spans);
@@ -99,7 +100,7 @@ impl Values {
             Sameness::All => {
                 let cache = filled(
                     &mut self.cache,
-                    (spans.len() / 8).next_power_of_two().clamp(2, MAX_CACHE),
+                    (spans.len() / 8).min(8 * expected).next_power_of_two().clamp(2, MAX_CACHE),
                     Cached::default(),
                 );
                 // SAFETY: as above; and the interner and the cache are indexed within their sizes.
