@@ -54,7 +54,7 @@ impl Tuning {
                     sample_ratio,
                     keys,
                     trials,
-                    key_bits: if level < 4 { 1.0 } else { 0.0 },
+                    key_bits: if level < 4 { 0.25 } else { 0.0 },
                     habit_blocks,
                 }
             };
