@@ -92,6 +92,24 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
+    fn copy_past_cache(self, source: &[u8], target: &mut [u8]) {
+        assert_eq!(source.len(), target.len());
+        // SAFETY: any bits are a vector, and any vector is bytes.
+        let (head, vectors, tail) = unsafe { target.align_to_mut::<__m256i>() };
+        let (first, rest) = source.split_at(head.len());
+        let (middle, last) = rest.split_at(size_of_val(vectors));
+        head.copy_from_slice(first);
+        tail.copy_from_slice(last);
+        // SAFETY: `self` proves AVX2, each vector is aligned, and the fence comes before any other use.
+        unsafe {
+            for (vector, &bytes) in vectors.iter_mut().zip(middle.as_chunks().0) {
+                _mm256_stream_si256(vector, wide(bytes));
+            }
+            _mm_sfence();
+        }
+    }
+
+    #[inline(always)]
     fn differences(self, a: [u8; 32], b: [u8; 32]) -> u32 {
         // SAFETY: `self` proves AVX2.
         unsafe { !(_mm256_movemask_epi8(_mm256_cmpeq_epi8(wide(a), wide(b))) as u32) }

@@ -71,6 +71,12 @@ pub(crate) trait Cpu: Copy {
     #[inline(always)]
     fn prefetch<T>(self, _items: &[T], _at: usize) {}
 
+    /// Copies bytes that will not be read for a while, if it can without filling the caches with them.
+    #[inline(always)]
+    fn copy_past_cache(self, source: &[u8], target: &mut [u8]) {
+        target.copy_from_slice(source);
+    }
+
     /// Bit `i` is set where `a[i] != b[i]`.
     #[inline(always)]
     fn differences(self, a: [u8; 32], b: [u8; 32]) -> u32 {

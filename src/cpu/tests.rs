@@ -49,7 +49,7 @@ mod primitives {
 
     use fastrand::Rng;
 
-    use crate::cpu::{Avx2, Avx512, ByteClasses, Cpu, Kernels, Portable};
+    use crate::cpu::{Avx2, Avx512, ByteClasses, CodePlanes, Cpu, Kernels, Portable};
 
     const ROUNDS: usize = 20_000;
     const NO_DIGIT: u8 = 128;
@@ -160,6 +160,43 @@ mod primitives {
         for (len, tail) in (0..100).flat_map(|len| [0, 1, 31, 32, 33].map(|tail| (len, tail))) {
             let bytes = [vec![7; 3 + len], vec![135; tail]].concat();
             assert_eq!([cpu.match_len(&bytes, 0, 3), Portable.match_len(&bytes, 0, 3)], [len; 2]);
+        }
+    }
+
+    #[test]
+    fn a_copy_past_the_cache_is_whole_at_any_alignment() {
+        let Some(cpu) = avx2() else { return };
+        let source: Vec<u8> = (1..=200).collect();
+        for (at, len) in (0..32).flat_map(|at| [0, 1, 31, 32, 63, 64, 200].map(|len| (at, len))) {
+            let mut targets = [[0; 240]; 2];
+            cpu.copy_past_cache(&source[..len], &mut targets[0][at..at + len]);
+            Portable.copy_past_cache(&source[..len], &mut targets[1][at..at + len]);
+            assert_eq!(targets[0], targets[1]);
+        }
+    }
+
+    #[test]
+    fn joined_codes_are_the_codes_in_order() {
+        let Some(cpu) = avx512() else { return };
+        let mut rng = Rng::with_seed(6);
+        let bits_of = |word: u64, len: u64| (0..len).map(move |bit| word >> bit & 1);
+        for longest in 1..=12 {
+            let lengths: [u32; 256] = from_fn(|_| rng.u32(longest / 2..=longest));
+            let codes = lengths.map(|len| rng.u64(..1 << len));
+            let chunks: Vec<[u8; 64]> = vectors().take(23).collect();
+            let joined = cpu.join_codes(
+                &chunks,
+                &CodePlanes::new(&codes, &lengths),
+                Vec::new(),
+                |bits, words, lens| {
+                    for (&word, &len) in words.iter().zip(lens) {
+                        assert!(len <= 56 && word >> len == 0);
+                        bits.extend(bits_of(word, len));
+                    }
+                },
+            );
+            let symbols = chunks.as_flattened().iter().map(|&symbol| usize::from(symbol));
+            assert!(symbols.flat_map(|symbol| bits_of(codes[symbol], lengths[symbol].into())).eq(joined));
         }
     }
 

@@ -104,6 +104,22 @@ impl BlockDecoder {
         Ok(self.last_block())
     }
 
+    /// Decodes a block of lines to `out[start..][..len]`, which grows if it must. That empties the
+    /// history, so the caller must know that no later block reaches back to this one.
+    pub fn decode_lines_aside<'a>(
+        &mut self,
+        payload: &[u8],
+        len: usize,
+        out: &'a mut Vec<u8>,
+        start: usize,
+    ) -> Decoded<&'a [u8]> {
+        (self.start, self.end, self.older_end, self.follows_lzw) = (0, 0, 0, false);
+        let (mut payload, out) =
+            (Payload::new(payload), &mut sized(out, start + len + lines::PADDING)[start..]);
+        self.lines.get_or_insert_default().decode(&mut payload, self.limits.block(), out)?;
+        payload.finish().map(|()| &out[..len])
+    }
+
     /// What the last call to `decode` gave.
     #[inline]
     pub fn last_block(&self) -> &[u8] {

@@ -101,6 +101,11 @@ impl BlockHeader {
         }
     }
 
+    /// Whether this is a block of lines, which copies nothing from the history, and is not masked.
+    pub fn is_lines(&self) -> bool {
+        self.kind == Some(BlockKind::Lines)
+    }
+
     /// The length of the whole record.
     #[inline]
     pub fn record_len(&self) -> usize {

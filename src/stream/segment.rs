@@ -83,10 +83,29 @@ impl SegmentDecoder {
     pub fn decode(&mut self, header: &BlockHeader, input: &[u8]) -> Result<&[u8], Error> {
         let (kind, payload, crc) = header.open(input, &mut self.unmasked)?;
         let decoded = self.blocks.decode(kind, payload, header.decoded_len).map_err(Error::from_fault)?;
-        if block_crc(decoded, self.offset) != crc {
-            return Err(Error::new(ErrorKind::ChecksumMismatch, "a block is damaged or out of place"));
-        }
-        self.offset += decoded.len() as u64;
-        Ok(decoded)
+        verify(decoded, crc, &mut self.offset).map(|()| decoded)
     }
+
+    /// [`Self::decode`] for a block of lines that no later block reaches back to, straight to `out[start..]`.
+    pub fn decode_aside(
+        &mut self,
+        header: &BlockHeader,
+        input: &[u8],
+        out: &mut Vec<u8>,
+        start: usize,
+    ) -> Result<(), Error> {
+        let (_, payload, crc) = header.open(input, &mut self.unmasked)?;
+        let decoded = self.blocks.decode_lines_aside(payload, header.decoded_len, out, start);
+        verify(decoded.map_err(Error::from_fault)?, crc, &mut self.offset)
+    }
+}
+
+/// Checks the block at `offset`, and moves that past it.
+#[inline]
+fn verify(decoded: &[u8], crc: u32, offset: &mut u64) -> Result<(), Error> {
+    if block_crc(decoded, *offset) != crc {
+        return Err(Error::new(ErrorKind::ChecksumMismatch, "a block is damaged or out of place"));
+    }
+    *offset += decoded.len() as u64;
+    Ok(())
 }

@@ -49,6 +49,18 @@ fn segments_of_many_jobs_give_the_same_bytes() {
 }
 
 #[test]
+fn matches_reach_back_into_lines_that_a_worker_decoded() {
+    let lines = log(7 << 20);
+    // Each is too short for the line model, and is found again over a megabyte back.
+    let echoes = [1_200_000, 1_500_000, 1_900_000].map(|back| &lines[lines.len() - back..][..6000]);
+    let runs = [&[&lines[..]], &echoes[..], &[&lines[..3 << 20]]].concat();
+    let sizes = [1, 4].map(|count| pack_runs(&runs[..count], usize::MAX, WriterOptions::new()).len());
+    assert!(sizes[1] - sizes[0] < 1500, "the echoes are no long matches: {sizes:?}");
+    let packed = pack_runs(&runs, usize::MAX, WriterOptions::new());
+    assert!(unpack(&packed, ReaderOptions::new().threads(2)) == (runs.concat(), None));
+}
+
+#[test]
 fn a_workers_fault_arrives_after_exactly_the_sound_blocks() {
     let mut packed = pack_flushed(&log(300_000), 7000, segments_of(20_000));
     let inside_a_block = segment_starts(&packed)[9].bytes.start - 2;

@@ -1,95 +1,20 @@
 //! Decodes segments on several threads.
 
+use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::mem;
 
-use super::pool::{Job, Pool};
+use super::decode_job::DecodeJob;
+use super::pool::Pool;
+use super::shelf::Shelf;
 use crate::adapters::inbox::Inbox;
 use crate::error::Error;
-use crate::methods::Limits;
 use crate::options::ReaderOptions;
-use crate::stream::{BlockHeader, Next, Parser, Point, SegmentDecoder};
+use crate::stream::{Next, Parser, Point};
 
-/// A job is submitted once its blocks take this much memory.
-const JOB_WEIGHT: usize = 1 << 20;
-/// The least that a job is counted as, which bounds their number.
-const MIN_JOB_WEIGHT: usize = 64 << 10;
-/// How much memory the jobs that are out may take for each thread: a segment of the default size with
-/// its compressed form, and some to spare.
+/// How much memory the jobs may take for each thread: a segment of the default size with its
+/// compressed form, and some to spare.
 const WEIGHT_PER_THREAD: usize = 24 << 20;
-/// How many finished jobs are kept for their buffers.
-const MAX_SPARE_JOBS: usize = 4;
-
-#[derive(Default)]
-struct DecodeJob {
-    /// The limits and the segment's decoded offset, if this job begins one.
-    begins: Option<(Limits, u64)>,
-    /// Each block's header and its offset in the source.
-    blocks: Vec<(BlockHeader, u64)>,
-    records: Vec<u8>,
-    decoded_len: usize,
-    /// What the job was counted as when it was submitted.
-    weight: usize,
-    /// The blocks before the first fault.
-    output: Vec<u8>,
-    fault: Option<Error>,
-}
-
-impl DecodeJob {
-    fn add(&mut self, header: BlockHeader, offset: u64, record: &[u8]) {
-        self.blocks.push((header, offset));
-        self.records.extend_from_slice(record);
-        self.decoded_len += header.decoded_len;
-    }
-
-    fn is_full(&self) -> bool {
-        self.decoded_len + size_of_val(&self.blocks[..]) >= JOB_WEIGHT
-    }
-
-    fn weigh(&self) -> usize {
-        let headers = self.blocks.capacity() * size_of::<(BlockHeader, u64)>();
-        (headers + self.records.capacity() + self.output.capacity().max(self.decoded_len)).max(MIN_JOB_WEIGHT)
-    }
-
-    fn clear(&mut self) {
-        self.blocks.clear();
-        self.records.clear();
-        self.output.clear();
-        (self.begins, self.decoded_len, self.fault) = (None, 0, None);
-    }
-}
-
-impl Job for DecodeJob {
-    type Setup = ();
-    /// The flag is set from a fault to the next segment, while the history is not to be used.
-    type Coder = (SegmentDecoder, bool);
-
-    fn coder((): ()) -> Self::Coder {
-        Default::default()
-    }
-
-    fn run(&mut self, (segment, broken): &mut Self::Coder) {
-        if let Some((limits, offset)) = self.begins {
-            segment.restart(limits, offset);
-            *broken = false;
-        }
-        if *broken {
-            return;
-        }
-        let mut records = &self.records[..];
-        self.fault = self.blocks.iter().find_map(|(header, offset)| {
-            let block = match segment.decode(header, records) {
-                Ok(block) => block,
-                Err(error) => return Some(error.at(*offset)),
-            };
-            self.output.reserve_exact(self.decoded_len - self.output.len());
-            self.output.extend_from_slice(block);
-            records = &records[header.record_len()..];
-            None
-        });
-        *broken = self.fault.is_some();
-    }
-}
 
 /// Why no more jobs are being made. The caller hears of it after the jobs that are out.
 enum Halt {
@@ -110,23 +35,32 @@ pub(in crate::adapters) struct ParallelDecoder {
     weight_out: usize,
     /// The job that blocks are being gathered in.
     job: DecodeJob,
+    /// Jobs of lines that wait to learn whether a block within `window` after them needs history.
+    held: VecDeque<DecodeJob>,
+    window: usize,
     /// The job whose output the caller is reading.
     current: DecodeJob,
-    spare: Vec<DecodeJob>,
+    /// A finished job, kept for its lists.
+    spare: DecodeJob,
+    shelf: Shelf,
     halt: Option<Halt>,
 }
 
 impl ParallelDecoder {
     pub fn new(options: ReaderOptions, workers: usize) -> Self {
+        let shelf = Shelf::default();
         Self {
-            pool: Pool::new((), workers),
+            pool: Pool::new(shelf.clone(), workers),
             parser: Parser::new(options, Point::default()),
             max_weight: workers.saturating_mul(WEIGHT_PER_THREAD),
             allowance: usize::MAX,
             weight_out: 0,
             job: DecodeJob::default(),
+            held: VecDeque::new(),
+            window: 0,
             current: DecodeJob::default(),
-            spare: Vec::new(),
+            spare: DecodeJob::default(),
+            shelf,
             halt: None,
         }
     }
@@ -135,8 +69,9 @@ impl ParallelDecoder {
     pub fn jump(&mut self, point: Point) {
         self.pool.abandon();
         self.parser = Parser::new(self.parser.options(), point);
-        self.job.clear();
-        self.current.clear();
+        self.job.clear(&self.shelf);
+        self.held.clear();
+        self.current.clear(&self.shelf);
         (self.weight_out, self.halt) = (0, None);
         self.allowance = 1;
     }
@@ -149,7 +84,7 @@ impl ParallelDecoder {
 
     #[inline]
     pub fn block(&self) -> &[u8] {
-        &self.current.output
+        self.current.output()
     }
 
     /// Makes [`block`](Self::block) the next decoded bytes, and returns their length: zero at the end.
@@ -158,25 +93,18 @@ impl ParallelDecoder {
             if let Some(fault) = &self.current.fault {
                 return Err(fault.clone().into());
             }
-            self.recycle_current();
+            self.current.clear(&self.shelf);
+            self.spare = mem::take(&mut self.current);
             self.feed(inbox, source);
             match self.pool.collect(true)? {
                 Some(job) => self.current = job,
                 None => return self.report_halt(),
             }
-            self.weight_out -= self.current.weight;
-            self.allowance = self.allowance.saturating_add(self.current.output.len() / 2);
-            if !self.current.output.is_empty() {
-                return Ok(self.current.output.len());
+            self.weight_out -= self.current.weight();
+            self.allowance = self.allowance.saturating_add(self.current.output().len() / 2);
+            if !self.current.output().is_empty() {
+                return Ok(self.current.output().len());
             }
-        }
-    }
-
-    fn recycle_current(&mut self) {
-        let mut job = mem::take(&mut self.current);
-        if job.output.capacity() > 0 && self.spare.len() < MAX_SPARE_JOBS {
-            job.clear();
-            self.spare.push(job);
         }
     }
 
@@ -198,15 +126,17 @@ impl ParallelDecoder {
             match self.take_record(inbox) {
                 Ok(true) => {}
                 Ok(false) if self.may_read(inbox) => self.read(inbox, source),
-                Ok(false) => break,
+                Ok(false) => return self.submit_all(),
                 Err(fault) => self.halt = Some(Halt::Fault(fault)),
             }
         }
-        self.submit();
+        if self.halt.is_some() || self.pool.jobs_out() == 0 {
+            self.submit_all();
+        }
     }
 
     fn is_idle(&self) -> bool {
-        self.pool.jobs_out() == 0 && self.job.blocks.is_empty()
+        self.pool.jobs_out() == 0 && self.job.is_empty() && self.held.is_empty()
     }
 
     /// A live source that has gone quiet gave a short read last, or stopped between two records.
@@ -234,13 +164,16 @@ impl ParallelDecoder {
                 };
                 self.job.add(header, self.parser.place().compressed, record);
                 self.parser.pass_block(&header);
+                self.job.is_history |= !header.is_lines();
                 if self.job.is_full() {
-                    self.submit();
+                    self.close_job();
                 }
                 header.record_len()
             }
             Next::Segment { len, limits, point } => {
-                self.submit();
+                self.close_job();
+                self.release(self.held.len(), false);
+                self.window = limits.window();
                 self.job.begins = Some((limits, point.in_stream.decoded));
                 len
             }
@@ -250,16 +183,36 @@ impl ParallelDecoder {
         Ok(true)
     }
 
-    fn submit(&mut self) {
-        if self.job.blocks.is_empty() {
+    /// Submits every block so far, ready for whatever follows them.
+    fn submit_all(&mut self) {
+        self.close_job();
+        self.release(self.held.len(), true);
+    }
+
+    /// Ends the job that is being gathered, and submits those whose part in the history is known.
+    fn close_job(&mut self) {
+        if self.job.is_empty() {
             return;
         }
-        let mut job = mem::replace(&mut self.job, self.spare.pop().unwrap_or_default());
-        job.weight = job.weigh();
-        self.weight_out += job.weight;
-        let begins_segment = job.begins.is_some();
-        if self.pool.submit(job, begins_segment).is_err() {
-            self.halt = Some(Halt::Broken);
+        let job = mem::replace(&mut self.job, mem::take(&mut self.spare));
+        self.weight_out += job.weight();
+        let reads_history = job.is_history;
+        self.held.push_back(job);
+        if reads_history {
+            return self.release(self.held.len(), true);
+        }
+        while self.held.iter().skip(1).map(|job| job.decoded_len).sum::<usize>() >= self.window {
+            self.release(1, false);
+        }
+    }
+
+    fn release(&mut self, count: usize, is_history: bool) {
+        for mut job in self.held.drain(..count) {
+            let begins_segment = job.begins.is_some();
+            job.is_history = is_history;
+            if self.pool.submit(job, begins_segment).is_err() {
+                self.halt = Some(Halt::Broken);
+            }
         }
     }
 }

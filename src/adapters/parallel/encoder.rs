@@ -5,25 +5,46 @@ use std::mem;
 
 use super::pool::{Job, Pool};
 use crate::adapters::outbox::Outbox;
+use crate::cpu::{Cpu, tuned};
 use crate::methods::Settings;
 use crate::options::WriterOptions;
 use crate::stream::{Cutter, Framer, Output, SegmentEncoder, Written};
 
 /// The most input in one job.
 const JOB_LEN: usize = 1 << 20;
+/// Shorter writes do not pay for the fence after a copy past the cache.
+const MIN_LEN_PAST_CACHE: usize = 8 << 10;
 /// The most jobs that are out for each thread. Larger segments overlap only in part.
 const MAX_JOBS_PER_THREAD: u64 = 64;
-/// Beyond a segment's worth, so that a worker finds its next job waiting.
-const SPARE_JOBS_PER_THREAD: u64 = 2;
 
 #[derive(Default)]
 struct EncodeJob {
     /// The segment's decoded offset, if this job begins one.
     begins: Option<u64>,
+    /// The input is the first `len` bytes.
     input: Vec<u8>,
+    len: usize,
     drain: bool,
     output: Vec<u8>,
     written: Written,
+}
+
+impl EncodeJob {
+    fn append(&mut self, bytes: &[u8]) {
+        let (start, end) = (self.len, self.len + bytes.len());
+        if self.input.len() < end {
+            // Powers of two never overshoot `JOB_LEN`, as doubling from any other size would.
+            self.input.reserve_exact(end.next_power_of_two() - self.input.len());
+            self.input.truncate(start);
+            self.input.extend_from_slice(bytes);
+        } else if bytes.len() < MIN_LEN_PAST_CACHE {
+            self.input[start..end].copy_from_slice(bytes);
+        } else {
+            // The job waits for about a segment, and a worker may be sharing this core.
+            tuned!(|cpu| cpu.copy_past_cache(bytes, &mut self.input[start..end]));
+        }
+        self.len = end;
+    }
 }
 
 impl Job for EncodeJob {
@@ -39,7 +60,7 @@ impl Job for EncodeJob {
             segment.restart(offset);
         }
         self.written = Written::default();
-        let mut input = &self.input[..];
+        let mut input = &self.input[..self.len];
         while !input.is_empty() {
             self.written += segment.write_blocks(false, &mut self.output);
             let (taken, rest) = input.split_at(input.len().min(segment.blocks.room()));
@@ -69,7 +90,8 @@ pub(in crate::adapters) struct ParallelEncoder {
 impl ParallelEncoder {
     pub fn new(options: WriterOptions, workers: usize) -> Self {
         let jobs_per_segment = options.segments().map_or(1, |size| size.get().div_ceil(JOB_LEN as u64));
-        let jobs_per_thread = (jobs_per_segment + SPARE_JOBS_PER_THREAD).min(MAX_JOBS_PER_THREAD);
+        // A worker with an easy segment finds the next one waiting while a hard one is still out.
+        let jobs_per_thread = (jobs_per_segment + jobs_per_segment / 2 + 1).min(MAX_JOBS_PER_THREAD);
         Self {
             pool: Pool::new(options.settings, workers),
             max_jobs_out: workers * jobs_per_thread as usize,
@@ -86,14 +108,14 @@ impl ParallelEncoder {
         self.pool.abandon();
         self.cutter.close();
         self.framer.reset();
-        self.job.input.clear();
+        self.job.len = 0;
         (self.taken, self.undrained) = (0, false);
     }
 
     /// Takes some of `input`, which is not empty, unless it fails.
     pub fn write(&mut self, input: &[u8], outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<usize> {
         let segment_ended = self.undrained && !self.cutter.is_open();
-        if segment_ended || self.job.input.len() == JOB_LEN {
+        if segment_ended || self.job.len == JOB_LEN {
             self.send_results(self.max_jobs_out - 1, outbox, sink)?;
             self.submit(segment_ended)?;
         }
@@ -101,11 +123,8 @@ impl ParallelEncoder {
             self.cutter.open();
             self.job.begins = Some(self.taken);
         }
-        let taken = self.cutter.take(&input[..input.len().min(JOB_LEN - self.job.input.len())]);
-        // Powers of two never overshoot `JOB_LEN`, as doubling from any other size would.
-        let gathered = self.job.input.len();
-        self.job.input.reserve_exact((gathered + taken.len()).next_power_of_two() - gathered);
-        self.job.input.extend_from_slice(taken);
+        let taken = self.cutter.take(&input[..input.len().min(JOB_LEN - self.job.len)]);
+        self.job.append(taken);
         self.taken += taken.len() as u64;
         self.undrained = true;
         Ok(taken.len())
@@ -143,7 +162,7 @@ impl ParallelEncoder {
                 out.put(&job.output);
                 self.framer.count(job.written);
             });
-            job.input.clear();
+            job.len = 0;
             job.output.clear();
             // A block can be many jobs long, and in time every job would hold room for one.
             job.output.shrink_to(JOB_LEN);

@@ -3,9 +3,11 @@
 //! The calling thread does all the I/O and cuts the work into jobs. The jobs of one segment go to one
 //! worker, in order, so a segment of any size streams through in bounded memory.
 
+mod decode_job;
 mod decoder;
 mod encoder;
 mod pool;
+mod shelf;
 
 pub(super) use decoder::ParallelDecoder;
 pub(super) use encoder::ParallelEncoder;

@@ -1,0 +1,47 @@
+//! Output buffers that wait to be used again.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// A worker takes a buffer only when it starts on a job, and gets the one that came back last. So
+/// few are ever made, and those are often still in a cache.
+#[derive(Clone, Default)]
+pub(super) struct Shelf(Arc<Mutex<Vec<Vec<u8>>>>);
+
+impl Shelf {
+    /// `len` bytes of any value. Spare buffers make way for a new one, so all of them together never
+    /// take more memory than those in use once did.
+    pub fn take(&self, len: usize) -> Vec<u8> {
+        let mut spare = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(index) = spare.iter().rposition(|buffer| buffer.len() == len) {
+            return spare.remove(index);
+        }
+        let mut freed = 0;
+        while freed < len && !spare.is_empty() {
+            freed += spare.remove(0).len();
+        }
+        drop(spare);
+        vec![0; len]
+    }
+
+    pub fn put(&self, buffer: Vec<u8>) {
+        if !buffer.is_empty() {
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).push(buffer);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Shelf;
+
+    #[test]
+    fn the_latest_buffer_that_fits_is_reused_and_misfits_make_way() {
+        let shelf = Shelf::default();
+        [vec![1; 4], vec![2; 4], vec![3; 4], vec![4; 4], vec![5; 9]]
+            .into_iter()
+            .for_each(|buffer| shelf.put(buffer));
+        assert_eq!(shelf.take(4), [4; 4]);
+        assert_eq!(shelf.take(5), [0; 5]);
+        assert_eq!([shelf.take(4), shelf.take(4)], [[3; 4], [0; 4]]);
+    }
+}
