@@ -72,12 +72,19 @@ impl BlockDecoder {
                 (if len > window { end } else { window + len }) + len / 8 + 3 * SLACK - self.window.len(),
             );
         }
+        // A stored block is all there, so the window need not be zeroed where it grows for one.
+        let is_in_place = kind == BlockKind::Stored && payload.len() == len && self.window.len() < end;
+        if is_in_place {
+            self.window.resize(start, 0);
+            self.window.extend_from_slice(payload);
+        }
         sized(&mut self.window, end + SLACK);
         let history = History { bytes: &mut self.window, start, end, older_end: self.older_end, window };
         let stored = payload.len();
         let mut payload = Payload::new(payload);
         payload.ledger = self.ledger.as_deref_mut();
         match kind {
+            BlockKind::Stored if is_in_place => drop(payload.bytes(len)?),
             BlockKind::Stored => history.bytes[start..end].copy_from_slice(payload.bytes(len)?),
             BlockKind::Rle | BlockKind::RleHuffman => {
                 runs::read(&mut payload, "literals", &mut history.bytes[start..end])?

@@ -38,8 +38,8 @@ impl Tuning {
             5 => (22, 22, effort(Lazy { depth: 12, edge: 64 }, 20)),
             6 => (22, 22, effort(Lazy { depth: 32, edge: 256 }, 21)),
             7 => (23, 23, effort(OptimalRows { depth: 16, passes: 1 }, 22)),
-            8 => (23, 23, effort(OptimalTree { depth: 16, passes: 1 }, 22)),
-            _ => (23, 23, effort(OptimalTree { depth: 64, passes: 2 }, 22)),
+            8 => (23, 23, effort(OptimalTree { depth: 12, passes: 1 }, 22)),
+            _ => (23, 23, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
         };
         let lazy = |depth, edge, table_log| effort(Lazy { depth, edge }, table_log);
         let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);

@@ -6,6 +6,11 @@ use crate::huffman::histogram::{histogram, log2};
 
 /// Prices are in units of one bit divided by this.
 const PER_BIT: u32 = 32;
+/// What the time to decode a sequence is taken to be worth.
+const SEQUENCE_TIME: u32 = 2 * PER_BIT;
+/// The same for a match from so far back that the decoder misses its caches.
+const MISS_TIME: u32 = 2 * PER_BIT;
+const FAR: u32 = 1 << 20;
 
 pub(super) struct Prices {
     literals: [u32; 256],
@@ -76,9 +81,10 @@ impl Prices {
             let price = |len: usize| tokens[usize::from(token(run as u32, MIN_MATCH.max(len as u32)))];
             std::array::from_fn(|len| price(len).saturating_sub(runs[run]))
         });
-        let mut offsets = price_list(offsets);
+        let mut offsets = price_list(offsets).map(|price| price + SEQUENCE_TIME);
         for class in RECENT..OFFSET_CLASSES as u32 {
-            offsets[class as usize] += PER_BIT * offset_base(class).1;
+            let (least, open_bits) = offset_base(class);
+            offsets[class as usize] += PER_BIT * open_bits + if least >= FAR { MISS_TIME } else { 0 };
         }
         Self {
             literals: price_list(literals),

@@ -91,6 +91,10 @@ impl Finder for Tree {
             let node = self.node(earlier);
             let children = [self.children[node], self.children[node + 1]];
             let known = shared[0].min(shared[1]);
+            for child in children.map(|child| child as usize) {
+                cpu.prefetch(bytes, child + known);
+                cpu.prefetch(&self.children, self.node(child));
+            }
             let len = known + cpu.match_len(sorted, earlier + known, at + known);
             if len > best {
                 best = len;
