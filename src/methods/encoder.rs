@@ -177,7 +177,7 @@ impl BlockEncoder {
 
     /// Codes a block of lines, unless `auto` finds that LZ77 does better.
     fn code_lines(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
-        let Tuning { limits, lines: effort, .. } = self.tuning;
+        let Tuning { limits, lines: effort, lines_len, .. } = self.tuning;
         let pending = self.window.pending();
         if self.method == Method::Auto && self.echo.is_heard(pending, limits.window()) {
             self.lz_debt = pending.len();
@@ -186,7 +186,8 @@ impl BlockEncoder {
         // An unfinished line waits for the next block.
         let last_newline = memchr::memrchr(b'\n', pending).filter(|&at| !drain && at >= pending.len() / 2);
         let len = last_newline.map_or(pending.len(), |at| at + 1);
-        let lines = self.lines.get_or_insert_with(|| Box::new(LineEncoder::new(effort, limits.block())));
+        let lines =
+            self.lines.get_or_insert_with(|| Box::new(LineEncoder::new(effort, lines_len, limits.block())));
         Some((BlockKind::Lines, lines.encode(self.window.padded(len), &mut self.payload)))
     }
 

@@ -60,8 +60,8 @@ impl Tuning {
             };
         let lines = match level {
             _ if settings.low_memory => lines(lazy(4, 16, 13), None, [6, 2, 16, 1, 1], 15),
-            1 | 2 => lines(effort(Single, 14), None, [4, 1, 32, 1, 1], 15),
-            3 => lines(effort(Single, 14), None, [8, 2, 16, 1, 1], 15),
+            1 | 2 => lines(effort(Single, 14), None, [4, 1, 64, 1, 1], 15),
+            3 => lines(effort(Single, 14), None, [8, 2, 32, 1, 1], 15),
             4 => lines(lazy(12, 32, 18), None, [10, 6, 8, 2, 1], 0),
             5 => lines(lazy(24, 128, 19), None, [12, 8, 4, 2, 2], 0),
             6 => lines(rows(16, 1), None, [16, 12, 2, 2, 3], 0),

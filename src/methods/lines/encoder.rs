@@ -52,6 +52,8 @@ struct Dictionary {
 
 pub(crate) struct LineEncoder {
     block_limit: usize,
+    /// Memory grows with the cells, so blocks that are shorter than the limit get fewer than it allows.
+    max_cells: usize,
     split: Split,
     wildcards: Wildcards,
     templates: Templates,
@@ -68,11 +70,14 @@ pub(crate) struct LineEncoder {
 }
 
 impl LineEncoder {
-    pub fn new(effort: LineEffort, block_limit: usize) -> Self {
+    /// An encoder for blocks of up to `block_len` bytes, in a stream that allows `block_limit`.
+    pub fn new(effort: LineEffort, block_len: usize, block_limit: usize) -> Self {
+        let max_cells = max_cells(block_limit).min(block_len / 7);
         let matcher =
             Matcher::new(effort.text, max_text(block_limit).next_power_of_two().min(Limits::MAX.window()));
         Self {
             block_limit,
+            max_cells,
             split: Split::default(),
             wildcards: Wildcards::default(),
             templates: Templates::default(),
@@ -82,7 +87,7 @@ impl LineEncoder {
                 matcher,
                 is_void: true,
             },
-            columns: ColumnWriter::new(effort, max_cells(block_limit)),
+            columns: ColumnWriter::new(effort, max_cells),
             sequences: SequenceWriter::default(),
             template_ids: Vec::new(),
             line_ids: Vec::new(),
@@ -102,7 +107,7 @@ impl LineEncoder {
     /// Appends the payload for the start of `block`, less its padding, and returns how much of it
     /// that covers: all, unless that would be too many cells.
     pub fn encode(&mut self, block: &[u8], out: &mut Vec<u8>) -> usize {
-        let len = self.split.split(block, max_cells(self.block_limit));
+        let len = self.split.split(block, self.max_cells);
         self.plan(block);
         self.templates.new_tags.iter().for_each(|&tag| self.columns.forget(tag));
         let (flags, text_start) = self.make_room(len);
@@ -137,7 +142,7 @@ impl LineEncoder {
         tuned!(|cpu| self.wildcards.find(cpu, block, &self.split));
         loop {
             tuned!(|cpu| self.templates.plan(cpu, block, &self.split, &self.wildcards.found));
-            if self.cell_count() <= max_cells(self.block_limit) {
+            if self.cell_count() <= self.max_cells {
                 return;
             }
             // The split kept within the limit, so wildcards broke it.
@@ -154,7 +159,7 @@ impl LineEncoder {
         let most_text = self.templates.text.len() + (len - literal_len) + hole_count;
         let dictionary = &mut self.dictionary;
         let is_full = dictionary.text.len() + most_text > max_text(self.block_limit)
-            || dictionary.templates.len() + self.templates.spans.len() > max_cells(self.block_limit);
+            || dictionary.templates.len() + self.templates.spans.len() > self.max_cells;
         if !(std::mem::take(&mut dictionary.is_void) || is_full) {
             return (0, dictionary.text.len());
         }
