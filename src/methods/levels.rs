@@ -32,7 +32,7 @@ impl Tuning {
         let (window_log, block_log, lz) = match level {
             _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
             1 => (20, 20, effort(Single, 14)),
-            2 => (21, 21, effort(Double, 15)),
+            2 => (21, 21, effort(Single, 16)),
             3 => (21, 21, effort(Double, 16)),
             4 => (22, 22, effort(Lazy { depth: 4, edge: 16 }, 18)),
             5 => (22, 22, effort(Lazy { depth: 12, edge: 64 }, 20)),
@@ -76,7 +76,7 @@ impl Tuning {
             // Larger blocks code smaller, but the pass over each column then misses the cache.
             lines_len: if level < 4 { limits.block().min(1040 << 10) } else { limits.block() },
             lz,
-            short_lz: matches!(lz.parser, Double).then_some(lazy(3, 12, 16)),
+            short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines,
             tries_lines: level > 1 && !settings.low_memory,
         }

@@ -197,6 +197,10 @@ fn parse_double(
         if cpu.load_u32(bytes, at + 1 - offset) == (word >> 8) as u32 {
             at += 1;
             end = match_end(cpu, bytes, at, offset);
+        } else if (cpu.load_u64(bytes, at - offset) ^ word) >> 16 == 0 && (word as u8).is_ascii_digit() {
+            // A number has changed in its last two digits.
+            at += 2;
+            end = match_end(cpu, bytes, at, offset);
         } else if let Some(found) = verify(cpu, bytes, long_entry, word, at, reach) {
             (offset, older_offset) = (found, offset);
             end = match_end(cpu, bytes, at, offset);
