@@ -24,7 +24,7 @@ pub(crate) mod coding {
 }
 
 /// From this length on, the speed of several streams is worth their dozen bytes.
-const MIN_LEN_FOR_STREAMS: usize = 1024;
+const MIN_LEN_FOR_STREAMS: usize = 512;
 /// Shorter arrays seldom pay for a table.
 const MIN_LEN_FOR_HUFFMAN: usize = 8;
 

@@ -4,6 +4,8 @@
 mod common;
 mod costly;
 mod craft;
+#[path = "../common/flushed.rs"]
+mod flushed;
 mod generator;
 mod reference;
 mod support;

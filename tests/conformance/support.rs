@@ -7,18 +7,10 @@ use huffstream::{Error, ErrorKind, HuffmanReader, HuffmanWriter, Level, WriterOp
 use crate::craft::{Payload, Stream};
 use crate::reference::{self, Decoded, Fault, Feature, Features};
 
+pub use crate::flushed::pack_flushed;
+
 pub fn levels() -> impl Iterator<Item = Level> {
     (1..).map_while(Level::new)
-}
-
-/// A stream that was flushed after every `step` bytes of its text.
-pub fn pack_flushed(text: &[u8], step: usize, options: WriterOptions) -> Vec<u8> {
-    let mut writer = HuffmanWriter::with_options(Vec::new(), options);
-    for piece in text.chunks(step) {
-        writer.write_all(piece).unwrap();
-        writer.flush().unwrap();
-    }
-    writer.finish().unwrap()
 }
 
 pub fn pack(text: &[u8], options: WriterOptions) -> Vec<u8> {

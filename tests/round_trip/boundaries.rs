@@ -49,7 +49,7 @@ fn blocks_of_128_kib() {
 
 #[test]
 fn the_window_and_largest_block_of_the_fastest_and_the_default_level() {
-    const LINES_BLOCK: usize = 528 * KIB;
+    const LINES_BLOCK: usize = 1040 * KIB;
     let log = repeating_log(2 * MIB + 1);
     for &method in Method::ALL {
         around(MIB, &log, options(method, Level::FASTEST));

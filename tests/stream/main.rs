@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod craft;
+#[path = "../common/flushed.rs"]
+mod flushed;
 mod support;
 
 mod api;

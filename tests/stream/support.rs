@@ -8,6 +8,8 @@ use huffstream::{Error, ErrorKind, HuffmanReader, HuffmanWriter, ReaderOptions, 
 
 use crate::common::logs;
 
+pub use crate::flushed::pack_flushed;
+
 pub fn log(len: usize) -> Vec<u8> {
     logs::app(len, 1)
 }
@@ -23,16 +25,6 @@ pub fn segments_of(size: u64) -> WriterOptions {
 pub fn pack(text: &[u8], options: WriterOptions) -> Vec<u8> {
     let mut writer = HuffmanWriter::with_options(Vec::new(), options);
     writer.write_all(text).unwrap();
-    writer.finish().unwrap()
-}
-
-/// A stream that was flushed after every `step` bytes of its text.
-pub fn pack_flushed(text: &[u8], step: usize, options: WriterOptions) -> Vec<u8> {
-    let mut writer = HuffmanWriter::with_options(Vec::new(), options);
-    for piece in text.chunks(step) {
-        writer.write_all(piece).unwrap();
-        writer.flush().unwrap();
-    }
     writer.finish().unwrap()
 }
 

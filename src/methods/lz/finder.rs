@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::sequence::Sequence;
 use crate::cpu::Cpu;
 
 /// Searches stop this far before the end, so that they can load words without a check.
@@ -81,10 +82,31 @@ pub(super) fn len_before(cpu: impl Cpu, bytes: &[u8], at: usize, offset: usize, 
 
 /// Whether all of `range` equals the bytes `offset` earlier.
 #[inline(always)]
-pub(super) fn covers(cpu: impl Cpu, bytes: &[u8], range: std::ops::Range<usize>, offset: usize) -> bool {
+fn covers(cpu: impl Cpu, bytes: &[u8], range: Range<usize>, offset: usize) -> bool {
     // With a whole vector to spare, the comparison never has to go byte by byte.
     let bytes = &bytes[..bytes.len().min(range.end + 31)];
     range.start >= offset && cpu.match_len(bytes, range.start - offset, range.start) >= range.len()
+}
+
+/// The sequence for the match of `matched`, after the sequences `earlier` that end at `anchor`. It
+/// takes the place of any of the last that it could have covered too; the number that stay is returned.
+#[inline(always)]
+pub(super) fn absorb(
+    cpu: impl Cpu,
+    bytes: &[u8],
+    mut earlier: &[Sequence],
+    anchor: usize,
+    matched: Range<usize>,
+    offset: usize,
+) -> (usize, Sequence) {
+    let (mut literals, mut start) = (matched.start - anchor, matched.start);
+    while literals == 0
+        && let [rest @ .., last] = earlier
+        && covers(cpu, bytes, start - last.len as usize..start, offset)
+    {
+        (literals, start, earlier) = (last.literals as usize, start - last.len as usize, rest);
+    }
+    (earlier.len(), Sequence::new(literals, matched.end - start, offset))
 }
 
 /// Moves every position in `table` down by `by`. Those that fall off become 0, which is harmless:

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::finder::{self, MARGIN, covers, hash, in_reach, len_before, step};
+use super::finder::{self, MARGIN, absorb, hash, in_reach, len_before, step};
 use super::sequence::Sequence;
 use crate::buffer::filled;
 use crate::cpu::{Cpu, unchecked};
@@ -253,25 +253,18 @@ fn match_end(cpu: impl Cpu, bytes: &[u8], at: usize, offset: usize) -> usize {
 }
 
 /// Adds the match of `matched` to the `count` sequences that end at `anchor`, and returns their new
-/// number. It takes the place of any matches just before it that it could have covered too.
+/// number.
 #[inline(always)]
 fn append(
     cpu: impl Cpu,
     bytes: &[u8],
     out: &mut [Sequence],
-    mut count: usize,
+    count: usize,
     anchor: usize,
     matched: Range<usize>,
     offset: usize,
 ) -> usize {
-    let (mut literals, mut start) = (matched.start - anchor, matched.start);
-    while literals == 0 && count > 0 {
-        let last = cpu.get(out, count - 1);
-        if !covers(cpu, bytes, start - last.len as usize..start, offset) {
-            break;
-        }
-        (literals, start, count) = (last.literals as usize, start - last.len as usize, count - 1);
-    }
-    cpu.set(out, count, Sequence::new(literals, matched.end - start, offset));
-    count + 1
+    let (kept, sequence) = absorb(cpu, bytes, &out[..count], anchor, matched, offset);
+    cpu.set(out, kept, sequence);
+    kept + 1
 }

@@ -1,6 +1,6 @@
 //! The lazy parser, which gives up a match when the next position has a better one.
 
-use super::finder::{Finder, MARGIN, Match, covers, len_before, step};
+use super::finder::{Finder, MARGIN, Match, absorb, len_before, step};
 use super::rows::Rows;
 use super::sequence::{Recent, Sequence};
 use crate::bits::bit_len;
@@ -70,15 +70,10 @@ pub(super) fn parse(
             (at, best) = (searched, next);
         }
         let (end, offset) = (at + best.found.len as usize, best.found.offset as usize);
-        let mut first = at - len_before(cpu, bytes, at, offset, anchor);
-        let mut literals = first - anchor;
-        // It takes the place of any matches just before it that it could have covered too.
-        while let Some(last) =
-            out.pop_if(|last| literals == 0 && covers(cpu, bytes, first - last.len as usize..first, offset))
-        {
-            (literals, first) = (last.literals as usize, first - last.len as usize);
-        }
-        out.push(Sequence::new(literals, end - first, offset));
+        let first = at - len_before(cpu, bytes, at, offset, anchor);
+        let (kept, sequence) = absorb(cpu, bytes, out, anchor, first..end, offset);
+        out.truncate(kept);
+        out.push(sequence);
         recent.record(best.found.offset);
         rows.insert_range(cpu, bytes, searched + 1, end, edge);
         (at, anchor) = (end, end);

@@ -1,110 +1,23 @@
-//! Symbols to Huffman bit streams and back.
-//!
-//! Decoding one stream is bound by the latency of each look-up, so a long array is cut into
-//! [`STREAMS`] parts that one loop decodes side by side.
+//! Bit streams to symbols.
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::lengths::CodeLengths;
-use super::table::{EncodeTable, Lookup, MAX_CODE_LEN, PairTable, TABLE_SIZE, with_lookup};
-use crate::bits::{BitReader, BitWriter, MAX_BITS};
+use super::{BATCH, BATCH_BYTES, size_width};
+use crate::bits::BitReader;
 use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
+use crate::huffman::lengths::CodeLengths;
+use crate::huffman::table::{Lookup, PairTable, TABLE_SIZE, with_lookup};
 use crate::payload::Payload;
 
-pub(crate) const STREAMS: usize = 6;
-/// The symbols that fit between two refills or flushes.
-const BATCH: usize = 5;
-const _: () = assert!(BATCH as u32 * MAX_CODE_LEN as u32 <= MAX_BITS);
-/// The most bytes that a batch moves a stream on by.
-const BATCH_BYTES: usize = 7;
-/// The room for eight flushes, which is checked once for them all.
-const GROUP_ROOM: usize = 8 * BATCH_BYTES + BitWriter::SLACK;
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
 const MARKER: u64 = 1 << 63;
 /// So many batches take about a cache line.
 const FETCH_EVERY: usize = 8;
-/// A table of pairs pays for itself on this many symbols, if their codes are short.
-const MIN_LEN_FOR_PAIRS: usize = 24 << 10;
+/// A table of pairs pays for itself on this many symbols, if their codes are short. A fuzzer seldom
+/// makes so many.
+const MIN_LEN_FOR_PAIRS: usize = if cfg!(fuzzing) { 256 } else { 24 << 10 };
 const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
-
-/// The width of the stored sizes of streams that hold up to `part` symbols.
-fn size_width(part: usize) -> usize {
-    match part {
-        0..128 => 1,
-        128..32768 => 2,
-        _ => 3,
-    }
-}
-
-/// The bytes that `streams` streams take beside their codes, at most.
-pub(crate) fn overhead(streams: usize, len: usize) -> usize {
-    (streams - 1) * size_width(len / streams) + streams
-}
-
-/// Appends `symbols` as `streams` streams, after the sizes of all but the last. The last stream
-/// also takes what is left when the length is divided. `bits` is the total of their code lengths.
-#[allow(unsafe_code)]
-pub(crate) fn encode(symbols: &[u8], lengths: &CodeLengths, bits: usize, streams: usize, out: &mut Vec<u8>) {
-    let part = symbols.len() / streams;
-    let table = EncodeTable::new(lengths, part);
-    let (sizes_at, width) = (out.len(), size_width(part));
-    out.resize(sizes_at + overhead(streams, symbols.len()) + bits / 8 + GROUP_ROOM, 0);
-    let mut end = sizes_at + (streams - 1) * width;
-    for stream in 0..streams {
-        let is_last = stream + 1 == streams;
-        let symbols = if is_last { &symbols[stream * part..] } else { &symbols[stream * part..][..part] };
-        // SAFETY: `encode_stream` checks the room before each group that it writes unchecked.
-        let size = unsafe { unchecked!(|cpu| encode_stream(cpu, symbols, &table, &mut out[end..])) };
-        end += size;
-        if !is_last {
-            LittleEndian::write_uint(&mut out[sizes_at + stream * width..], size as u64, width);
-        }
-    }
-    out.truncate(end);
-}
-
-#[inline(always)]
-fn encode_stream(cpu: impl Cpu, symbols: &[u8], table: &EncodeTable, out: &mut [u8]) -> usize {
-    let bits = BitWriter::new(out);
-    #[cfg(target_arch = "x86_64")]
-    let (bits, symbols) = encode_wide(cpu, symbols, table, bits);
-    let mut bits = bits;
-    let add = |bits: &mut BitWriter<'_>, &symbol: &u8| {
-        bits.add(table.codes[usize::from(symbol)], table.lengths[usize::from(symbol)])
-    };
-    let (groups, rest) = symbols.as_chunks::<{ 4 * BATCH }>();
-    for group in groups {
-        assert!(bits.room() >= GROUP_ROOM);
-        for batch in group.as_chunks::<BATCH>().0 {
-            batch.iter().for_each(|symbol| add(&mut bits, symbol));
-            bits.flush(cpu);
-        }
-    }
-    for batch in rest.chunks(BATCH) {
-        batch.iter().for_each(|symbol| add(&mut bits, symbol));
-        bits.flush(Portable);
-    }
-    bits.finish().len()
-}
-
-/// Writes as many of `symbols` as AVX-512 can, and returns the rest.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn encode_wide<'a, 'b>(
-    cpu: impl Cpu,
-    symbols: &'a [u8],
-    table: &EncodeTable,
-    bits: BitWriter<'b>,
-) -> (BitWriter<'b>, &'a [u8]) {
-    let Some((wide, planes)) = &table.wide else { return (bits, symbols) };
-    let (chunks, rest) = symbols.as_chunks();
-    let bits = wide.join_codes(chunks, planes, bits, |bits, words, lens| {
-        assert!(bits.room() >= GROUP_ROOM);
-        words.iter().zip(lens).for_each(|(&word, &len)| bits.put(cpu, word, len as u32));
-    });
-    (bits, rest)
-}
 
 /// Fills `out` from `N` streams of a complete code.
 pub(crate) fn decode<const N: usize>(
