@@ -9,7 +9,7 @@ pub enum Kernels {
     Portable,
     /// AVX2 and BMI2, for every hot loop.
     Avx2,
-    /// AVX-512, for the line splitter.
+    /// AVX-512, for the line splitter and the Huffman encoder.
     Avx512,
 }
 
