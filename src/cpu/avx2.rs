@@ -86,6 +86,12 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
+    fn low_bits(self, word: u64, count: u32) -> u64 {
+        // SAFETY: `self` proves BMI2.
+        unsafe { _bzhi_u64(word, count) }
+    }
+
+    #[inline(always)]
     fn prefetch<T>(self, items: &[T], at: usize) {
         // SAFETY: a prefetch never faults, whatever the address.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast()) }
@@ -260,6 +266,36 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
         unsafe {
             let placed = _mm_shuffle_epi8(narrow(digits), narrow(order));
             transmute::<__m128i, [u8; 16]>(_mm_add_epi8(placed, narrow(pattern)))
+        }
+    }
+
+    #[inline(always)]
+    fn pack_pairs(self, entries: [u32; 8]) -> ([u8; 16], usize) {
+        /// For each set of entries that are pairs, which of the 16 bytes are kept.
+        static KEPT: [[u8; 16]; 256] = {
+            let (mut table, mut pairs) = ([[128; 16]; 256], 0);
+            while pairs < 256 {
+                let (mut byte, mut len) = (0, 0);
+                while byte < 16 {
+                    if byte % 2 == 0 || pairs >> (byte / 2) & 1 == 1 {
+                        table[pairs][len] = byte;
+                        len += 1;
+                    }
+                    byte += 1;
+                }
+                pairs += 1;
+            }
+            table
+        };
+        const MIDDLES: i64 = i64::from_le_bytes([1, 2, 5, 6, 9, 10, 13, 14]);
+        // SAFETY: `self` proves AVX2, the sizes are equal, and any bits are a vector or a byte array.
+        unsafe {
+            let entries = transmute::<[u32; 8], __m256i>(entries);
+            let pairs = _mm256_movemask_ps(_mm256_castsi256_ps(entries)) as usize;
+            let middles = _mm256_shuffle_epi8(entries, _mm256_set1_epi64x(MIDDLES));
+            let middles = _mm256_castsi256_si128(_mm256_permute4x64_epi64::<0b10_00>(middles));
+            let bytes = _mm_shuffle_epi8(middles, narrow(KEPT[pairs]));
+            (transmute::<__m128i, [u8; 16]>(bytes), 8 + pairs.count_ones() as usize)
         }
     }
 }

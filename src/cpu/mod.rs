@@ -33,6 +33,9 @@ pub(crate) struct ByteClasses<Bits = u32> {
     pub commas: Bits,
 }
 
+/// The flag of an entry that holds two bytes for [`Cpu::pack_pairs`].
+pub(crate) const IS_PAIR: u32 = 1 << 31;
+
 /// The primitives that hot loops are built from. The default methods are the portable ones.
 pub(crate) trait Cpu: Copy {
     #[inline(always)]
@@ -65,6 +68,12 @@ pub(crate) trait Cpu: Copy {
     #[inline(always)]
     fn load_u64(self, bytes: &[u8], at: usize) -> u64 {
         u64::from_le_bytes(self.load(bytes, at))
+    }
+
+    /// [`low_bits`](crate::bits::low_bits), for a loop that would otherwise keep a mask and copy each word to apply it.
+    #[inline(always)]
+    fn low_bits(self, word: u64, count: u32) -> u64 {
+        crate::bits::low_bits(word, count)
     }
 
     /// Hints that `items[at]` is read soon. `at` may be out of range.
@@ -132,6 +141,13 @@ pub(crate) trait Cpu: Copy {
         std::array::from_fn(|i| {
             pattern[i].wrapping_add(digits.get(usize::from(order[i])).copied().unwrap_or(0))
         })
+    }
+
+    /// The second byte of each entry, followed by its third if it has [`IS_PAIR`], and how many
+    /// bytes that makes. The rest are zero.
+    #[inline(always)]
+    fn pack_pairs(self, entries: [u32; 8]) -> ([u8; 16], usize) {
+        portable::pack_pairs(entries)
     }
 
     /// How many bytes from `at` on equal those from `earlier` on. `earlier` is less than `at`.

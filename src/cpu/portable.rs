@@ -1,6 +1,6 @@
 //! The primitives in plain, safe Rust. They define what the vector ones must compute.
 
-use super::{ByteClasses, Cpu};
+use super::{ByteClasses, Cpu, IS_PAIR};
 
 /// Any processor.
 #[derive(Clone, Copy, Debug)]
@@ -63,4 +63,16 @@ fn eight_digits(value: u64) -> u64 {
 pub(super) fn spell(halves: [u32; 2]) -> [u8; 16] {
     let [high, low] = halves.map(|half| u128::from(eight_digits(half.into())));
     (high | low << 64).to_le_bytes()
+}
+
+#[inline(always)]
+pub(super) fn pack_pairs(entries: [u32; 8]) -> ([u8; 16], usize) {
+    let (mut bytes, mut len) = ([0; 16], 0);
+    for entry in entries {
+        let is_pair = entry & IS_PAIR != 0;
+        let [_, first, second, _] = entry.to_le_bytes();
+        bytes[len..len + 2].copy_from_slice(&[first, second * u8::from(is_pair)]);
+        len += 1 + usize::from(is_pair);
+    }
+    (bytes, len)
 }

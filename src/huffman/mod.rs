@@ -22,6 +22,7 @@ mod code;
 mod frequencies;
 pub(crate) mod histogram;
 pub(crate) mod lengths;
+mod pairs;
 pub(crate) mod streams;
 pub(crate) mod table;
 

@@ -1,7 +1,7 @@
 //! The code lengths of an array as they are stored, and the look-up tables built from them.
 
 use super::lengths::{CodeLengths, canonical_codes, for_each_code};
-use crate::bits::{BitReader, BitWriter, low_bits};
+use crate::bits::{BitReader, BitWriter};
 #[cfg(target_arch = "x86_64")]
 use crate::cpu::{Avx512, CodePlanes, tuned};
 use crate::cpu::{Cpu, Portable};
@@ -75,7 +75,7 @@ pub(crate) fn read_lengths(payload: &mut Payload<'_>) -> Decoded<CodeLengths> {
 }
 
 /// Each number of [`MAX_CODE_LEN`] bits, with its bits in reverse.
-static REVERSED: [u16; TABLE_SIZE] = {
+pub(super) static REVERSED: [u16; TABLE_SIZE] = {
     let (mut table, mut index) = ([0; TABLE_SIZE], 0);
     while index < TABLE_SIZE {
         table[index] = (index as u16).reverse_bits() >> (16 - MAX_CODE_LEN);
@@ -117,12 +117,11 @@ impl EncodeTable {
     }
 }
 
-/// Calls `work` with the table of a complete code. Most arrays have only short codes, and clear only
-/// a short table.
+/// Calls `work` with the table of a complete code, whose longest is of `bits` bits. Most arrays have
+/// only short codes, and clear only a short table.
 #[inline(always)]
-pub(crate) fn with_lookup<R>(lengths: &CodeLengths, work: impl FnOnce(Lookup<'_>) -> R) -> R {
+pub(crate) fn with_lookup<R>(lengths: &CodeLengths, bits: u32, work: impl FnOnce(Lookup<'_>) -> R) -> R {
     const SHORT_BITS: u32 = 9;
-    let bits: u32 = lengths.iter().fold(0, |longest, &len| longest.max(len)).into();
     let (mut short, mut long);
     let entries: &mut [u16] = if bits <= SHORT_BITS {
         short = [0; 1 << SHORT_BITS];
@@ -173,29 +172,6 @@ impl Lookup<'_> {
     /// The entry for a stream that goes on with `word`.
     #[inline(always)]
     pub fn look_up(self, cpu: impl Cpu, word: u64) -> u16 {
-        cpu.get(self.entries, low_bits(word, self.bits) as usize)
-    }
-}
-
-/// For each value of a stream's next [`MAX_CODE_LEN`] bits, the one or two symbols that they start with.
-pub(crate) struct PairTable {
-    /// From the highest byte: the symbols, a zero, and the length of their codes together.
-    pub entries: [u32; TABLE_SIZE],
-    /// How many symbols. They have a list of their own, so that one instruction loads and adds.
-    pub counts: [u32; TABLE_SIZE],
-}
-
-impl PairTable {
-    #[inline(always)]
-    pub fn new(cpu: impl Cpu, singles: Lookup<'_>) -> Self {
-        let mut table = Self { entries: [0; TABLE_SIZE], counts: [0; TABLE_SIZE] };
-        for ((entry, count), word) in table.entries.iter_mut().zip(&mut table.counts).zip(0..) {
-            let [len, first] = singles.look_up(cpu, word).to_le_bytes();
-            let [more, second] = singles.look_up(cpu, word >> len).to_le_bytes();
-            let fits = u8::from(len + more <= MAX_CODE_LEN);
-            (*entry, *count) =
-                (u32::from_be_bytes([first, second, 0, len + fits * more]), u32::from(1 + fits));
-        }
-        table
+        cpu.get(self.entries, cpu.low_bits(word, self.bits) as usize)
     }
 }

@@ -1,5 +1,7 @@
 //! Bit streams to symbols.
 
+use std::array::from_fn;
+
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{BATCH, BATCH_BYTES, size_width};
@@ -7,55 +9,78 @@ use crate::bits::BitReader;
 use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
 use crate::huffman::lengths::CodeLengths;
-use crate::huffman::table::{Lookup, PairTable, TABLE_SIZE, with_lookup};
+use crate::huffman::pairs::PairLookup;
+use crate::huffman::table::{Lookup, MAX_CODE_LEN, TABLE_SIZE, with_lookup};
 use crate::payload::Payload;
 
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
 const MARKER: u64 = 1 << 63;
-/// So many batches take about a cache line.
-const FETCH_EVERY: usize = 8;
 /// A table of pairs pays for itself on this many symbols, if their codes are short. A fuzzer seldom
 /// makes so many.
 const MIN_LEN_FOR_PAIRS: usize = if cfg!(fuzzing) { 256 } else { 24 << 10 };
 const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
+/// Entries of that table are gathered for so many batches, and then packed.
+const ROUND: usize = 8;
+
+/// How far each stream has got.
+#[derive(Clone, Copy)]
+struct Progress<const N: usize> {
+    /// In the bits of the source.
+    positions: [usize; N],
+    /// In the output: the next symbol, and the end of the stream's part.
+    next: [usize; N],
+    ends: [usize; N],
+}
 
 /// Fills `out` from `N` streams of a complete code.
+#[allow(unsafe_code)]
 pub(crate) fn decode<const N: usize>(
     payload: &mut Payload<'_>,
     lengths: &CodeLengths,
     out: &mut [u8],
 ) -> Decoded<()> {
-    with_lookup(lengths, |table| decode_with::<N>(payload, table, out))
-}
-
-#[allow(unsafe_code)]
-fn decode_with<const N: usize>(payload: &mut Payload<'_>, table: Lookup<'_>, out: &mut [u8]) -> Decoded<()> {
     let part = out.len() / N;
     let width = size_width(part);
     let mut starts = [0; N];
     for stream in 1..N {
         starts[stream] = starts[stream - 1] + LittleEndian::read_uint(payload.bytes(width)?, width) as usize;
     }
-    let source = payload.rest();
-    let mut positions = starts.map(|start| 8 * start);
-    let ends: [usize; N] =
-        std::array::from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part });
-    let mut next: [usize; N] = std::array::from_fn(|stream| stream * part);
-    if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * next[N - 1] {
-        (positions, next) = decode_by_pairs(source, table, positions, next, ends, out);
-    } else {
-        let done;
-        // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
-        (positions, done) = unsafe { unchecked!(|cpu| decode_batches(cpu, source, table, positions, out)) };
-        next = next.map(|start| start + done);
+    let mut progress = Progress {
+        positions: starts.map(|start| 8 * start),
+        next: from_fn(|stream| stream * part),
+        ends: from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part }),
+    };
+    let longest = lengths.iter().fold(0, |longest, &len| longest.max(len)).into();
+    if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * (N - 1) * part {
+        return decode_by_pairs(payload, lengths, longest, starts, progress, out);
     }
+    with_lookup(lengths, longest, |table| {
+        let (source, done);
+        source = payload.rest();
+        // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
+        (progress.positions, done) =
+            unsafe { unchecked!(|cpu| decode_batches(cpu, source, table, progress.positions, out)) };
+        progress.next = progress.next.map(|start| start + done);
+        finish(payload, |word| table.look_up(Portable, word).to_le_bytes(), starts, progress, out)
+    })
+}
 
-    for (stream, position) in positions.into_iter().enumerate() {
-        let mut bits = BitReader::at(source, position);
-        for batch in out[next[stream]..ends[stream]].chunks_mut(BATCH) {
+/// Decodes the rest of each stream with care, and checks where it ends. `look_up` gives the length
+/// of the code that a word starts with, and its symbol.
+#[inline(always)]
+fn finish<const N: usize>(
+    payload: &mut Payload<'_>,
+    look_up: impl Fn(u64) -> [u8; 2],
+    starts: [usize; N],
+    progress: Progress<N>,
+    out: &mut [u8],
+) -> Decoded<()> {
+    for (stream, position) in progress.positions.into_iter().enumerate() {
+        let mut bits = BitReader::at(payload.rest(), position);
+        for batch in out[progress.next[stream]..progress.ends[stream]].chunks_mut(BATCH) {
             let mut word = bits.peek();
             for symbol in batch {
-                let [len, decoded] = table.look_up(Portable, word).to_le_bytes();
+                let [len, decoded] = look_up(word);
                 (*symbol, word) = (decoded, word >> len);
                 bits.skip(len.into());
             }
@@ -72,22 +97,6 @@ fn decode_with<const N: usize>(payload: &mut Payload<'_>, table: Lookup<'_>, out
 #[inline(always)]
 fn readable_batches(source: &[u8], position: usize) -> usize {
     source.len().saturating_sub(position / 8 + 1) / BATCH_BYTES
-}
-
-/// The processor's own prefetcher stops at the end of each page, of which the streams cross many.
-#[inline(always)]
-fn fetch_ahead<const N: usize>(
-    cpu: impl Cpu,
-    source: &[u8],
-    positions: [usize; N],
-    out: &[u8],
-    next: [usize; N],
-) {
-    const AHEAD: usize = 256;
-    for (position, next) in positions.into_iter().zip(next) {
-        cpu.prefetch(source, position / 8 + AHEAD);
-        cpu.prefetch(out, next + AHEAD);
-    }
 }
 
 /// Loads each stream's next bits, lets `decode` shift a batch out of them, and moves on by as many.
@@ -133,8 +142,8 @@ fn decode_batches<const N: usize>(
                 &mut positions,
                 #[inline(always)]
                 |words| {
-                    for (stream, word) in words.iter_mut().enumerate() {
-                        for step in 0..BATCH {
+                    for step in 0..BATCH {
+                        for (stream, word) in words.iter_mut().enumerate() {
                             // The shift ignores the symbol, and the next store overwrites the length.
                             let entry = table.look_up(cpu, *word);
                             *word = word.wrapping_shr(entry.into());
@@ -148,79 +157,80 @@ fn decode_batches<const N: usize>(
     }
 }
 
-/// Decodes all but the ends of the streams with a table of pairs: side by side until one nears its
-/// end, then each alone. It is not inlined, so that short arrays pay nothing for its large table.
+/// It is not inlined, so that short arrays pay nothing for its large table.
 #[inline(never)]
 #[allow(unsafe_code)]
 fn decode_by_pairs<const N: usize>(
-    source: &[u8],
-    table: Lookup<'_>,
-    positions: [usize; N],
-    next: [usize; N],
-    ends: [usize; N],
+    payload: &mut Payload<'_>,
+    lengths: &CodeLengths,
+    longest: u32,
+    starts: [usize; N],
+    mut progress: Progress<N>,
     out: &mut [u8],
-) -> ([usize; N], [usize; N]) {
-    assert!(ends.iter().all(|&end| end <= out.len()) && u32::try_from(out.len()).is_ok());
-    let next = next.map(|next| next as u32);
-    // SAFETY: `decode_pairs` works out beforehand how many batches keep within `source` and `ends`.
-    let (positions, next) = unsafe {
-        unchecked!(|cpu| {
-            let pairs = PairTable::new(cpu, table);
-            let (mut positions, mut next) = decode_pairs(cpu, source, &pairs, positions, next, ends, out);
-            for stream in 0..N {
-                let (position, at, end) = (positions[stream], next[stream], ends[stream]);
-                ([positions[stream]], [next[stream]]) =
-                    decode_pairs(cpu, source, &pairs, [position], [at], [end], out);
-            }
-            (positions, next)
-        })
-    };
-    (positions, next.map(|next| next as usize))
+) -> Decoded<()> {
+    let (source, mut entries) = (payload.rest(), [0; TABLE_SIZE]);
+    let bits = (out.len().ilog2().saturating_sub(3).min(2 * longest)).clamp(longest, MAX_CODE_LEN.into());
+    let table = PairLookup::new(lengths, bits, &mut entries);
+    let mut gathered = [[0; _]; N];
+    // SAFETY: a stream takes part in a round only if that keeps within `source` and its end.
+    unsafe { unchecked!(|cpu| while decode_round(cpu, source, table, &mut progress, &mut gathered, out) {}) };
+    finish(payload, |word| table.first(Portable, word), starts, progress, out)
 }
 
-/// Decodes batches of pairs, to `next` for each stream, while every stream can load eight bytes and
-/// has room before its end. Returns the new `positions` and `next`.
+/// Decodes [`ROUND`] batches of pairs from each stream that has room for them, and tells whether any had.
+///
+/// The look-ups only store their entries. Were they to store the symbols, each stream would need a
+/// register for where, and there are too few.
 #[inline(always)]
-fn decode_pairs<const N: usize>(
+fn decode_round<const N: usize>(
     cpu: impl Cpu,
     source: &[u8],
-    table: &PairTable,
-    mut positions: [usize; N],
-    mut next: [u32; N],
-    ends: [usize; N],
+    table: PairLookup<'_>,
+    progress: &mut Progress<N>,
+    entries: &mut [[u32; BATCH * ROUND]; N],
     out: &mut [u8],
-) -> ([usize; N], [u32; N]) {
-    loop {
-        let mut batches = usize::MAX;
-        for stream in 0..N {
-            // A store is two bytes longer than a pair.
-            let room = (ends[stream] - next[stream] as usize).saturating_sub(2);
-            batches = batches.min(readable_batches(source, positions[stream])).min(room / (2 * BATCH));
-        }
-        if batches == 0 {
-            return (positions, next);
-        }
-        for batch in 0..batches {
-            if batch % FETCH_EVERY == 0 {
-                fetch_ahead(cpu, source, positions, out, next.map(|next| next as usize));
-            }
-            with_words(
-                cpu,
-                source,
-                &mut positions,
-                #[inline(always)]
-                |words| {
-                    for _ in 0..BATCH {
-                        for (word, next) in words.iter_mut().zip(&mut next) {
-                            // The shift ignores all but the length, and the next store overwrites it.
-                            let index = *word as usize % TABLE_SIZE;
-                            *word = word.wrapping_shr(table.entries[index]);
-                            cpu.store(out, *next as usize, table.entries[index].to_be_bytes());
-                            *next += table.counts[index];
-                        }
-                    }
-                },
-            );
-        }
+) -> bool {
+    /// The processor's own prefetcher stops at the end of each page, of which the streams cross many.
+    const AHEAD: usize = 256;
+    let Progress { positions, next, ends } = progress;
+    let have_room: [bool; N] = from_fn(|stream| {
+        readable_batches(source, positions[stream]) >= ROUND && ends[stream] - next[stream] >= 2 * BATCH * ROUND
+    });
+    if !have_room.contains(&true) {
+        return false;
     }
+    // The others decode the start of the source, to no purpose.
+    let mut reached = from_fn(|stream| if have_room[stream] { positions[stream] } else { 0 });
+    for batch in 0..ROUND {
+        with_words(
+            cpu,
+            source,
+            &mut reached,
+            #[inline(always)]
+            |words: &mut [u64; N]| {
+                for step in 0..BATCH {
+                    for (word, entries) in words.iter_mut().zip(&mut *entries) {
+                        // The shift ignores all but the length.
+                        let entry = table.look_up(cpu, *word);
+                        (*word, entries[batch * BATCH + step]) = (word.wrapping_shr(entry), entry);
+                    }
+                }
+            },
+        );
+    }
+    for stream in (0..N).filter(|&stream| have_room[stream]) {
+        positions[stream] = reached[stream];
+        cpu.prefetch(source, positions[stream] / 8 + AHEAD);
+        cpu.prefetch(out, next[stream] + AHEAD);
+        next[stream] = entries[stream].as_chunks().0.iter().fold(
+            next[stream],
+            #[inline(always)]
+            |at, &group| {
+                let (symbols, count) = cpu.pack_pairs(group);
+                cpu.store(out, at, symbols);
+                at + count
+            },
+        );
+    }
+    true
 }

@@ -1,0 +1,85 @@
+//! The look-up table that decodes two symbols at once, where their codes are short enough.
+
+use super::lengths::{CodeLengths, for_each_code};
+use super::table::{MAX_CODE_LEN, REVERSED, TABLE_SIZE};
+use crate::cpu::{Cpu, IS_PAIR};
+
+/// For each value of a stream's next bits, the one or two symbols that they start with.
+#[derive(Clone, Copy)]
+pub(crate) struct PairLookup<'a> {
+    /// From the lowest byte: the length of the codes together, the two symbols, and the length of
+    /// the first code below [`IS_PAIR`].
+    entries: &'a [u32; TABLE_SIZE],
+    bits: u32,
+}
+
+/// A code with its first bit lowest, and its symbol's entry.
+#[derive(Clone, Copy, Default)]
+struct Single {
+    code: u16,
+    symbol: u8,
+}
+
+impl<'a> PairLookup<'a> {
+    /// Fills `entries` for `bits` bits, which no code of the complete code `lengths` is longer than.
+    ///
+    /// The table for `n` bits, twice over, is the one for `n + 1` bits less the codes and the pairs
+    /// of codes of just that length.
+    #[inline(always)]
+    pub fn new(lengths: &CodeLengths, bits: u32, entries: &'a mut [u32; TABLE_SIZE]) -> Self {
+        let (singles, starts) = by_length(lengths);
+        let of_len = |len: usize| &singles[starts[len]..starts[len + 1]];
+        let shortest = (1..).find(|&len| starts[len + 1] > 0).unwrap_or(1);
+        for len in shortest..=bits as usize {
+            entries.copy_within(..1 << (len - 1), 1 << (len - 1));
+            for single in of_len(len) {
+                entries[usize::from(single.code) % TABLE_SIZE] =
+                    u32::from_le_bytes([len as u8, single.symbol, 0, len as u8]);
+            }
+            for first_len in shortest..=len.saturating_sub(shortest) {
+                for second in of_len(len - first_len) {
+                    let entry = u32::from_le_bytes([len as u8, 0, second.symbol, first_len as u8]) | IS_PAIR;
+                    let above = usize::from(second.code) << first_len;
+                    for first in of_len(first_len) {
+                        entries[(above | usize::from(first.code)) % TABLE_SIZE] =
+                            entry | u32::from(first.symbol) << 8;
+                    }
+                }
+            }
+        }
+        Self { entries, bits }
+    }
+
+    /// The entry for a stream that goes on with `word`.
+    #[inline(always)]
+    pub fn look_up(self, cpu: impl Cpu, word: u64) -> u32 {
+        cpu.get(self.entries, cpu.low_bits(word, self.bits) as usize)
+    }
+
+    /// The length of the code that `word` starts with, and its symbol.
+    #[inline(always)]
+    pub fn first(self, cpu: impl Cpu, word: u64) -> [u8; 2] {
+        let [_, symbol, _, len] = (self.look_up(cpu, word) & !IS_PAIR).to_le_bytes();
+        [len, symbol]
+    }
+}
+
+/// The codes in canonical order, and where those of each length start.
+#[inline(always)]
+fn by_length(lengths: &CodeLengths) -> ([Single; 256], [usize; 17]) {
+    let mut starts = [0; 17];
+    for_each_code(lengths, |_, len| starts[len % 16 + 1] += 1);
+    // The next code of each length, followed by zeros.
+    let mut codes = [0; 16];
+    for len in 1..=usize::from(MAX_CODE_LEN) {
+        codes[len + 1] = codes[len] + starts[len + 1] * (TABLE_SIZE >> len);
+        starts[len + 1] += starts[len];
+    }
+    let (mut singles, mut next) = ([Single::default(); 256], starts);
+    for_each_code(lengths, |symbol, len| {
+        let (code, next) = (&mut codes[len % 16], &mut next[len % 16]);
+        singles[*next % 256] = Single { code: REVERSED[*code % TABLE_SIZE], symbol: symbol as u8 };
+        (*code, *next) = (*code + (TABLE_SIZE >> len), *next + 1);
+    });
+    (singles, starts)
+}
