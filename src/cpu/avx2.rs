@@ -86,12 +86,6 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn low_bits(self, word: u64, count: u32) -> u64 {
-        // SAFETY: `self` proves BMI2.
-        unsafe { _bzhi_u64(word, count) }
-    }
-
-    #[inline(always)]
     fn prefetch<T>(self, items: &[T], at: usize) {
         // SAFETY: a prefetch never faults, whatever the address.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast()) }

@@ -70,12 +70,6 @@ pub(crate) trait Cpu: Copy {
         u64::from_le_bytes(self.load(bytes, at))
     }
 
-    /// [`low_bits`](crate::bits::low_bits), for a loop that would otherwise keep a mask and copy each word to apply it.
-    #[inline(always)]
-    fn low_bits(self, word: u64, count: u32) -> u64 {
-        crate::bits::low_bits(word, count)
-    }
-
     /// Hints that `items[at]` is read soon. `at` may be out of range.
     #[inline(always)]
     fn prefetch<T>(self, _items: &[T], _at: usize) {}

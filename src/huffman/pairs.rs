@@ -2,6 +2,7 @@
 
 use super::lengths::{CodeLengths, for_each_code};
 use super::table::{MAX_CODE_LEN, REVERSED, TABLE_SIZE};
+use crate::bits::low_bits;
 use crate::cpu::{Cpu, IS_PAIR};
 
 /// For each value of a stream's next bits, the one or two symbols that they start with.
@@ -53,7 +54,7 @@ impl<'a> PairLookup<'a> {
     /// The entry for a stream that goes on with `word`.
     #[inline(always)]
     pub fn look_up(self, cpu: impl Cpu, word: u64) -> u32 {
-        cpu.get(self.entries, cpu.low_bits(word, self.bits) as usize)
+        cpu.get(self.entries, low_bits(word, self.bits) as usize)
     }
 
     /// The length of the code that `word` starts with, and its symbol.

@@ -1,7 +1,7 @@
 //! The code lengths of an array as they are stored, and the look-up tables built from them.
 
 use super::lengths::{CodeLengths, canonical_codes, for_each_code};
-use crate::bits::{BitReader, BitWriter};
+use crate::bits::{BitReader, BitWriter, low_bits};
 #[cfg(target_arch = "x86_64")]
 use crate::cpu::{Avx512, CodePlanes, tuned};
 use crate::cpu::{Cpu, Portable};
@@ -172,6 +172,6 @@ impl Lookup<'_> {
     /// The entry for a stream that goes on with `word`.
     #[inline(always)]
     pub fn look_up(self, cpu: impl Cpu, word: u64) -> u16 {
-        cpu.get(self.entries, cpu.low_bits(word, self.bits) as usize)
+        cpu.get(self.entries, low_bits(word, self.bits) as usize)
     }
 }

@@ -55,12 +55,9 @@ pub(crate) fn decode<const N: usize>(
         return decode_by_pairs(payload, lengths, longest, starts, progress, out);
     }
     with_lookup(lengths, longest, |table| {
-        let (source, done);
-        source = payload.rest();
-        // SAFETY: `decode_batches` works out beforehand how many batches keep within both slices.
-        (progress.positions, done) =
-            unsafe { unchecked!(|cpu| decode_batches(cpu, source, table, progress.positions, out)) };
-        progress.next = progress.next.map(|start| start + done);
+        let source = payload.rest();
+        // SAFETY: `decode_singles` works out beforehand how many batches keep within `source`.
+        unsafe { unchecked!(|cpu| decode_singles(cpu, source, table, &mut progress, out)) };
         finish(payload, |word| table.look_up(Portable, word).to_le_bytes(), starts, progress, out)
     })
 }
@@ -99,61 +96,62 @@ fn readable_batches(source: &[u8], position: usize) -> usize {
     source.len().saturating_sub(position / 8 + 1) / BATCH_BYTES
 }
 
-/// Loads each stream's next bits, lets `decode` shift a batch out of them, and moves on by as many.
+/// Looks up `batches` batches from each of `positions`, and moves them on. An entry has the number
+/// of bits that it stands for in its lowest byte.
+///
+/// Only the entries are stored. To store the symbols, each stream would need a register for where,
+/// and there are too few.
 #[inline(always)]
-fn with_words<const N: usize>(
+fn gather<const N: usize, const LEN: usize, E: Copy + Into<u32>>(
     cpu: impl Cpu,
     source: &[u8],
+    look_up: impl Fn(u64) -> E,
+    batches: usize,
     positions: &mut [usize; N],
-    decode: impl FnOnce(&mut [u64; N]),
+    entries: &mut [[E; LEN]; N],
 ) {
-    let mut words = [0; N];
-    for (word, position) in words.iter_mut().zip(&*positions) {
-        *word = cpu.load_u64(source, position / 8) >> (position % 8) | MARKER;
-    }
-    decode(&mut words);
-    for (position, word) in positions.iter_mut().zip(words) {
-        *position += word.leading_zeros() as usize;
+    for batch in 0..batches.min(LEN / BATCH) {
+        let mut words = [0; N];
+        for (word, position) in words.iter_mut().zip(&*positions) {
+            *word = cpu.load_u64(source, position / 8) >> (position % 8) | MARKER;
+        }
+        for step in 0..BATCH {
+            for (word, entries) in words.iter_mut().zip(&mut *entries) {
+                let entry = look_up(*word);
+                (*word, entries[batch * BATCH + step]) = (word.wrapping_shr(entry.into()), entry);
+            }
+        }
+        for (position, word) in positions.iter_mut().zip(words) {
+            *position += word.leading_zeros() as usize;
+        }
     }
 }
 
-/// Decodes whole batches while every stream can load eight bytes. Returns the new `positions`, and
-/// the symbols done in each.
+/// Decodes whole batches while every stream has room for one, and can load eight bytes.
 #[inline(always)]
-fn decode_batches<const N: usize>(
+fn decode_singles<const N: usize>(
     cpu: impl Cpu,
     source: &[u8],
     table: Lookup<'_>,
-    mut positions: [usize; N],
+    progress: &mut Progress<N>,
     out: &mut [u8],
-) -> ([usize; N], usize) {
-    let part = out.len() / N;
-    let mut done = 0;
+) {
+    const ROUND: usize = 32;
+    let (Progress { mut positions, next, ends }, mut done) = (*progress, 0);
+    let mut entries = [[0; BATCH * ROUND]; N];
     loop {
         let farthest = positions.into_iter().fold(0, usize::max);
-        let batches = ((part - done).saturating_sub(1) / BATCH).min(readable_batches(source, farthest));
+        let batches = ((ends[0] - done) / BATCH).min(readable_batches(source, farthest)).min(ROUND);
         if batches == 0 {
-            return (positions, done);
+            *progress = Progress { positions, next: next.map(|start| start + done), ends };
+            return;
         }
-        for _ in 0..batches {
-            with_words(
-                cpu,
-                source,
-                &mut positions,
-                #[inline(always)]
-                |words| {
-                    for step in 0..BATCH {
-                        for (stream, word) in words.iter_mut().enumerate() {
-                            // The shift ignores the symbol, and the next store overwrites the length.
-                            let entry = table.look_up(cpu, *word);
-                            *word = word.wrapping_shr(entry.into());
-                            cpu.store(out, stream * part + done + step, entry.to_be_bytes());
-                        }
-                    }
-                },
-            );
-            done += BATCH;
+        gather(cpu, source, |word| table.look_up(cpu, word), batches, &mut positions, &mut entries);
+        for (start, entries) in next.into_iter().zip(&entries) {
+            let symbols = &mut out[start + done..][..BATCH * batches];
+            symbols.iter_mut().zip(entries).for_each(|(symbol, entry)| *symbol = entry.to_le_bytes()[1]);
         }
+        done += BATCH * batches;
     }
 }
 
@@ -178,9 +176,6 @@ fn decode_by_pairs<const N: usize>(
 }
 
 /// Decodes [`ROUND`] batches of pairs from each stream that has room for them, and tells whether any had.
-///
-/// The look-ups only store their entries. Were they to store the symbols, each stream would need a
-/// register for where, and there are too few.
 #[inline(always)]
 fn decode_round<const N: usize>(
     cpu: impl Cpu,
@@ -201,23 +196,7 @@ fn decode_round<const N: usize>(
     }
     // The others decode the start of the source, to no purpose.
     let mut reached = from_fn(|stream| if have_room[stream] { positions[stream] } else { 0 });
-    for batch in 0..ROUND {
-        with_words(
-            cpu,
-            source,
-            &mut reached,
-            #[inline(always)]
-            |words: &mut [u64; N]| {
-                for step in 0..BATCH {
-                    for (word, entries) in words.iter_mut().zip(&mut *entries) {
-                        // The shift ignores all but the length.
-                        let entry = table.look_up(cpu, *word);
-                        (*word, entries[batch * BATCH + step]) = (word.wrapping_shr(entry), entry);
-                    }
-                }
-            },
-        );
-    }
+    gather(cpu, source, |word| table.look_up(cpu, word), ROUND, &mut reached, entries);
     for stream in (0..N).filter(|&stream| have_room[stream]) {
         positions[stream] = reached[stream];
         cpu.prefetch(source, positions[stream] / 8 + AHEAD);
