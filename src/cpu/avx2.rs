@@ -1,6 +1,7 @@
 //! The primitives with AVX2 and BMI2.
 #![allow(unsafe_code)]
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::sync::LazyLock;
@@ -83,6 +84,13 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
         }
         // SAFETY: in range by the promise, and byte arrays need no alignment.
         unsafe { bytes.as_mut_ptr().add(at).cast::<[u8; N]>().write(chunk) }
+    }
+
+    #[inline(always)]
+    fn opaque(self, mut step: usize) -> usize {
+        // SAFETY: there is no instruction.
+        unsafe { asm!("/* {} */", inout(reg) step, options(pure, nomem, nostack, preserves_flags)) };
+        step
     }
 
     #[inline(always)]

@@ -70,6 +70,13 @@ pub(crate) trait Cpu: Copy {
         u64::from_le_bytes(self.load(bytes, at))
     }
 
+    /// `step`, hidden from the optimiser. It unrolls a loop whose steps it can count, which slows
+    /// one that seldom goes round more than a few times.
+    #[inline(always)]
+    fn opaque(self, step: usize) -> usize {
+        step
+    }
+
     /// Hints that `items[at]` is read soon. `at` may be out of range.
     #[inline(always)]
     fn prefetch<T>(self, _items: &[T], _at: usize) {}
@@ -168,7 +175,7 @@ pub(crate) trait Cpu: Copy {
         let mut done = 32;
         while done < len {
             self.store::<32>(target, to + done, self.load(source, from + done));
-            done += 32;
+            done = self.opaque(done + 32);
         }
     }
 }

@@ -197,7 +197,7 @@ fn copy_plain<const WRAPPED: bool>(
                     for step in [0, STEP, 2 * STEP] {
                         cpu.store::<STEP>(bytes, to + done + step, cpu.load(bytes, from + done + step));
                     }
-                    done += 3 * STEP;
+                    done = cpu.opaque(done + 3 * STEP);
                 }
             } else {
                 copy_overlapping(cpu, bytes, to, len, offset);
