@@ -63,7 +63,7 @@ pub(super) struct ListWriter {
 
 impl ListWriter {
     pub fn new(effort: Option<Effort>, max_len: usize) -> Self {
-        let matcher = effort.map(|effort| Matcher::new(effort, max_len));
+        let matcher = effort.map(|effort| Matcher::new(effort, max_len.next_power_of_two()));
         let arrays =
             ArrayWriter { repeats: Repeats::default(), matcher, sequences: SequenceWriter::default() };
         Self { arrays, integers: IntegerWriter::default() }

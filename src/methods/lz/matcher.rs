@@ -1,6 +1,6 @@
 //! One front for the parsers: it sizes their tables to the data and keeps them up with the history.
 
-use super::finder::{Finder, MARGIN};
+use super::finder::{Finder, MARGIN, thinned};
 use super::greedy::Greedy;
 use super::lazy;
 use super::optimal::Optimal;
@@ -57,6 +57,7 @@ pub(crate) struct Matcher {
 impl Matcher {
     /// Allocates nothing.
     pub fn new(effort: Effort, reach: usize) -> Self {
+        assert!(reach.is_power_of_two(), "the tree's ring is indexed with a mask");
         Self {
             effort,
             reach,
@@ -126,7 +127,7 @@ impl Matcher {
                 tree.prepare(bytes.len(), *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    for at in unindexed.clone() {
+                    for at in thinned(unindexed.clone(), 1) {
                         tree.insert(cpu, bytes, at);
                     }
                     optimal.parse(cpu, tree, bytes, start, passes, sequences);
