@@ -51,7 +51,10 @@ pub(crate) fn decode<const N: usize>(
         ends: from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part }),
     };
     let longest = lengths.iter().fold(0, |longest, &len| longest.max(len)).into();
-    if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * (N - 1) * part {
+    if N > 1
+        && out.len() >= MIN_LEN_FOR_PAIRS
+        && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * (N - 1) * part
+    {
         return decode_by_pairs(payload, lengths, longest, starts, progress, out);
     }
     with_lookup(lengths, longest, |table| {
@@ -189,7 +192,8 @@ fn decode_round<const N: usize>(
     const AHEAD: usize = 256;
     let Progress { positions, next, ends } = progress;
     let have_room: [bool; N] = from_fn(|stream| {
-        readable_batches(source, positions[stream]) >= ROUND && ends[stream] - next[stream] >= 2 * BATCH * ROUND
+        readable_batches(source, positions[stream]) >= ROUND
+            && ends[stream] - next[stream] >= 2 * BATCH * ROUND
     });
     if !have_room.contains(&true) {
         return false;

@@ -138,8 +138,10 @@ impl Masks {
         let (mut from, mut len) = (start, 0);
         for &[field_start, field_end] in edges.as_chunks::<2>().0 {
             let gap = field_start as usize - from;
-            cpu.store::<32>(out, len, cpu.load(bytes, from));
-            cpu.copy_wide(bytes, from + 32, out, len + 32, gap.saturating_sub(32));
+            cpu.store::<64>(out, len, cpu.load(bytes, from));
+            if gap > 64 {
+                cpu.copy_wide(bytes, from + 64, out, len + 64, gap - 64);
+            }
             cpu.set(out, len + gap, HOLE);
             (from, len) = (field_end as usize, len + gap + 1);
         }

@@ -118,6 +118,19 @@ impl Place {
     fn slot(self) -> u8 {
         self.0 as u8
     }
+
+    /// The index of the cell `distance` back, or of the first.
+    #[inline(always)]
+    fn back(self, distance: u8) -> usize {
+        self.index().saturating_sub(distance.into())
+    }
+
+    /// The index of the cell in `slot` of the same line, or of the one before this if that is earlier.
+    /// No place that is asked for its neighbours is the first of its row.
+    #[inline(always)]
+    fn in_slot(self, slot: u8) -> usize {
+        self.index() - (isize::from(self.slot()) - isize::from(slot)).max(1) as usize
+    }
 }
 
 /// At most `most` items from the middle of a list of `len`.

@@ -89,17 +89,18 @@ impl Surroundings<'_> {
                 }
             }
             Base::Value(neighbour) => {
-                let locate = neighbour.locator();
                 for (entry, (item, &place)) in (first..).zip(items.iter_mut().zip(places)) {
-                    values[entry] = value_of(item, values[row[locate(place)] as usize]);
+                    values[entry] = value_of(item, values[row[neighbour.of(place)] as usize]);
                 }
             }
             Base::LastWith(neighbour) => {
-                let (locate, mut last) = (neighbour.locator(), origin);
+                let mut last = origin;
                 let (table, floor) = self.memory.fresh(values.len(), items.len());
                 for (index, (item, &place)) in items.iter_mut().zip(places).enumerate() {
-                    let before =
-                        std::mem::replace(&mut table[row[locate(place)] as usize], floor + index as u32);
+                    let before = std::mem::replace(
+                        &mut table[row[neighbour.of(place)] as usize],
+                        floor + index as u32,
+                    );
                     let (earlier, unseen) = before.overflowing_sub(floor);
                     let base = select(unseen, last, values[first + select(unseen, 0, earlier) as usize]);
                     last = value_of(item, base);

@@ -37,14 +37,13 @@ impl Neighbour {
         }
     }
 
-    /// Finds the neighbour's index without a branch on its kind.
+    /// The index of this neighbour of `place`.
     #[inline(always)]
-    pub fn locator(self) -> impl Fn(Place) -> usize {
-        let (slot, least): (isize, isize) = match self {
-            Self::Back(distance) => (256, distance.into()),
-            Self::Slot(slot) => (slot.into(), 1),
-        };
-        move |place| (place.index() as isize - (isize::from(place.slot()) - slot).max(least)).max(0) as usize
+    pub fn of(self, place: Place) -> usize {
+        match self {
+            Self::Back(distance) => place.back(distance),
+            Self::Slot(slot) => place.in_slot(slot),
+        }
     }
 }
 
@@ -91,9 +90,13 @@ macro_rules! with_key {
                 let $key_of = |_: &[u32], _: Place, last: u32| last as usize;
                 $body
             }
-            Key::Entry(neighbour) => {
-                let locate = neighbour.locator();
-                let $key_of = |row: &[u32], place: Place, _: u32| $cpu.get(row, locate(place)) as usize;
+            Key::Entry(Neighbour::Back(distance)) => {
+                let $key_of =
+                    |row: &[u32], place: Place, _: u32| $cpu.get(row, place.back(distance)) as usize;
+                $body
+            }
+            Key::Entry(Neighbour::Slot(slot)) => {
+                let $key_of = |row: &[u32], place: Place, _: u32| $cpu.get(row, place.in_slot(slot)) as usize;
                 $body
             }
         })

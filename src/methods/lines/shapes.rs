@@ -3,7 +3,7 @@
 
 use super::Span;
 use super::interner::{Interner, Text, mix};
-use super::values::FETCH_AHEAD;
+use super::values::fetch_ahead;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned, unchecked};
 
@@ -174,7 +174,7 @@ impl Numbers {
         // The parser that was used last for each length, and for each hash of a shape.
         let (mut by_len, mut by_hash) = ([0u16; 64], [0u16; CACHE_SIZE]);
         for (index, ((&span, value), shape_id)) in spans.iter().zip(values).zip(shape_ids).enumerate() {
-            cpu.prefetch(block, cpu.get(spans, (index + FETCH_AHEAD).min(spans.len() - 1)).start());
+            fetch_ahead(cpu, block, spans, index);
             let tail = cpu.load(block, span.start() + span.len().saturating_sub(TAIL));
             let likely = &mut by_len[span.len() % 64];
             let mut parser = &self.parsers[usize::from(*likely)];

@@ -127,9 +127,9 @@ impl Split {
     #[inline(always)]
     fn add_line(&mut self, cpu: impl Cpu, block: &[u8], recent: &mut [u32; RECENT], mut span: Span) -> usize {
         // A few words tell most skeletons apart, and are quicker to hash than a whole line.
-        let word = |at: usize| cpu.load_u64(&self.stretch, span.start() + at.saturating_sub(8));
-        let words =
-            word(span.len()) ^ word(span.len() / 2).rotate_left(21) ^ word(span.len() / 4).rotate_left(42);
+        let (word, last) =
+            (|at: usize| cpu.load_u64(&self.stretch, span.start() + at), span.len().saturating_sub(8));
+        let words = word(last) ^ word(last / 2).rotate_left(21) ^ word(last / 4).rotate_left(42);
         let guess = &mut recent[(hash::<8>(words.wrapping_add(span.len.into())) >> 32) as usize % RECENT];
         let guessed = self.interner.spans.get(*guess as usize);
         let is_guessed = match guessed {

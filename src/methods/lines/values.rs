@@ -8,8 +8,14 @@ use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, unchecked};
 use crate::methods::lz::hash;
 
-/// How many cells ahead the block is fetched into the cache.
-pub(super) const FETCH_AHEAD: usize = 24;
+/// Starts to bring a later one of `spans` than that at `index` into the cache.
+#[inline(always)]
+pub(super) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: usize) {
+    const AHEAD: usize = 24;
+    if let Some(span) = spans.get(AHEAD..).unwrap_or_default().get(index) {
+        cpu.prefetch(block, span.start());
+    }
+}
 
 /// The cells of a column: where their text is in the padded block, and where they are in the row.
 #[derive(Clone, Copy)]
@@ -156,12 +162,13 @@ fn find_runs(
     first_places: &mut [Place],
 ) -> usize {
     let Column { block, spans, places } = column;
-    let (mut count, mut last) = (0, spans[0]);
+    // No cell is as long as this.
+    let (mut count, mut last) = (0, Span { start: 0, len: u32::MAX });
     for (index, ((id, &span), &place)) in ids.iter_mut().zip(spans).zip(places).enumerate() {
-        cpu.prefetch(block, cpu.get(spans, (index + FETCH_AHEAD).min(spans.len() - 1)).start());
+        fetch_ahead(cpu, block, spans, index);
         cpu.set(firsts, count, span);
         cpu.set(first_places, count, place);
-        count += usize::from((index == 0) | !same_text(cpu, block, last, block, span));
+        count += usize::from(!same_text(cpu, block, last, block, span));
         (*id, last) = (count as u32 - 1, span);
     }
     count
@@ -177,41 +184,65 @@ fn find_equals(
     ids: &mut [u32],
     first_places: &mut [Place],
 ) {
-    /// For each length: which bits of two words are the value's, and the length in the rest.
-    static KEYS: [[u64; 4]; 16] = {
-        let (mut keys, mut len) = ([[0; 4]; 16], 0);
-        while len < 16 {
-            let mask = (1u128 << (8 * len)) - 1;
-            keys[len] = [mask as u64, (mask >> 64) as u64, (len as u64 + 1) << 56, 0];
-            len += 1;
-        }
-        keys
-    };
     let Column { block, spans, places } = column;
-    let shift = 64 - cache.len().ilog2();
-    for (index, (id, &span)) in ids.iter_mut().zip(spans).enumerate() {
-        cpu.prefetch(block, cpu.get(spans, (index + FETCH_AHEAD).min(spans.len() - 1)).start());
-        let mut cached = None;
-        if let Some([low, high, len, _]) = KEYS.get(span.len()) {
-            let key =
-                [cpu.load_u64(block, span.start()) & low, cpu.load_u64(block, span.start() + 8) & high | len];
-            let slot = (hash::<8>(key[0] ^ key[1].rotate_left(29)) >> shift) as usize;
-            let found = cpu.get(cache, slot);
-            if (found.key[0] ^ key[0]) | (found.key[1] ^ key[1]) == 0 {
-                *id = found.id;
-                continue;
-            }
-            cached = Some((slot, key));
-        }
-        *id = match interner.find(cpu, block, block, span) {
+    let mut index = 0;
+    loop {
+        let missed;
+        (index, missed) = find_cached(cpu, block, spans, index, cache, ids);
+        let Some(&span) = spans.get(index) else { return };
+        let id = match interner.find(cpu, block, block, span) {
             Ok(id) => id,
             Err(vacancy) => {
                 first_places[interner.len()] = places[index];
                 interner.insert(vacancy, span)
             }
         };
-        if let Some((slot, key)) = cached {
-            cpu.set(cache, slot, Cached { key, id: *id });
+        if let Some((slot, key)) = missed {
+            cpu.set(cache, slot, Cached { key, id });
         }
+        cpu.set(ids, index, id);
+        index += 1;
     }
+}
+
+/// Gives ids to the cells from `index` on for as long as the cache has them. Returns the first that
+/// it lacks, and the slot and the key for that if it is short enough.
+#[inline(always)]
+fn find_cached(
+    cpu: impl Cpu,
+    block: &[u8],
+    spans: &[Span],
+    mut index: usize,
+    cache: &[Cached],
+    ids: &mut [u32],
+) -> (usize, Option<(usize, [u64; 2])>) {
+    /// For each length: which bits of two words are the value's, and the length in the rest.
+    static KEYS: [[u64; 16]; 3] = {
+        let (mut keys, mut len) = ([[0; 16]; 3], 0);
+        while len < 16 {
+            let mask = (1u128 << (8 * len)) - 1;
+            (keys[0][len], keys[1][len], keys[2][len]) =
+                (mask as u64, (mask >> 64) as u64, (len as u64 + 1) << 56);
+            len += 1;
+        }
+        keys
+    };
+    let shift = 64 - cache.len().ilog2();
+    while let Some(&span) = spans.get(index) {
+        fetch_ahead(cpu, block, spans, index);
+        if span.len() >= 16 {
+            break;
+        }
+        let [low, high, len] = [0, 1, 2].map(|part| KEYS[part][span.len()]);
+        let key =
+            [cpu.load_u64(block, span.start()) & low, cpu.load_u64(block, span.start() + 8) & high | len];
+        let slot = (hash::<8>(key[0] ^ key[1].rotate_left(29)) >> shift) as usize;
+        let found = cpu.get(cache, slot);
+        if (found.key[0] ^ key[0]) | (found.key[1] ^ key[1]) != 0 {
+            return (index, Some((slot, key)));
+        }
+        cpu.set(ids, index, found.id);
+        index += 1;
+    }
+    (index, None)
 }

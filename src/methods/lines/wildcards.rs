@@ -50,12 +50,12 @@ impl Extent {
 
     /// The value in the line whose edges start at `line`.
     #[inline(always)]
-    pub fn in_line(self, cpu: impl Cpu, edges: &[u32], line: usize) -> Span {
-        let point = |anchor: Anchor| {
+    pub fn in_line(&self, cpu: impl Cpu, edges: &[u32], line: usize) -> Span {
+        let point = |anchor: &Anchor| {
             cpu.get(edges, line + usize::from(anchor.edge)).wrapping_add_signed(anchor.offset.into())
         };
-        let start = point(self.start);
-        Span { start, len: point(self.end) - start }
+        let start = point(&self.start);
+        Span { start, len: point(&self.end) - start }
     }
 }
 
