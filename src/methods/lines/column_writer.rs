@@ -12,6 +12,7 @@ use super::values::{Column, Sameness, Values};
 use super::{LineEffort, Place, TAGS};
 use crate::arrays::keep_shorter;
 use crate::buffer::sized;
+use crate::cpu::Portable;
 use crate::payload::put_count;
 
 /// A coding is chosen anew when a cell comes to cost this many times as much, and some more bits.
@@ -261,7 +262,7 @@ impl Coder {
         match choice.entries {
             Entries::Text => {
                 out.push(entries::TEXT);
-                spans.for_each(|span| text.push_line(span.of(column.block)));
+                spans.for_each(|span| text.push_ended(Portable, column.block, span, b'\n'));
             }
             Entries::Numbers(base) => {
                 out.push(entries::NUMBERS);

@@ -36,7 +36,7 @@ impl Estimate {
 const ARRAY_BITS: f32 = 24.0;
 const NUMBERS_BITS: f32 = 80.0;
 /// What the time to render an entry is taken to be worth.
-const ENTRY_BITS: f32 = 0.1;
+const ENTRY_BITS: f32 = 0.4;
 const TEXT_SAMPLE_BYTES: usize = 1536;
 
 /// The best base for `len` entries of which `part` is a sample. `neighbours` are tried as well as the plain bases.
@@ -55,7 +55,7 @@ pub(super) fn as_numbers(
     for base in [Base::Least, Base::Last].into_iter().chain(related) {
         let (_, _, differences) = writer.differences(base, part, numbers, around);
         // A neighbour slows the decoder, and so has to win clearly.
-        let handicap = if base.needs_places() { 1.03 } else { 1.0 };
+        let handicap = if base.needs_places() { 1.15 } else { 1.0 };
         let bits = estimated_bits_each(differences, base != Base::Least, len) * len as f32 * handicap;
         best = best.min(Estimate { coding: Entries::Numbers(base), bits });
     }

@@ -181,17 +181,20 @@ impl Text {
 
     /// [`Self::push`] for a short `span` of `source`, which is padded.
     #[inline(always)]
-    pub fn push_padded(&mut self, cpu: impl Cpu, source: &[u8], span: Span) {
+    pub fn push_padded(&mut self, cpu: impl Cpu, source: &[u8], span: Span) -> Span {
         let start = self.len;
         let bytes = self.room(start + span.len());
         cpu.copy_wide(source, span.start(), bytes, start, span.len());
         self.len += span.len();
+        self.since(start)
     }
 
-    #[inline]
-    pub fn push_line(&mut self, bytes: &[u8]) {
-        self.push(bytes);
-        self.push(b"\n");
+    /// [`Self::push_padded`], and then `byte`.
+    #[inline(always)]
+    pub fn push_ended(&mut self, cpu: impl Cpu, source: &[u8], span: Span, byte: u8) {
+        let end = self.push_padded(cpu, source, span).end();
+        self.room(end + 1)[end] = byte;
+        self.len += 1;
     }
 
     /// The buffer, with at least `len` bytes and the padding.

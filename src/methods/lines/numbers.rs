@@ -12,7 +12,7 @@ use super::predict::{Cells, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
 use super::{Place, Span};
 use crate::buffer::sized;
-use crate::cpu::{Cpu, tuned, unchecked};
+use crate::cpu::{Cpu, Portable, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::payload::{Payload, put_count, put_varint};
 
@@ -210,7 +210,7 @@ impl NumberWriter {
         lists.integers(differences, base != Base::Least, out);
         put_count(out, numbers.shapes.len());
         for shape in &numbers.shapes.spans {
-            text.push_line(shape.of(numbers.text.padded()));
+            text.push_ended(Portable, numbers.text.padded(), *shape, b'\n');
         }
         let (runs, changes) = self.shape_changes(cells.ids, numbers);
         put_count(out, runs.len());

@@ -132,6 +132,12 @@ impl Parser {
     }
 }
 
+/// The last [`TAIL`] bytes of `span`, or all of it and what follows.
+#[inline(always)]
+fn tail(cpu: impl Cpu, block: &[u8], span: Span) -> [u8; TAIL] {
+    cpu.load(block, span.start() + span.len().saturating_sub(TAIL))
+}
+
 const CACHE_SIZE: usize = 256;
 
 /// The values and shapes of a column's distinct texts.
@@ -157,7 +163,7 @@ impl Numbers {
             (std::mem::take(&mut self.values), std::mem::take(&mut self.shape_ids));
         sized(&mut values, spans.len());
         sized(&mut shape_ids, spans.len());
-        // SAFETY: the spans are in the block, which is padded.
+        // SAFETY: the spans are in the block, which is padded, and both lists were sized for them.
         unsafe { unchecked!(|cpu| self.parse_into(cpu, block, spans, &mut values, &mut shape_ids)) }
         (self.values, self.shape_ids) = (values, shape_ids);
     }
@@ -173,22 +179,33 @@ impl Numbers {
     ) {
         // The parser that was used last for each length, and for each hash of a shape.
         let (mut by_len, mut by_hash) = ([0u16; 64], [0u16; CACHE_SIZE]);
-        for (index, ((&span, value), shape_id)) in spans.iter().zip(values).zip(shape_ids).enumerate() {
-            fetch_ahead(cpu, block, spans, index);
-            let tail = cpu.load(block, span.start() + span.len().saturating_sub(TAIL));
-            let likely = &mut by_len[span.len() % 64];
-            let mut parser = &self.parsers[usize::from(*likely)];
-            if !parser.fits(cpu, block, span) {
-                let pattern = u128::from_le_bytes(cpu.zero_digits(tail))
-                    .unbounded_shl(8 * TAIL.saturating_sub(span.len()) as u32);
-                let cached = &mut by_hash[(mix(pattern as u64, (pattern >> 64) as u64) >> 56) as usize];
-                if !self.parsers[usize::from(*cached)].fits(cpu, block, span) {
-                    *cached = self.learn(span.of(block));
+        let mut index = 0;
+        loop {
+            let parsers = &self.parsers[..];
+            let mut parse = |index: usize, span: Span, parser: &Parser| {
+                cpu.set(values, index, cpu.parse_digits(tail(cpu, block, span), parser.order));
+                cpu.set(shape_ids, index, parser.id);
+            };
+            // This loop has no call, and so keeps its state in registers.
+            let span = loop {
+                let Some(&span) = spans.get(index) else { return };
+                fetch_ahead(cpu, block, spans, index);
+                let parser = &parsers[usize::from(by_len[span.len() % 64])];
+                if !parser.fits(cpu, block, span) {
+                    break span;
                 }
-                *likely = *cached;
-                parser = &self.parsers[usize::from(*cached)];
+                parse(index, span, parser);
+                index += 1;
+            };
+            let pattern = u128::from_le_bytes(cpu.zero_digits(tail(cpu, block, span)))
+                .unbounded_shl(8 * TAIL.saturating_sub(span.len()) as u32);
+            let cached = &mut by_hash[(mix(pattern as u64, (pattern >> 64) as u64) >> 56) as usize];
+            if !parsers[usize::from(*cached)].fits(cpu, block, span) {
+                *cached = self.learn(span.of(block));
             }
-            (*value, *shape_id) = (cpu.parse_digits(tail, parser.order), parser.id);
+            by_len[span.len() % 64] = *cached;
+            parse(index, span, &self.parsers[usize::from(*cached)]);
+            index += 1;
         }
     }
 

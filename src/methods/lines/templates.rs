@@ -162,7 +162,7 @@ impl Templates {
     ) {
         let (skeleton, text) = (split.skeletons[id], split.text_of(id));
         let (text_start, first_slot) = (self.form_text.len(), self.slots.len());
-        let (mut copied, mut field) = (0, 0);
+        let (mut copied, mut field, has_wildcards) = (0, 0, !wildcards.is_empty());
         loop {
             let fields_before = wildcards
                 .first()
@@ -196,9 +196,13 @@ impl Templates {
             }
         } else {
             self.forms.push(Form { lines: skeleton.lines, holes: Span::new(self.holes.len(), slots.len()) });
-            self.places.clear();
-            find_holes(cpu, self.form_text.padded(), self.form_text.since(text_start), &mut self.places);
-            self.holes.extend(values.zip(&self.places).map(|(values, &at)| Hole {
+            let mut places = split.holes_of(id);
+            if has_wildcards {
+                self.places.clear();
+                find_holes(cpu, self.form_text.padded(), self.form_text.since(text_start), &mut self.places);
+                places = &self.places;
+            }
+            self.holes.extend(values.zip(places).map(|(values, &at)| Hole {
                 at,
                 values,
                 column: 0,
@@ -307,8 +311,8 @@ impl Templates {
                 copied = usize::from(hole.at) + 1;
                 match hole.values {
                     Values::Constant(value) if hole.filled => self.text.push_padded(cpu, block, value),
-                    _ => drop(self.text.push(&[HOLE, self.columns[hole.column as usize].tag])),
-                }
+                    _ => self.text.push(&[HOLE, self.columns[hole.column as usize].tag]),
+                };
             }
             self.text.push(&text[copied..]);
             if text.last() != Some(&b'\n') {

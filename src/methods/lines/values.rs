@@ -12,7 +12,7 @@ use crate::methods::lz::hash;
 #[inline(always)]
 pub(super) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: usize) {
     const AHEAD: usize = 24;
-    if let Some(span) = spans.get(AHEAD..).unwrap_or_default().get(index) {
+    if let Some(span) = spans.get(index + AHEAD) {
         cpu.prefetch(block, span.start());
     }
 }
