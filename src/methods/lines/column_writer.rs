@@ -16,8 +16,8 @@ use crate::cpu::Portable;
 use crate::payload::put_count;
 
 /// A coding is chosen anew when a cell comes to cost this many times as much, and some more bits.
-const DRIFT: f32 = 1.25;
-const DRIFT_BITS: f32 = 0.25;
+const DRIFT: f32 = 1.6;
+const DRIFT_BITS: f32 = 1.0;
 /// About what a byte of text takes once it has been through LZ77.
 const TEXT_BYTE_BITS: f32 = 2.5;
 

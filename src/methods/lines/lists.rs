@@ -25,7 +25,8 @@ impl ArrayWriter {
         }
         let (start, counts) = (out.len(), histogram(symbols));
         let bits = estimated_bits(&counts);
-        if bits < 2.0 * MATCHED_OVERHEAD_BITS {
+        // Without a stronger parser speed comes first, and a small array has little to give.
+        if bits < MATCHED_OVERHEAD_BITS * if self.matcher.is_some() { 2.0 } else { 16.0 } {
             return arrays::write_counted(symbols, &counts, out);
         }
         let whole = log2(symbols.len() as f32);

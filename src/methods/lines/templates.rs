@@ -16,7 +16,7 @@ use crate::cpu::Cpu;
 /// A column is named by this many bytes before its hole.
 const CONTEXT: usize = 8;
 /// A column with fewer values in a block does not pay for a coding of its own.
-const MIN_COLUMN_LEN: u32 = 24;
+const MIN_COLUMN_LEN: u32 = 64;
 /// A hole that is the same in this many lines of one form is filled in, whatever its column holds.
 const MIN_LINES_TO_FILL: u32 = 48;
 /// The column of all holes that have none of their own.
