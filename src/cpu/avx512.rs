@@ -26,6 +26,17 @@ impl Avx512 {
         (Kernels::allowed() >= Kernels::Avx512 && *USABLE).then_some(Self(()))
     }
 
+    /// Calls `work`, which is compiled for these features where it is inlined.
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
+        fn with_features<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { with_features(work) }
+    }
+
     /// Gives `found` the index and the classes of each of `chunks`.
     #[inline]
     pub fn classify(self, chunks: &[[u8; 64]], found: impl FnMut(usize, ByteClasses<u64>)) {

@@ -96,8 +96,7 @@ impl Masks {
             mask.set(count + 1, 0);
         }
         self.fields.set(count + 1, 0);
-        self.spread_digits(count);
-        self.join_fields(count);
+        self.find_fields(count);
         if self.takes_strings {
             self.add_strings(cpu, bytes, start, count);
             self.joiners.set(count, self.joiners.word(count) & inside);
@@ -170,6 +169,22 @@ impl Masks {
             self.colons.set_half(cpu, half, classes.colons);
             self.commas.set_half(cpu, half, classes.commas);
         }
+    }
+
+    #[inline(always)]
+    fn find_fields(&mut self, count: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = self.wide {
+            return wide.run(
+                #[inline(always)]
+                || {
+                    self.spread_digits(count);
+                    self.join_fields(count)
+                },
+            );
+        }
+        self.spread_digits(count);
+        self.join_fields(count);
     }
 
     /// Marks as a field each run of `words` that has a digit.
