@@ -155,6 +155,18 @@ mod primitives {
     }
 
     #[test]
+    fn pairs_are_packed_alike() {
+        let entries = [0x0002_0109, 0x8004_0309, 0x7f06_0509, 0xff08_0709, 0, 0, 0, 0x800a_0900];
+        assert_eq!(Portable.pack_pairs(entries), ([1, 3, 4, 5, 7, 8, 0, 0, 0, 9, 10, 0, 0, 0, 0, 0], 11));
+        let Some(cpu) = avx2() else { return };
+        let mut rng = Rng::with_seed(6);
+        for _ in 0..ROUNDS {
+            let entries = from_fn(|_| rng.u32(..));
+            assert_eq!(cpu.pack_pairs(entries), Portable.pack_pairs(entries));
+        }
+    }
+
+    #[test]
     fn matches_end_at_the_first_difference_or_the_last_byte() {
         let Some(cpu) = avx2() else { return };
         for (len, tail) in (0..100).flat_map(|len| [0, 1, 31, 32, 33].map(|tail| (len, tail))) {

@@ -14,7 +14,7 @@ pub(crate) struct PairLookup<'a> {
     bits: u32,
 }
 
-/// A code with its first bit lowest, and its symbol's entry.
+/// A code with its first bit lowest, and its symbol.
 #[derive(Clone, Copy, Default)]
 struct Single {
     code: u16,
@@ -22,12 +22,13 @@ struct Single {
 }
 
 impl<'a> PairLookup<'a> {
-    /// Fills `entries` for `bits` bits, which no code of the complete code `lengths` is longer than.
+    /// Fills `entries` for the complete code `lengths`, whose longest is of `longest` bits.
     ///
     /// The table for `n` bits, twice over, is the one for `n + 1` bits less the codes and the pairs
     /// of codes of just that length.
     #[inline(always)]
-    pub fn new(lengths: &CodeLengths, bits: u32, entries: &'a mut [u32; TABLE_SIZE]) -> Self {
+    pub fn new(lengths: &CodeLengths, longest: u32, entries: &'a mut [u32; TABLE_SIZE]) -> Self {
+        let bits = (2 * longest).min(MAX_CODE_LEN.into());
         let (singles, starts) = by_length(lengths);
         let of_len = |len: usize| &singles[starts[len]..starts[len + 1]];
         let shortest = (1..).find(|&len| starts[len + 1] > 0).unwrap_or(1);

@@ -10,7 +10,7 @@ use crate::cpu::{Cpu, Portable, unchecked};
 use crate::fault::{Decoded, ensure};
 use crate::huffman::lengths::CodeLengths;
 use crate::huffman::pairs::PairLookup;
-use crate::huffman::table::{Lookup, MAX_CODE_LEN, TABLE_SIZE, with_lookup};
+use crate::huffman::table::{Lookup, TABLE_SIZE, with_lookup};
 use crate::payload::Payload;
 
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
@@ -19,8 +19,9 @@ const MARKER: u64 = 1 << 63;
 /// makes so many.
 const MIN_LEN_FOR_PAIRS: usize = if cfg!(fuzzing) { 256 } else { 24 << 10 };
 const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
-/// Entries of that table are gathered for so many batches, and then packed.
-const ROUND: usize = 8;
+/// Entries are gathered for so many batches, and then turned into symbols.
+const PAIR_ROUND: usize = 8;
+const SINGLE_ROUND: usize = 32;
 
 /// How far each stream has got.
 #[derive(Clone, Copy)]
@@ -139,12 +140,11 @@ fn decode_singles<const N: usize>(
     progress: &mut Progress<N>,
     out: &mut [u8],
 ) {
-    const ROUND: usize = 32;
     let (Progress { mut positions, next, ends }, mut done) = (*progress, 0);
-    let mut entries = [[0; BATCH * ROUND]; N];
+    let mut entries = [[0; BATCH * SINGLE_ROUND]; N];
     loop {
         let farthest = positions.into_iter().fold(0, usize::max);
-        let batches = ((ends[0] - done) / BATCH).min(readable_batches(source, farthest)).min(ROUND);
+        let batches = ((ends[0] - done) / BATCH).min(readable_batches(source, farthest)).min(SINGLE_ROUND);
         if batches == 0 {
             *progress = Progress { positions, next: next.map(|start| start + done), ends };
             return;
@@ -158,7 +158,7 @@ fn decode_singles<const N: usize>(
     }
 }
 
-/// It is not inlined, so that short arrays pay nothing for its large table.
+/// [`decode`] with a table of pairs. It is not inlined, so that short arrays pay nothing for its large table.
 #[inline(never)]
 #[allow(unsafe_code)]
 fn decode_by_pairs<const N: usize>(
@@ -170,37 +170,36 @@ fn decode_by_pairs<const N: usize>(
     out: &mut [u8],
 ) -> Decoded<()> {
     let (source, mut entries) = (payload.rest(), [0; TABLE_SIZE]);
-    let bits = (out.len().ilog2().saturating_sub(3).min(2 * longest)).clamp(longest, MAX_CODE_LEN.into());
-    let table = PairLookup::new(lengths, bits, &mut entries);
+    let table = PairLookup::new(lengths, longest, &mut entries);
     let mut gathered = [[0; _]; N];
     // SAFETY: a stream takes part in a round only if that keeps within `source` and its end.
     unsafe { unchecked!(|cpu| while decode_round(cpu, source, table, &mut progress, &mut gathered, out) {}) };
     finish(payload, |word| table.first(Portable, word), starts, progress, out)
 }
 
-/// Decodes [`ROUND`] batches of pairs from each stream that has room for them, and tells whether any had.
+/// Decodes [`PAIR_ROUND`] batches of pairs from each stream that has room for them, and tells whether any had.
 #[inline(always)]
 fn decode_round<const N: usize>(
     cpu: impl Cpu,
     source: &[u8],
     table: PairLookup<'_>,
     progress: &mut Progress<N>,
-    entries: &mut [[u32; BATCH * ROUND]; N],
+    entries: &mut [[u32; BATCH * PAIR_ROUND]; N],
     out: &mut [u8],
 ) -> bool {
     /// The processor's own prefetcher stops at the end of each page, of which the streams cross many.
     const AHEAD: usize = 256;
     let Progress { positions, next, ends } = progress;
     let have_room: [bool; N] = from_fn(|stream| {
-        readable_batches(source, positions[stream]) >= ROUND
-            && ends[stream] - next[stream] >= 2 * BATCH * ROUND
+        readable_batches(source, positions[stream]) >= PAIR_ROUND
+            && ends[stream] - next[stream] >= 2 * BATCH * PAIR_ROUND
     });
     if !have_room.contains(&true) {
         return false;
     }
     // The others decode the start of the source, to no purpose.
     let mut reached = from_fn(|stream| if have_room[stream] { positions[stream] } else { 0 });
-    gather(cpu, source, |word| table.look_up(cpu, word), ROUND, &mut reached, entries);
+    gather(cpu, source, |word| table.look_up(cpu, word), PAIR_ROUND, &mut reached, entries);
     for stream in (0..N).filter(|&stream| have_room[stream]) {
         positions[stream] = reached[stream];
         cpu.prefetch(source, positions[stream] / 8 + AHEAD);
