@@ -51,6 +51,11 @@ impl<const CHECKED: bool> Avx2<CHECKED> {
 
 impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     #[inline(always)]
+    fn has_vectors(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
     fn get<T: Copy>(self, items: &[T], at: usize) -> T {
         if Self::CHECKS {
             return items[at];

@@ -39,6 +39,11 @@ pub(crate) const IS_PAIR: u32 = 1 << 31;
 /// The primitives that hot loops are built from. The default methods are the portable ones.
 pub(crate) trait Cpu: Copy {
     #[inline(always)]
+    fn has_vectors(self) -> bool {
+        false
+    }
+
+    #[inline(always)]
     fn get<T: Copy>(self, items: &[T], at: usize) -> T {
         items[at]
     }

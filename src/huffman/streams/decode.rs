@@ -6,7 +6,7 @@ use byteorder::{ByteOrder, LittleEndian};
 
 use super::{BATCH, BATCH_BYTES, size_width};
 use crate::bits::BitReader;
-use crate::cpu::{Cpu, Portable, unchecked};
+use crate::cpu::{Cpu, Portable, tuned, unchecked};
 use crate::fault::{Decoded, ensure};
 use crate::huffman::lengths::CodeLengths;
 use crate::huffman::pairs::PairLookup;
@@ -15,8 +15,8 @@ use crate::payload::Payload;
 
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
 const MARKER: u64 = 1 << 63;
-/// A table of pairs pays for itself on this many symbols, if their codes are short. A fuzzer seldom
-/// makes so many.
+/// A table of pairs pays for itself on this many symbols, if their codes are short and vectors pack
+/// them. A fuzzer seldom makes so many.
 const MIN_LEN_FOR_PAIRS: usize = if cfg!(fuzzing) { 256 } else { 24 << 10 };
 const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
 /// Entries are gathered for so many batches, and then turned into symbols.
@@ -52,10 +52,8 @@ pub(crate) fn decode<const N: usize>(
         ends: from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part }),
     };
     let longest = lengths.iter().fold(0, |longest, &len| longest.max(len)).into();
-    if N > 1
-        && out.len() >= MIN_LEN_FOR_PAIRS
-        && 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * (N - 1) * part
-    {
+    let are_short = 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * (N - 1) * part;
+    if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && are_short && tuned!(|cpu| cpu.has_vectors()) {
         return decode_by_pairs(payload, lengths, longest, starts, progress, out);
     }
     with_lookup(lengths, longest, |table| {
