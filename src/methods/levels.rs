@@ -49,6 +49,7 @@ impl Tuning {
                 LineEffort {
                     text,
                     arrays,
+                    min_searched_bits: if level < 4 { 2560.0 } else { 320.0 },
                     neighbours,
                     bases,
                     sample_ratio,

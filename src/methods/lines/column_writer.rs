@@ -73,7 +73,7 @@ impl ColumnWriter {
             sample: Sample::default(),
             scratch: Vec::new(),
             planes: Planes::default(),
-            lists: ListWriter::new(effort.arrays, max_cells),
+            lists: ListWriter::new(effort, max_cells),
         };
         Self {
             values: Values::default(),

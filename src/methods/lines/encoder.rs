@@ -20,6 +20,8 @@ pub(crate) struct LineEffort {
     pub text: Effort,
     /// A parser to try on arrays, beside the quick one.
     pub arrays: Option<Effort>,
+    /// An array that takes fewer bits than this is not searched for repeats.
+    pub min_searched_bits: f32,
     /// How many neighbours are tried as keys, and as bases.
     pub neighbours: usize,
     pub bases: usize,

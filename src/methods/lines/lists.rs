@@ -1,11 +1,12 @@
 //! The arrays and integer lists of the line model. Beside the usual codings they may go through
 //! LZ77, which gets cycles and long runs under Huffman's floor of one bit a symbol.
 
+use super::LineEffort;
 use crate::arrays::{self, Integer, IntegerReader, IntegerWriter, coding};
 use crate::cpu::tuned;
 use crate::fault::Decoded;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
-use crate::methods::lz::{Effort, History, Matcher, Repeats, SequenceReader, SequenceWriter};
+use crate::methods::lz::{History, Matcher, Repeats, SequenceReader, SequenceWriter};
 use crate::payload::Payload;
 
 /// What LZ77's extra arrays cost, and so the least that it must promise to save.
@@ -15,6 +16,7 @@ struct ArrayWriter {
     repeats: Repeats,
     /// A stronger parser to try as well.
     matcher: Option<Matcher>,
+    min_searched_bits: f32,
     sequences: SequenceWriter,
 }
 
@@ -25,8 +27,7 @@ impl ArrayWriter {
         }
         let (start, counts) = (out.len(), histogram(symbols));
         let bits = estimated_bits(&counts);
-        // Without a stronger parser speed comes first, and a small array has little to give.
-        if bits < MATCHED_OVERHEAD_BITS * if self.matcher.is_some() { 2.0 } else { 16.0 } {
+        if bits < self.min_searched_bits {
             return arrays::write_counted(symbols, &counts, out);
         }
         let whole = log2(symbols.len() as f32);
@@ -63,10 +64,14 @@ pub(super) struct ListWriter {
 }
 
 impl ListWriter {
-    pub fn new(effort: Option<Effort>, max_len: usize) -> Self {
-        let matcher = effort.map(|effort| Matcher::new(effort, max_len.next_power_of_two()));
-        let arrays =
-            ArrayWriter { repeats: Repeats::default(), matcher, sequences: SequenceWriter::default() };
+    pub fn new(effort: LineEffort, max_len: usize) -> Self {
+        let matcher = effort.arrays.map(|effort| Matcher::new(effort, max_len.next_power_of_two()));
+        let arrays = ArrayWriter {
+            repeats: Repeats::default(),
+            matcher,
+            min_searched_bits: effort.min_searched_bits,
+            sequences: SequenceWriter::default(),
+        };
         Self { arrays, integers: IntegerWriter::default() }
     }
 
