@@ -148,7 +148,7 @@ impl LineEncoder {
                 return;
             }
             // The split kept within the limit, so wildcards broke it.
-            self.wildcards.found.clear();
+            self.wildcards.found.clear(self.split.skeletons.len());
         }
     }
 

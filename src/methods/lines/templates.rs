@@ -9,7 +9,7 @@ use std::hash::{BuildHasherDefault, Hasher};
 use super::edges::find_holes;
 use super::interner::{Interner, Text, mix, same_text};
 use super::skeletons::Split;
-use super::wildcards::{Extent, Wildcard};
+use super::wildcards::{Extent, Found, Wildcard};
 use super::{END, HOLE, Span, TAGS};
 use crate::cpu::Cpu;
 
@@ -124,18 +124,17 @@ impl Templates {
     }
 
     #[inline(always)]
-    pub fn plan(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, mut wildcards: &[Wildcard]) {
+    pub fn plan(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, found: &Found) {
         self.plans.clear();
         self.slots.clear();
         self.forms.clear();
         self.holes.clear();
         self.form_text.truncate(0);
         self.form_interner.clear(split.skeletons.len());
+        let mut wildcards = Vec::new();
         for skeleton in 0..split.skeletons.len() {
-            let count =
-                wildcards.iter().take_while(|wildcard| wildcard.skeleton as usize == skeleton).count();
-            self.add_skeleton(cpu, block, split, skeleton, &wildcards[..count]);
-            wildcards = &wildcards[count..];
+            found.list(skeleton, &mut wildcards);
+            self.add_skeleton(cpu, block, split, skeleton, &wildcards);
         }
         self.name_columns(cpu, block);
         self.fill_constants(block);

@@ -7,10 +7,14 @@
 use super::interner::hash_text;
 use super::skeletons::Split;
 use super::{HOLE, Span, middle};
+use crate::bits::low_bits;
+use crate::buffer::filled;
 use crate::cpu::Cpu;
 
 /// The fewest values that make a word a hole.
 const MIN_VALUES: usize = 12;
+/// The fewest that do so whatever follows, if most are in only one line.
+const MIN_ONE_OFFS: usize = 64;
 /// Longer skeletons are left to LZ77.
 const MAX_SKELETON_LEN: usize = 1024;
 /// The most wildcards in a skeleton.
@@ -62,10 +66,43 @@ impl Extent {
 /// Part of a skeleton's text that becomes one hole.
 #[derive(Clone, Copy)]
 pub(super) struct Wildcard {
-    pub skeleton: u32,
     pub start: u16,
     pub end: u16,
     pub extent: Extent,
+}
+
+/// The wildcards of all skeletons, each linked to the one on its left.
+#[derive(Default)]
+pub(super) struct Found {
+    wildcards: Vec<(Wildcard, u32)>,
+    /// By skeleton.
+    rightmost: Vec<u32>,
+}
+
+impl Found {
+    /// Leaves each of so many skeletons with none.
+    pub fn clear(&mut self, skeletons: usize) {
+        self.wildcards.clear();
+        filled(&mut self.rightmost, skeletons, u32::MAX);
+    }
+
+    #[inline(always)]
+    fn push(&mut self, skeleton: usize, wildcard: Wildcard) {
+        let left = std::mem::replace(&mut self.rightmost[skeleton], self.wildcards.len() as u32);
+        self.wildcards.push((wildcard, left));
+    }
+
+    /// Makes `list` the wildcards of `skeleton`, from left to right.
+    #[inline(always)]
+    pub fn list(&self, skeleton: usize, list: &mut Vec<Wildcard>) {
+        list.clear();
+        let mut link = self.rightmost[skeleton];
+        while let Some(&(wildcard, left)) = self.wildcards.get(link as usize) {
+            list.push(wildcard);
+            link = left;
+        }
+        list.reverse();
+    }
 }
 
 /// A skeleton in a group.
@@ -84,8 +121,7 @@ struct Member {
 
 #[derive(Default)]
 pub(super) struct Wildcards {
-    /// In the order of skeletons, and within each from left to right.
-    pub found: Vec<Wildcard>,
+    pub found: Found,
     members: Vec<Member>,
     /// Ranges of `members`, and whether they are inside quotes.
     groups: Vec<(usize, usize, bool)>,
@@ -96,7 +132,7 @@ impl Wildcards {
     #[inline(always)]
     pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split) {
         let Self { found, members, groups, distinct } = self;
-        found.clear();
+        found.clear(split.skeletons.len());
         members.clear();
         let eligible =
             |&id: &usize| split.skeletons[id].holes.len > 0 && split.text_of(id).len() <= MAX_SKELETON_LEN;
@@ -126,7 +162,6 @@ impl Wildcards {
                 at += part.len();
             }
         }
-        found.sort_unstable_by_key(|wildcard| (wildcard.skeleton, wildcard.start));
     }
 }
 
@@ -134,7 +169,7 @@ struct Study<'a, C> {
     cpu: C,
     block: &'a [u8],
     split: &'a Split,
-    found: &'a mut Vec<Wildcard>,
+    found: &'a mut Found,
     distinct: &'a mut Distinct,
 }
 
@@ -207,12 +242,17 @@ impl<'a, C: Cpu> Study<'a, C> {
             let rest = &self.text(member)[member.start.into()..];
             let len = rest.iter().position(|&byte| ENDS_WORD[usize::from(byte)]).unwrap_or(rest.len());
             member.end = member.start + len as u16;
-            let following =
-                rest[len..].iter().take(FOLLOWING).fold(0, |key, &byte| key << 8 | u32::from(byte));
+            let following = self.cpu.load_u32(self.split.text.padded(), self.position(member) + len);
+            let following = low_bits(following.into(), 8 * FOLLOWING.min(rest.len() - len) as u32) as u32;
             (member.key, member.word) = (following, self.word_hash(member));
         }
-        if self.count_words(group) < MIN_VALUES {
+        let values = self.count_words(group);
+        if values < MIN_VALUES {
             return self.settle(group, false);
+        }
+        if values >= MIN_ONE_OFFS && 4 * values >= 3 * self.lines_of(group) {
+            // Hardly a line shares the word, so nothing is lost if what follows it differs.
+            group.iter_mut().for_each(|member| member.key &= 0xff);
         }
         group.sort_unstable_by_key(|member| member.key);
         for part in group.chunk_by_mut(|a, b| a.key == b.key) {
@@ -233,7 +273,7 @@ impl<'a, C: Cpu> Study<'a, C> {
                 is_hole && !word.is_empty() && word != [HOLE] && member.wildcards < MAX_WILDCARDS;
             if is_wildcard {
                 let Member { skeleton, start, end, .. } = *member;
-                self.found.push(Wildcard { skeleton, start, end, extent: self.extent(member) });
+                self.found.push(skeleton as usize, Wildcard { start, end, extent: self.extent(member) });
                 member.wildcards += 1;
             }
             let word_key = if is_wildcard || word == [HOLE] { 0 } else { member.word };
@@ -252,6 +292,10 @@ impl<'a, C: Cpu> Study<'a, C> {
         self.distinct.clear(group.len());
         group.iter().for_each(|member| self.distinct.add(member.word));
         self.distinct.count
+    }
+
+    fn lines_of(&self, group: &[Member]) -> usize {
+        group.iter().map(|member| self.split.skeletons[member.skeleton as usize].lines as usize).sum()
     }
 
     /// Whether the fields inside the word add many values to it. Columns code those better.
