@@ -33,6 +33,21 @@ pub(crate) fn log2(value: f32) -> f32 {
     exponent as f32 + fraction * (1.3466 - 0.3466 * fraction)
 }
 
+/// [`estimated_bits`] for each byte of a sample, if `bytes` are enough to make that much quicker
+/// than counting them all.
+pub(crate) fn sampled_bits_each(bytes: &[u8]) -> Option<f32> {
+    const WINDOWS: usize = 32;
+    const WINDOW: usize = 128;
+    const SAMPLE: usize = WINDOWS * WINDOW;
+    if bytes.len() < 8 * SAMPLE {
+        return None;
+    }
+    let mut counts = [0; 256];
+    let sample = bytes.chunks_exact(bytes.len() / WINDOWS).take(WINDOWS).flat_map(|part| &part[..WINDOW]);
+    sample.for_each(|&byte| counts[usize::from(byte)] += 1);
+    Some(estimated_bits(&counts) / SAMPLE as f32)
+}
+
 /// About how many bits a Huffman code for `counts` takes, its table included.
 pub(crate) fn estimated_bits(counts: &Histogram) -> f32 {
     const TABLE_BITS_PER_SYMBOL: f32 = 3.5;

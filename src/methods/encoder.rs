@@ -8,6 +8,7 @@ use super::lzw::LzwEncoder;
 use super::window::Window;
 use super::{BlockKind, Method, Settings, split};
 use crate::arrays::{self, runs};
+use crate::huffman::histogram::sampled_bits_each;
 
 /// Up to this length a block has fixed codes, and up to the next it has them if they are smaller.
 const ALWAYS_COMPACT: usize = 1024;
@@ -237,7 +238,20 @@ impl BlockEncoder {
                 self.payload.extend_from_slice(compact);
                 return BlockKind::Compact;
             }
+        } else if 8 * sequences.len() > len && self.drop_chance_matches(len) {
+            self.matcher.distrust_short_matches();
         }
         BlockKind::Lz
+    }
+
+    /// Codes the block with no matches instead, if that is shorter. Among few symbols, such as
+    /// digits, short matches come by chance and cost more than their bytes.
+    fn drop_chance_matches(&mut self, len: usize) -> bool {
+        let (block, matched_len) = (&self.window.pending()[..len], self.payload.len());
+        if sampled_bits_each(block).is_some_and(|bits| bits * (len as f32) < 8.0 * matched_len as f32) {
+            self.sequences.write(block, &[], &mut self.payload);
+            arrays::keep_shorter(&mut self.payload, 0, matched_len);
+        }
+        self.payload.len() < matched_len
     }
 }

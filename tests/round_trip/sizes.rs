@@ -24,6 +24,22 @@ fn huffman_coding_takes_digits_to_3_4_bits() {
 }
 
 #[test]
+fn chance_matches_among_digits_are_dropped_and_a_long_repeat_is_not() {
+    let digits = patterns::digits(384 * KIB, 1);
+    let (least, twice) = (size(&digits, Method::Huffman), digits.repeat(2));
+    for level in (Level::DEFAULT.get()..=6).filter_map(Level::new) {
+        let len = round_trip(&twice, options(Method::Lz, level)).len();
+        assert!(len <= least + least / 20, "{len} against {least} at level {level}");
+    }
+}
+
+#[test]
+fn words_that_no_two_lines_share_go_to_columns() {
+    let log = logs::every_line_new(500 * KIB, 1);
+    assert!(size(&log, Method::Auto) * 48 < log.len() * 10);
+}
+
+#[test]
 fn on_logs_each_stronger_method_is_smaller() {
     for (name, generate) in logs::ALL {
         let log = generate(500 * KIB, 1);

@@ -324,7 +324,7 @@ impl<'a, C: Cpu> Study<'a, C> {
     #[inline(always)]
     fn extent(&self, member: &Member) -> Extent {
         let holes = self.split.holes_of(member.skeleton as usize);
-        let anchor = |at: u16| match holes.iter().filter(|&&hole| hole < at).count() {
+        let anchor = |at: u16| match holes.iter().take_while(|&&hole| hole < at).count() {
             0 => Anchor { edge: 0, offset: at as i16 - holes[0] as i16 },
             fields => Anchor { edge: (2 * fields - 1) as u8, offset: (at - holes[fields - 1] - 1) as i16 },
         };

@@ -69,13 +69,15 @@ pub(super) struct Greedy {
     double: bool,
     /// The last offset used, which the next block tries first.
     offset: usize,
+    /// For how many more blocks the table of short matches is left out.
+    pub long_blocks: u32,
 }
 
 impl Greedy {
     pub fn reset(&mut self, log: u32, double: bool) {
         filled(&mut self.long, 1 << log, 0);
         filled(&mut self.short, if double { 1 << log } else { 1 }, 0);
-        (self.log, self.double, self.offset) = (log, double, 1);
+        (self.log, self.double, self.offset, self.long_blocks) = (log, double, 1, 0);
     }
 
     fn tables(&mut self) -> (&mut [u32], &mut [u32]) {
@@ -109,13 +111,25 @@ impl Greedy {
             start + MARGIN < bytes.len() && bytes.len() <= MAX_LEN && out.len() > (bytes.len() - start) / 4
         );
         let (double, offset) = (self.double, if self.offset <= start.min(reach) { self.offset } else { 1 });
+        let only_long = self.long_blocks > 0;
+        self.long_blocks -= u32::from(only_long);
         let (long, short) = self.tables();
         // SAFETY: a position is read only if it is `MARGIN` before the end, less the few bytes of
         // look-ahead. A candidate is read only if it is before that position, and an offset is
         // reused only further on. Table indexes are as wide as the tables. A match covers at least
         // four bytes, so `out` has room.
         let count = unsafe {
-            if double {
+            if double && only_long {
+                unchecked!(|cpu| parse_single::<LONG>(
+                    cpu,
+                    bytes,
+                    start,
+                    reach,
+                    offset,
+                    Table::new(long),
+                    out
+                ))
+            } else if double {
                 unchecked!(|cpu| parse_double(
                     cpu,
                     bytes,
@@ -127,7 +141,15 @@ impl Greedy {
                     out
                 ))
             } else {
-                unchecked!(|cpu| parse_single(cpu, bytes, start, reach, offset, Table::new(long), out))
+                unchecked!(|cpu| parse_single::<SINGLE>(
+                    cpu,
+                    bytes,
+                    start,
+                    reach,
+                    offset,
+                    Table::new(long),
+                    out
+                ))
             }
         };
         if let Some(last) = out[..count].last() {
@@ -138,13 +160,13 @@ impl Greedy {
 }
 
 #[inline(always)]
-fn parse_single(
+fn parse_single<const LEN: u32>(
     cpu: impl Cpu,
     bytes: &[u8],
     start: usize,
     reach: usize,
     mut offset: usize,
-    mut table: Table<'_, SINGLE>,
+    mut table: Table<'_, LEN>,
     out: &mut [Sequence],
 ) -> usize {
     let limit = bytes.len() - MARGIN;

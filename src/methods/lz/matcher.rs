@@ -77,6 +77,11 @@ impl Matcher {
         (self.table_log, self.indexed) = (0, 0);
     }
 
+    /// Takes note that the last block's short matches did not pay, so that less time goes on them.
+    pub fn distrust_short_matches(&mut self) {
+        self.greedy.long_blocks = 15;
+    }
+
     /// Takes note that the first `by` bytes of the buffer are gone.
     pub fn slide(&mut self, by: usize) {
         if by >= self.indexed {

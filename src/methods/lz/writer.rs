@@ -7,12 +7,14 @@ use crate::arrays::{self, IntegerWriter};
 use crate::bits::BitWriter;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, tuned};
-use crate::huffman::histogram::estimated_bits;
+use crate::huffman::histogram::sampled_bits_each;
 use crate::payload::put_count;
 
 const MAX_OFFSET_BITS: usize = 24;
 
-/// Codes sequences, reusing its buffers.
+/// Codes sequences, reusing its buffers./// An estimate from a sample includes a table, which random bytes put at 0.2 bits each.
+const RANDOM_BITS: f32 = 8.14;
+
 #[derive(Default)]
 pub(crate) struct SequenceWriter {
     tokens: Vec<u8>,
@@ -28,7 +30,7 @@ impl SequenceWriter {
     pub fn write(&mut self, block: &[u8], sequences: &[Sequence], out: &mut Vec<u8>) {
         put_count(out, sequences.len());
         if sequences.is_empty() {
-            return if looks_random(block) {
+            return if sampled_bits_each(block).is_some_and(|bits| bits > RANDOM_BITS) {
                 arrays::write_raw(block, out)
             } else {
                 arrays::write(block, out)
@@ -108,19 +110,4 @@ fn gather_literals(cpu: impl Cpu, block: &[u8], sequences: &[Sequence], literals
     let rest = &block[from..];
     literals[count..count + rest.len()].copy_from_slice(rest);
     count + rest.len()
-}
-
-/// Whether a sample of `block` shows that counting all its bytes would be a waste of time.
-fn looks_random(block: &[u8]) -> bool {
-    const WINDOWS: usize = 32;
-    const WINDOW: usize = 128;
-    const SAMPLE: usize = WINDOWS * WINDOW;
-    if block.len() < 8 * SAMPLE {
-        return false;
-    }
-    let mut counts = [0; 256];
-    let sample = block.chunks_exact(block.len() / WINDOWS).take(WINDOWS).flat_map(|part| &part[..WINDOW]);
-    sample.for_each(|&byte| counts[usize::from(byte)] += 1);
-    // The estimate includes a table, which random bytes put at 0.2 bits each in this sample.
-    estimated_bits(&counts) > 8.14 * SAMPLE as f32
 }
