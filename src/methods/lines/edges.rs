@@ -171,6 +171,7 @@ impl Masks {
         }
     }
 
+    /// Leaves the fields in `joiners`. Both passes gain from wider vectors.
     #[inline(always)]
     fn find_fields(&mut self, count: usize) {
         #[cfg(target_arch = "x86_64")]

@@ -110,8 +110,9 @@ impl Greedy {
         assert!(
             start + MARGIN < bytes.len() && bytes.len() <= MAX_LEN && out.len() > (bytes.len() - start) / 4
         );
-        let (double, offset) = (self.double, if self.offset <= start.min(reach) { self.offset } else { 1 });
-        let only_long = self.long_blocks > 0;
+        let offset = if self.offset <= start.min(reach) { self.offset } else { 1 };
+        let task = Task { bytes, start, reach, offset };
+        let (double, only_long) = (self.double, self.long_blocks > 0);
         self.long_blocks -= u32::from(only_long);
         let (long, short) = self.tables();
         // SAFETY: a position is read only if it is `MARGIN` before the end, less the few bytes of
@@ -119,37 +120,12 @@ impl Greedy {
         // reused only further on. Table indexes are as wide as the tables. A match covers at least
         // four bytes, so `out` has room.
         let count = unsafe {
-            if double && only_long {
-                unchecked!(|cpu| parse_single::<LONG>(
-                    cpu,
-                    bytes,
-                    start,
-                    reach,
-                    offset,
-                    Table::new(long),
-                    out
-                ))
-            } else if double {
-                unchecked!(|cpu| parse_double(
-                    cpu,
-                    bytes,
-                    start,
-                    reach,
-                    offset,
-                    Table::new(long),
-                    Table::new(short),
-                    out
-                ))
-            } else {
-                unchecked!(|cpu| parse_single::<SINGLE>(
-                    cpu,
-                    bytes,
-                    start,
-                    reach,
-                    offset,
-                    Table::new(long),
-                    out
-                ))
+            match (double, only_long) {
+                (false, _) => unchecked!(|cpu| parse_single::<SINGLE>(cpu, task, Table::new(long), out)),
+                (true, true) => unchecked!(|cpu| parse_single::<LONG>(cpu, task, Table::new(long), out)),
+                (true, false) => {
+                    unchecked!(|cpu| parse_double(cpu, task, Table::new(long), Table::new(short), out))
+                }
             }
         };
         if let Some(last) = out[..count].last() {
@@ -159,13 +135,19 @@ impl Greedy {
     }
 }
 
+/// To parse `bytes[start..]` with offsets of up to `reach`, trying `offset` first.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    bytes: &'a [u8],
+    start: usize,
+    reach: usize,
+    offset: usize,
+}
+
 #[inline(always)]
 fn parse_single<const LEN: u32>(
     cpu: impl Cpu,
-    bytes: &[u8],
-    start: usize,
-    reach: usize,
-    mut offset: usize,
+    Task { bytes, start, reach, mut offset }: Task<'_>,
     mut table: Table<'_, LEN>,
     out: &mut [Sequence],
 ) -> usize {
@@ -198,13 +180,9 @@ fn parse_single<const LEN: u32>(
 }
 
 #[inline(always)]
-#[expect(clippy::too_many_arguments, reason = "as a struct they would not stay in registers")]
 fn parse_double(
     cpu: impl Cpu,
-    bytes: &[u8],
-    start: usize,
-    reach: usize,
-    mut offset: usize,
+    Task { bytes, start, reach, mut offset }: Task<'_>,
     mut long: Table<'_, LONG>,
     mut short: Table<'_, SHORT>,
     out: &mut [Sequence],
