@@ -44,6 +44,11 @@ impl DecodeJob {
         self.decoded_len + size_of_val(&self.blocks[..]) >= FULL_WEIGHT
     }
 
+    /// Whether the block fits a buffer of the usual size. One of another size is seldom on the shelf.
+    pub fn has_room_for(&self, header: &BlockHeader) -> bool {
+        self.decoded_len + header.decoded_len + OVERSHOOT <= FULL_WEIGHT + BUFFER_STEP
+    }
+
     fn buffer_len(&self) -> usize {
         (self.decoded_len.max(FULL_WEIGHT) + OVERSHOOT).next_multiple_of(BUFFER_STEP)
     }

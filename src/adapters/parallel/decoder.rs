@@ -162,6 +162,9 @@ impl ParallelDecoder {
                 let Some(record) = inbox.unread().get(..header.record_len()) else {
                     return Ok(false);
                 };
+                if !self.job.has_room_for(&header) {
+                    self.close_job();
+                }
                 self.job.add(header, self.parser.place().compressed, record);
                 self.parser.pass_block(&header);
                 self.job.is_history |= !header.is_lines();
