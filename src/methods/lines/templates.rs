@@ -131,10 +131,9 @@ impl Templates {
         self.holes.clear();
         self.form_text.truncate(0);
         self.form_interner.clear(split.skeletons.len());
-        let mut wildcards = Vec::new();
+        let mut room = [Wildcard::default(); _];
         for skeleton in 0..split.skeletons.len() {
-            found.list(skeleton, &mut wildcards);
-            self.add_skeleton(cpu, block, split, skeleton, &wildcards);
+            self.add_skeleton(cpu, block, split, skeleton, found.list(skeleton, &mut room));
         }
         self.name_columns(cpu, block);
         self.fill_constants(block);

@@ -18,7 +18,7 @@ const MIN_ONE_OFFS: usize = 64;
 /// Longer skeletons are left to LZ77.
 const MAX_SKELETON_LEN: usize = 1024;
 /// The most wildcards in a skeleton.
-const MAX_WILDCARDS: u8 = 32;
+const MAX_WILDCARDS: usize = 32;
 /// How many bytes after a word must agree.
 const FOLLOWING: usize = 3;
 
@@ -64,7 +64,7 @@ impl Extent {
 }
 
 /// Part of a skeleton's text that becomes one hole.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Wildcard {
     pub start: u16,
     pub end: u16,
@@ -92,16 +92,15 @@ impl Found {
         self.wildcards.push((wildcard, left));
     }
 
-    /// Makes `list` the wildcards of `skeleton`, from left to right.
+    /// The wildcards of `skeleton`, from left to right, in `room`.
     #[inline(always)]
-    pub fn list(&self, skeleton: usize, list: &mut Vec<Wildcard>) {
-        list.clear();
-        let mut link = self.rightmost[skeleton];
+    pub fn list<'a>(&self, skeleton: usize, room: &'a mut [Wildcard; MAX_WILDCARDS]) -> &'a [Wildcard] {
+        let (mut link, mut first) = (self.rightmost[skeleton], MAX_WILDCARDS);
         while let Some(&(wildcard, left)) = self.wildcards.get(link as usize) {
-            list.push(wildcard);
-            link = left;
+            (link, first) = (left, first - 1);
+            room[first] = wildcard;
         }
-        list.reverse();
+        &room[first..]
     }
 }
 
@@ -113,6 +112,9 @@ struct Member {
     /// A hash of the word under study.
     word: u32,
     skeleton: u32,
+    /// Of [`Split::text`] and [`Split::holes`]. A copy here saves two look-ups.
+    text: Span,
+    holes: Span,
     /// The word under study, in the skeleton's text. Between steps, `start` is how far it has got.
     start: u16,
     end: u16,
@@ -136,8 +138,16 @@ impl Wildcards {
         members.clear();
         let eligible =
             |&id: &usize| split.skeletons[id].holes.len > 0 && split.text_of(id).len() <= MAX_SKELETON_LEN;
-        let member =
-            |id: usize| Member { key: 0, word: 0, skeleton: id as u32, start: 0, end: 0, wildcards: 0 };
+        let member = |id: usize| Member {
+            key: 0,
+            word: 0,
+            skeleton: id as u32,
+            text: split.interner.spans[id],
+            holes: split.skeletons[id].holes,
+            start: 0,
+            end: 0,
+            wildcards: 0,
+        };
         members.extend((0..split.skeletons.len()).filter(eligible).map(member));
         groups.push((0, members.len(), false));
         let mut study = Study { cpu, block, split, found, distinct };
@@ -151,7 +161,8 @@ impl Wildcards {
                 study.try_word(group, word);
             }
             // Members go on together if they agree on the word, or on its being a hole, and on its end.
-            group.sort_unstable_by_key(|member| member.key);
+            // They keep the order of their skeletons, which suits the cache.
+            group.sort_by_key(|member| member.key);
             let mut at = first;
             for part in group.chunk_by_mut(|a, b| a.key == b.key) {
                 let delimiter = study.text(&part[0]).get(usize::from(part[0].end)).copied();
@@ -176,7 +187,7 @@ struct Study<'a, C> {
 impl<'a, C: Cpu> Study<'a, C> {
     #[inline(always)]
     fn text(&self, member: &Member) -> &'a [u8] {
-        self.split.text_of(member.skeleton as usize)
+        member.text.of(self.split.text.padded())
     }
 
     /// Passes over what all members share. Returns how far on the word starts in which they part,
@@ -213,7 +224,7 @@ impl<'a, C: Cpu> Study<'a, C> {
     /// Where the member's word starts in the text of all skeletons.
     #[inline(always)]
     fn position(&self, member: &Member) -> usize {
-        self.split.interner.spans[member.skeleton as usize].start() + usize::from(member.start)
+        member.text.start() + usize::from(member.start)
     }
 
     /// Makes a hole of the whole string if its values are many, and repeat among the members.
@@ -254,10 +265,11 @@ impl<'a, C: Cpu> Study<'a, C> {
             // Hardly a line shares the word, so nothing is lost if what follows it differs.
             group.iter_mut().for_each(|member| member.key &= 0xff);
         }
-        group.sort_unstable_by_key(|member| member.key);
+        group.sort_by_key(|member| member.key);
+        let whole = group.len();
         for part in group.chunk_by_mut(|a, b| a.key == b.key) {
             let is_hole = part.len() >= MIN_VALUES
-                && self.count_words(part) >= MIN_VALUES
+                && (part.len() == whole || self.count_words(part) >= MIN_VALUES)
                 && !self.numbers_matter(part);
             self.settle(part, is_hole);
         }
@@ -269,8 +281,10 @@ impl<'a, C: Cpu> Study<'a, C> {
         for member in members {
             let text = self.text(member);
             let word = &text[member.start.into()..member.end.into()];
-            let is_wildcard =
-                is_hole && !word.is_empty() && word != [HOLE] && member.wildcards < MAX_WILDCARDS;
+            let is_wildcard = is_hole
+                && !word.is_empty()
+                && word != [HOLE]
+                && usize::from(member.wildcards) < MAX_WILDCARDS;
             if is_wildcard {
                 let Member { skeleton, start, end, .. } = *member;
                 self.found.push(skeleton as usize, Wildcard { start, end, extent: self.extent(member) });
@@ -323,7 +337,7 @@ impl<'a, C: Cpu> Study<'a, C> {
 
     #[inline(always)]
     fn extent(&self, member: &Member) -> Extent {
-        let holes = self.split.holes_of(member.skeleton as usize);
+        let holes = member.holes.of(&self.split.holes);
         let anchor = |at: u16| match holes.iter().take_while(|&&hole| hole < at).count() {
             0 => Anchor { edge: 0, offset: at as i16 - holes[0] as i16 },
             fields => Anchor { edge: (2 * fields - 1) as u8, offset: (at - holes[fields - 1] - 1) as i16 },
