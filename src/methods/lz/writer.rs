@@ -11,10 +11,11 @@ use crate::huffman::histogram::sampled_bits_each;
 use crate::payload::put_count;
 
 const MAX_OFFSET_BITS: usize = 24;
-
-/// Codes sequences, reusing its buffers./// An estimate from a sample includes a table, which random bytes put at 0.2 bits each.
+/// A block whose sample takes more bits a byte than this is not worth counting in full. The estimate
+/// includes a table, which random bytes put at 0.2 bits each.
 const RANDOM_BITS: f32 = 8.14;
 
+/// Codes sequences, reusing its buffers.
 #[derive(Default)]
 pub(crate) struct SequenceWriter {
     tokens: Vec<u8>,
