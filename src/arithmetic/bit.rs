@@ -1,0 +1,74 @@
+//! A probability that learns from the bits that it codes.
+
+use super::{BitCoder, Probability};
+
+const COUNT_BITS: u32 = 10;
+const COUNT_MASK: i32 = (1 << COUNT_BITS) - 1;
+/// The estimate runs from minus this, for a certain 0, to this, for a certain 1. It stops short of
+/// the 22 bits that it has, so that the probability is never 0.
+const CERTAIN: i32 = (1 << 21) - (1 << 6);
+
+/// 65,536 / (count + 1.5). With these steps the estimate is close to the share of ones so far.
+static STEPS: [u16; 1 << COUNT_BITS] = {
+    let mut steps = [0; 1 << COUNT_BITS];
+    let mut count = 0;
+    while count < steps.len() {
+        steps[count] = ((1 << 17) / (2 * count + 3)) as u16;
+        count += 1;
+    }
+    steps
+};
+
+/// An estimate of a bit's probability, above a count of the bits seen. It moves far at first, and less
+/// with each bit until the count reaches `LIMIT`, which is below 1,024. From then on it follows about
+/// the last `LIMIT` bits. All zeros is an even chance with nothing seen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct AdaptiveBit<const LIMIT: u32 = 255>(i32);
+
+impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
+    #[inline(always)]
+    pub fn probability(self) -> Probability {
+        (self.0 >> 16) as u16 ^ 0x8000
+    }
+
+    /// How many bits it has seen, up to `LIMIT`.
+    #[inline(always)]
+    pub fn count(self) -> u32 {
+        (self.0 & COUNT_MASK) as u32
+    }
+
+    #[inline(always)]
+    pub fn update(&mut self, bit: bool) {
+        const { assert!(LIMIT <= COUNT_MASK as u32) };
+        let (estimate, count) = (self.0 >> COUNT_BITS, self.count());
+        let error = if bit { CERTAIN } else { -CERTAIN } - estimate;
+        let change = (i64::from(error) * i64::from(STEPS[count as usize])) >> 16;
+        self.0 = (estimate + change as i32) << COUNT_BITS | (count + u32::from(count < LIMIT)) as i32;
+    }
+
+    /// Codes a bit with this probability, and learns from it.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl BitCoder, bit: bool) -> bool {
+        let bit = coder.code(bit, self.probability());
+        self.update(bit);
+        bit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_learns_fast_and_never_becomes_certain() {
+        for (bit, first, last) in [(false, 10_923, 1), (true, 54_612, 65_530)] {
+            let mut estimate = <AdaptiveBit>::default();
+            assert_eq!(estimate.probability(), 1 << 15);
+            estimate.update(bit);
+            assert_eq!(estimate.probability(), first);
+            (0..100_000).for_each(|_| estimate.update(bit));
+            assert_eq!((estimate.probability(), estimate.count()), (last, 255));
+        }
+    }
+}
