@@ -52,6 +52,7 @@
 //! [`max_decoded_size`](ReaderOptions::max_decoded_size) and [`max_memory`](ReaderOptions::max_memory).
 
 mod adapters;
+mod arithmetic;
 mod arrays;
 mod bits;
 mod buffer;
