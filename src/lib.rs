@@ -59,6 +59,8 @@ mod buffer;
 mod cpu;
 mod error;
 mod fault;
+#[cfg(feature = "cli")]
+mod foreign;
 pub mod huffman;
 mod ledger;
 mod methods;

@@ -10,6 +10,12 @@ use crate::{
     methods::{BlockDecoder, BlockKind, Limits},
 };
 
+/// Other compressors' files, for this package's commands.
+#[cfg(feature = "cli")]
+pub mod foreign {
+    pub use crate::foreign::{Format, MAGIC_LEN, Reader};
+}
+
 /// Appends `bytes` as one raw, constant or Huffman-coded array.
 pub fn encode_array(bytes: &[u8], out: &mut Vec<u8>) {
     arrays::write_plain(bytes, out);
