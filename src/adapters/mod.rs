@@ -8,7 +8,7 @@ mod outbox;
 mod parallel;
 mod read_state;
 mod reader;
-mod shells;
+mod reversed;
 #[cfg(feature = "tokio")]
 mod tokio;
 mod write_state;
@@ -17,7 +17,7 @@ mod writer;
 pub use files::{Summary, append, prepare_append, split};
 pub use one_shot::{compress, decompress};
 pub use reader::HuffmanReader;
-pub use shells::{DecodingWriter, EncodingReader};
+pub use reversed::{DecodingWriter, EncodingReader};
 #[cfg(feature = "tokio")]
 pub use tokio::{AsyncHuffmanReader, AsyncHuffmanWriter};
 pub use writer::HuffmanWriter;

@@ -1,7 +1,7 @@
 //! Some blocks of one segment, for a worker to decode.
 
 use super::pool::Job;
-use super::shelf::Shelf;
+use super::spare_buffers::SpareBuffers;
 use crate::error::Error;
 use crate::methods::Limits;
 use crate::stream::{BlockHeader, SegmentDecoder};
@@ -44,7 +44,7 @@ impl DecodeJob {
         self.decoded_len + size_of_val(&self.blocks[..]) >= FULL_WEIGHT
     }
 
-    /// Whether the block fits a buffer of the usual size. One of another size is seldom on the shelf.
+    /// Whether the block fits a buffer of the usual size. One of another size is seldom spare.
     pub fn has_room_for(&self, header: &BlockHeader) -> bool {
         self.decoded_len + header.decoded_len + OVERSHOOT <= FULL_WEIGHT + BUFFER_STEP
     }
@@ -63,8 +63,8 @@ impl DecodeJob {
         &self.buffer[..self.verified]
     }
 
-    pub fn clear(&mut self, shelf: &Shelf) {
-        shelf.put(std::mem::take(&mut self.buffer));
+    pub fn clear(&mut self, buffers: &SpareBuffers) {
+        buffers.put(std::mem::take(&mut self.buffer));
         self.blocks.clear();
         self.records.clear();
         (self.begins, self.decoded_len, self.is_history, self.verified, self.fault) =
@@ -89,21 +89,21 @@ impl DecodeJob {
 }
 
 impl Job for DecodeJob {
-    type Setup = Shelf;
+    type Setup = SpareBuffers;
     /// The flag is set from a fault to the next segment, while the history is not to be used.
-    type Coder = (SegmentDecoder, bool, Shelf);
+    type Coder = (SegmentDecoder, bool, SpareBuffers);
 
-    fn coder(shelf: Shelf) -> Self::Coder {
-        (SegmentDecoder::default(), false, shelf)
+    fn coder(buffers: SpareBuffers) -> Self::Coder {
+        (SegmentDecoder::default(), false, buffers)
     }
 
-    fn run(&mut self, (segment, broken, shelf): &mut Self::Coder) {
+    fn run(&mut self, (segment, broken, buffers): &mut Self::Coder) {
         if let Some((limits, offset)) = self.begins {
             segment.restart(limits, offset);
             *broken = false;
         }
         if !*broken {
-            self.buffer = shelf.take(self.buffer_len());
+            self.buffer = buffers.take(self.buffer_len());
             self.fault = self.decode(segment).err();
             *broken = self.fault.is_some();
         }

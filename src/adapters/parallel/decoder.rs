@@ -6,7 +6,7 @@ use std::mem;
 
 use super::decode_job::DecodeJob;
 use super::pool::Pool;
-use super::shelf::Shelf;
+use super::spare_buffers::SpareBuffers;
 use crate::adapters::inbox::Inbox;
 use crate::error::Error;
 use crate::options::ReaderOptions;
@@ -42,15 +42,15 @@ pub(in crate::adapters) struct ParallelDecoder {
     current: DecodeJob,
     /// A finished job, kept for its lists.
     spare: DecodeJob,
-    shelf: Shelf,
+    buffers: SpareBuffers,
     halt: Option<Halt>,
 }
 
 impl ParallelDecoder {
     pub fn new(options: ReaderOptions, workers: usize) -> Self {
-        let shelf = Shelf::default();
+        let buffers = SpareBuffers::default();
         Self {
-            pool: Pool::new(shelf.clone(), workers),
+            pool: Pool::new(buffers.clone(), workers),
             parser: Parser::new(options, Point::default()),
             max_weight: workers.saturating_mul(WEIGHT_PER_THREAD),
             allowance: usize::MAX,
@@ -60,7 +60,7 @@ impl ParallelDecoder {
             window: 0,
             current: DecodeJob::default(),
             spare: DecodeJob::default(),
-            shelf,
+            buffers,
             halt: None,
         }
     }
@@ -69,9 +69,9 @@ impl ParallelDecoder {
     pub fn jump(&mut self, point: Point) {
         self.pool.abandon();
         self.parser = Parser::new(self.parser.options(), point);
-        self.job.clear(&self.shelf);
+        self.job.clear(&self.buffers);
         self.held.clear();
-        self.current.clear(&self.shelf);
+        self.current.clear(&self.buffers);
         (self.weight_out, self.halt) = (0, None);
         self.allowance = 1;
     }
@@ -93,7 +93,7 @@ impl ParallelDecoder {
             if let Some(fault) = &self.current.fault {
                 return Err(fault.clone().into());
             }
-            self.current.clear(&self.shelf);
+            self.current.clear(&self.buffers);
             self.spare = mem::take(&mut self.current);
             self.feed(inbox, source);
             match self.pool.collect(true)? {

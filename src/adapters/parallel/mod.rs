@@ -7,7 +7,7 @@ mod decode_job;
 mod decoder;
 mod encoder;
 mod pool;
-mod shelf;
+mod spare_buffers;
 
 pub(super) use decoder::ParallelDecoder;
 pub(super) use encoder::ParallelEncoder;

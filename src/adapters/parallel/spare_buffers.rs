@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A worker takes a buffer only when it starts on a job, and gets the one that came back last. So
 /// few are ever made, and those are often still in a cache.
 #[derive(Clone, Default)]
-pub(super) struct Shelf(Arc<Mutex<Vec<Vec<u8>>>>);
+pub(super) struct SpareBuffers(Arc<Mutex<Vec<Vec<u8>>>>);
 
-impl Shelf {
+impl SpareBuffers {
     /// `len` bytes of any value. Spare buffers make way for a new one, so all of them together never
     /// take more memory than those in use once did.
     pub fn take(&self, len: usize) -> Vec<u8> {
@@ -32,16 +32,16 @@ impl Shelf {
 
 #[cfg(test)]
 mod tests {
-    use super::Shelf;
+    use super::SpareBuffers;
 
     #[test]
     fn the_latest_buffer_that_fits_is_reused_and_misfits_make_way() {
-        let shelf = Shelf::default();
+        let buffers = SpareBuffers::default();
         [vec![1; 4], vec![2; 4], vec![3; 4], vec![4; 4], vec![5; 9]]
             .into_iter()
-            .for_each(|buffer| shelf.put(buffer));
-        assert_eq!(shelf.take(4), [4; 4]);
-        assert_eq!(shelf.take(5), [0; 5]);
-        assert_eq!([shelf.take(4), shelf.take(4)], [[3; 4], [0; 4]]);
+            .for_each(|buffer| buffers.put(buffer));
+        assert_eq!(buffers.take(4), [4; 4]);
+        assert_eq!(buffers.take(5), [0; 5]);
+        assert_eq!([buffers.take(4), buffers.take(4)], [[3; 4], [0; 4]]);
     }
 }
