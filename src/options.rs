@@ -110,6 +110,7 @@ pub struct ReaderOptions {
     pub(crate) max_decoded_size: u64,
     pub(crate) max_memory: u64,
     pub(crate) recover: bool,
+    pub(crate) zero_padding: bool,
     threads: usize,
 }
 
@@ -121,6 +122,7 @@ impl ReaderOptions {
             max_decoded_size: u64::MAX,
             max_memory: Limits::MAX.decoder_memory(),
             recover: false,
+            zero_padding: false,
             threads: 1,
         }
     }
@@ -157,6 +159,15 @@ impl ReaderOptions {
     /// [`take_lost`](crate::HuffmanReader::take_lost) tells what is missing.
     pub fn recover(mut self, recover: bool) -> Self {
         self.recover = recover;
+        self
+    }
+
+    /// Accepts zeros from an end marker to the end of the input, as tar adds them on a pipe or a device.
+    /// [`padding_len`](crate::HuffmanReader::padding_len) tells how many there were.
+    ///
+    /// Zeros with anything after them are still a fault, as they may stand where a stream once was.
+    pub fn zero_padding(mut self, accept: bool) -> Self {
+        self.zero_padding = accept;
         self
     }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::audit::Audit;
 use super::inbox::Inbox;
 use super::parallel::ParallelDecoder;
+use crate::error::{Error, ErrorKind};
 use crate::options::ReaderOptions;
 use crate::stream::{Decoder, LostRange, Point, Step};
 
@@ -24,6 +25,8 @@ pub(super) struct ReadState {
     cursor: u64,
     /// It sees every block from the last jump on.
     pub audit: Option<Audit>,
+    /// Where the whole records end, if a look at the file has shown that it is torn there and ends in zeros.
+    pub zeroed_at: Option<u64>,
 }
 
 impl ReadState {
@@ -38,12 +41,14 @@ impl ReadState {
             block_len: 0,
             cursor: 0,
             audit: None,
+            zeroed_at: None,
         }
     }
 
     pub fn reset(&mut self) {
         self.jump(Point::default());
         self.decoder.reset();
+        self.zeroed_at = None;
         if let Some(parallel) = &mut self.parallel {
             parallel.reset();
         }
@@ -62,6 +67,10 @@ impl ReadState {
 
     pub fn take_lost(&mut self) -> Vec<LostRange> {
         self.decoder.take_lost()
+    }
+
+    pub fn padding(&self) -> u64 {
+        self.parallel.as_ref().map_or_else(|| self.decoder.padding(), |parallel| parallel.padding())
     }
 
     /// How far the source is from where reading began.
@@ -120,9 +129,10 @@ impl ReadState {
             self.block_len = 0;
             self.audit.as_ref().map_or(Ok(()), Audit::check)?;
             let len = match &mut self.parallel {
-                Some(parallel) => parallel.next_block(&mut self.inbox, source)?,
-                None => self.next_block(source)?,
-            };
+                Some(parallel) => parallel.next_block(&mut self.inbox, source),
+                None => self.next_block(source),
+            }
+            .map_err(|error| self.explain(error))?;
             if len == 0 {
                 return Ok(false);
             }
@@ -133,6 +143,17 @@ impl ReadState {
             self.block_len = len;
         }
         Ok(true)
+    }
+
+    /// To a decoder, which cannot see that nothing follows them, zeros look like any other damage.
+    #[cold]
+    fn explain(&self, error: io::Error) -> io::Error {
+        match (Error::from_io(&error), self.zeroed_at) {
+            (Some(fault), Some(at)) if fault.offset() >= at && fault.kind() != ErrorKind::LimitExceeded => {
+                Error::new(ErrorKind::Truncated, "the file ends in zeros, as after a power cut").at(at).into()
+            }
+            _ => error,
+        }
     }
 
     /// The length of the next block, or zero at the end.

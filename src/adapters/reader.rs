@@ -17,9 +17,9 @@ use crate::stream::LostRange;
 /// - No byte is delivered before its checksum has passed.
 /// - On one thread, it never calls the source while it holds decoded bytes, and never waits for more
 ///   than the current block.
-/// - An error from the source, such as `WouldBlock` or `TimedOut`, is passed up, and the next call
-///   carries on exactly. A fault in the stream holds an [`Error`](crate::Error), and every later read
-///   repeats it.
+/// - An error from the source, such as `WouldBlock` or `TimedOut`, is passed up, and the next `read` or
+///   `fill_buf` carries on exactly. `read_exact` does not say how much it had read, so it cannot be repeated.
+/// - A fault in the stream holds an [`Error`](crate::Error), and every later read repeats it.
 ///
 /// ```
 /// use std::io::BufRead;
@@ -62,6 +62,11 @@ impl<R> HuffmanReader<R> {
     /// At most 1,024 ranges are kept waiting. After that, the last one grows to cover later losses.
     pub fn take_lost(&mut self) -> Vec<LostRange> {
         self.state.take_lost()
+    }
+
+    /// How many bytes of [zero padding](ReaderOptions::zero_padding) have been passed.
+    pub fn padding_len(&self) -> u64 {
+        self.state.padding()
     }
 
     /// Returns the source. Bytes that were read ahead are lost, but in

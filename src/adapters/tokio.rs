@@ -15,6 +15,25 @@ use super::write_state::{Phase, WriteState};
 use crate::options::{ReaderOptions, WriterOptions};
 use crate::stream::LostRange;
 
+/// A task yields once it has coded this much, so after every block but those of a few flushed lines.
+const TURN_LEN: u64 = 16 << 10;
+
+/// How many decoded bytes have been worked on since the task last yielded.
+#[derive(Default)]
+struct Turn(u64);
+
+impl Turn {
+    /// Lets the other tasks run if the turn is over. A source or sink that is always ready never would.
+    fn poll_go_on(&mut self, context: &Context<'_>) -> Poll<()> {
+        if self.0 < TURN_LEN {
+            return Poll::Ready(());
+        }
+        self.0 = 0;
+        context.waker().wake_by_ref();
+        Poll::Pending
+    }
+}
+
 /// An async source or sink, as a non-blocking one for the length of one poll.
 struct Polled<'a, 'b, T> {
     io: &'a mut T,
@@ -69,7 +88,8 @@ impl<W: AsyncWrite + Unpin> Write for Polled<'_, '_, W> {
 /// [`HuffmanWriter`](crate::HuffmanWriter) for tokio: the same bytes, and safe to cancel.
 ///
 /// `shutdown` finishes the stream and then shuts the sink down. Dropping the writer cannot finish it, so
-/// the reader then reports truncation. Blocks are coded on the task that polls, and no threads are started.
+/// the reader then reports truncation. Blocks are coded on the task that polls, which yields after each.
+/// No threads are started.
 ///
 /// ```
 /// use huffstream::{AsyncHuffmanReader, AsyncHuffmanWriter};
@@ -90,6 +110,9 @@ impl<W: AsyncWrite + Unpin> Write for Polled<'_, '_, W> {
 pub struct AsyncHuffmanWriter<W> {
     sink: W,
     state: WriteState,
+    turn: Turn,
+    /// Whether a run of blocks is half coded. Input that was taken now would change where they end.
+    is_coding: bool,
 }
 
 impl<W: AsyncWrite + Unpin> AsyncHuffmanWriter<W> {
@@ -100,7 +123,7 @@ impl<W: AsyncWrite + Unpin> AsyncHuffmanWriter<W> {
 
     /// A writer with these options. It does no I/O yet, and allocates as the data arrives.
     pub fn with_options(sink: W, options: WriterOptions) -> Self {
-        Self { sink, state: WriteState::new(options, 1) }
+        Self { sink, state: WriteState::new(options, 1), turn: Turn::default(), is_coding: false }
     }
 
     /// Writes the rest of the stream and flushes the sink, but leaves the sink open. It can be cancelled
@@ -113,7 +136,22 @@ impl<W: AsyncWrite + Unpin> AsyncHuffmanWriter<W> {
     }
 
     fn poll_finish(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.state.close();
+        ready!(self.poll_code(context, true))?;
         Polled::run(&mut self.sink, context, |sink| self.state.finish(sink))
+    }
+
+    /// Codes, one at a time, the blocks that stand in the way of a write or, with `drain`, of a flush.
+    fn poll_code(&mut self, context: &mut Context<'_>, drain: bool) -> Poll<io::Result<()>> {
+        self.is_coding |= drain || self.state.is_full();
+        while self.is_coding {
+            ready!(self.turn.poll_go_on(context));
+            let len =
+                ready!(Polled::run(&mut self.sink, context, |sink| self.state.code_block(sink, drain)))?;
+            self.turn.0 += len;
+            self.is_coding = len > 0;
+        }
+        Poll::Ready(Ok(()))
     }
 }
 
@@ -127,6 +165,7 @@ impl<W> AsyncHuffmanWriter<W> {
     /// left as it is, so finish it first.
     pub fn reset(&mut self, sink: W) -> W {
         self.state.reset();
+        self.is_coding = false;
         mem::replace(&mut self.sink, sink)
     }
 
@@ -143,20 +182,24 @@ impl<W> AsyncHuffmanWriter<W> {
 
 impl<W: AsyncWrite + Unpin> AsyncWrite for AsyncHuffmanWriter<W> {
     fn poll_write(self: Pin<&mut Self>, context: &mut Context<'_>, input: &[u8]) -> Poll<io::Result<usize>> {
-        let Self { sink, state } = self.get_mut();
-        if state.try_write(input) {
+        let this = self.get_mut();
+        if !this.is_coding && this.state.try_write(input) {
             return Poll::Ready(Ok(input.len()));
         }
-        Polled::run(sink, context, |sink| state.write(sink, input))
+        if this.state.phase() == Phase::Open && !input.is_empty() {
+            ready!(this.poll_code(context, false))?;
+        }
+        Polled::run(&mut this.sink, context, |sink| this.state.write(sink, input))
     }
 
     fn poll_flush(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Self { sink, state } = self.get_mut();
-        if state.phase() == Phase::Finished {
+        let this = self.get_mut();
+        if this.state.phase() == Phase::Finished {
             // Everything has been flushed, and the sink may have been shut down since.
             return Poll::Ready(Ok(()));
         }
-        Polled::run(sink, context, |sink| state.flush(sink))
+        ready!(this.poll_code(context, true))?;
+        Polled::run(&mut this.sink, context, |sink| this.state.flush(sink))
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
@@ -173,11 +216,12 @@ impl<W: fmt::Debug> fmt::Debug for AsyncHuffmanWriter<W> {
 
 /// [`HuffmanReader`](crate::HuffmanReader) for tokio: the same rules, and safe to cancel.
 ///
-/// Blocks are decoded on the task that polls, and no threads are started. [`AsyncHuffmanWriter`] has an
-/// example.
+/// Blocks are decoded on the task that polls, which yields after each. No threads are started.
+/// [`AsyncHuffmanWriter`] has an example.
 pub struct AsyncHuffmanReader<R> {
     source: R,
     state: ReadState,
+    turn: Turn,
 }
 
 impl<R: AsyncRead + Unpin> AsyncHuffmanReader<R> {
@@ -188,7 +232,7 @@ impl<R: AsyncRead + Unpin> AsyncHuffmanReader<R> {
 
     /// A reader with these options. It does no I/O yet, and allocates as the data arrives.
     pub fn with_options(source: R, options: ReaderOptions) -> Self {
-        Self { source, state: ReadState::new(options, 1) }
+        Self { source, state: ReadState::new(options, 1), turn: Turn::default() }
     }
 }
 
@@ -239,11 +283,15 @@ impl<R: AsyncRead + Unpin> AsyncRead for AsyncHuffmanReader<R> {
 
 impl<R: AsyncRead + Unpin> AsyncBufRead for AsyncHuffmanReader<R> {
     fn poll_fill_buf(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
-        let Self { source, state } = self.get_mut();
+        let Self { source, state, turn } = self.get_mut();
+        if !state.block_range().contains(&state.position()) {
+            ready!(turn.poll_go_on(context));
+        }
         Polled::run(source, context, |source| state.fill(source))
     }
 
     fn consume(mut self: Pin<&mut Self>, len: usize) {
+        self.turn.0 = self.turn.0.saturating_add(len as u64);
         self.state.consume(len);
     }
 }

@@ -71,6 +71,30 @@ impl WriteState {
         })
     }
 
+    /// Whether a write would begin by coding blocks.
+    #[cfg(feature = "tokio")]
+    pub fn is_full(&self) -> bool {
+        self.encoder.is_full()
+    }
+
+    /// Codes one of the blocks that a write, or with `drain` a flush, would code, and holds it for the
+    /// next call to send. Returns its decoded length, which is zero after the last.
+    #[cfg(feature = "tokio")]
+    pub fn code_block(&mut self, sink: &mut impl Write, drain: bool) -> io::Result<u64> {
+        self.guarded(|this, _| {
+            this.outbox.send(sink)?;
+            Ok(this.encoder.code_block(drain, this.outbox.hold()))
+        })
+    }
+
+    /// Takes no more input.
+    #[cfg(feature = "tokio")]
+    pub fn close(&mut self) {
+        if self.phase == Phase::Open {
+            self.phase = Phase::Closing;
+        }
+    }
+
     #[inline]
     pub fn flush(&mut self, sink: &mut impl Write) -> io::Result<()> {
         self.guarded(|this, _| {

@@ -14,8 +14,11 @@ const HAS_SINK: &str = "the sink is taken only by methods that consume the write
 /// It gathers input itself, so it needs no `BufWriter` on either side.
 ///
 /// - After [`flush`](Write::flush), a reader can decode everything written so far.
-/// - An error from [`write`](Write::write) means that nothing was taken. After `WouldBlock` or
-///   `TimedOut`, any call can be repeated. Every other error is fatal, and later calls fail too.
+/// - [`write`](Write::write) may take only part of a slice, and an error from it means that nothing was
+///   taken.
+/// - After `WouldBlock` or `TimedOut`, `write`, `flush` and [`try_finish`](Self::try_finish) can be
+///   repeated. **`write_all` and `write!` cannot**: they do not say how much they took, so repeating one
+///   writes that part twice. Every other error is fatal, and later calls fail too.
 /// - Dropping the writer finishes the stream and ignores errors, so **an early return with `?` leaves a
 ///   stream that looks complete**. Call [`abort`](Self::abort) to prevent that. No end marker is written
 ///   after a fatal error or during a panic.

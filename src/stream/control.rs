@@ -53,6 +53,9 @@ impl End {
     /// The body's length once more, so that the record can be found from behind, and the CRC.
     pub const TRAILER_LEN: usize = LENGTH_LEN + CRC_LEN;
 
+    /// The most zeros that a sound one ends in: its CRC, and the high byte of its body's length.
+    pub const MAX_FINAL_ZEROS: usize = Self::TRAILER_LEN - 1;
+
     pub fn write(&self, out: &mut impl Output) {
         let mut body = Vec::with_capacity(MIN_END_LEN);
         for number in [self.place.decoded, self.place.compressed, self.index.pushed()] {

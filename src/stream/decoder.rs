@@ -114,6 +114,10 @@ impl Decoder {
         }
     }
 
+    pub(crate) fn padding(&self) -> u64 {
+        self.parser.padding()
+    }
+
     pub(crate) fn keep_ledger(&mut self) {
         self.segment.blocks.keep_ledger();
     }

@@ -87,6 +87,21 @@ impl Encoder {
         self.framer.count(self.segment.write_blocks(!self.cutter.is_open(), out));
     }
 
+    /// Whether there is no room for input until blocks have been coded.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn is_full(&self) -> bool {
+        !self.cutter.is_open() || self.segment.blocks.room() == 0
+    }
+
+    /// One step of `drain` or else, from when it `is_full`, of `make_room`. Returns the decoded length of
+    /// the block, which is zero after the last.
+    #[cfg(feature = "tokio")]
+    pub(crate) fn code_block(&mut self, drain: bool, out: &mut impl Output) -> u64 {
+        let written = self.segment.write_next(drain || !self.cutter.is_open(), out).unwrap_or_default();
+        self.framer.count(written);
+        written.len.decoded
+    }
+
     /// After `make_room`, takes at least one byte of `input`, which must not be empty.
     pub(crate) fn take(&mut self, input: &[u8], out: &mut impl Output) -> usize {
         if !self.cutter.is_open() {

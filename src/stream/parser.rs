@@ -26,7 +26,7 @@ pub(crate) enum Next {
     Block(BlockHeader),
     /// A stream header or a segment marker, now passed.
     Segment { len: usize, limits: Limits, point: Point },
-    /// An end marker or a skippable record, now passed.
+    /// An end marker, a skippable record or some padding, now passed.
     Control { len: usize },
 }
 
@@ -54,12 +54,14 @@ pub(crate) struct Parser {
     state: State,
     /// Where the next record is, counted over all streams.
     place: Place,
+    /// How many zeros have been passed since the last end marker. No record may follow them.
+    padding: u64,
 }
 
 impl Parser {
     /// A parser for input that begins at `point`.
     pub fn new(options: ReaderOptions, point: Point) -> Self {
-        Self { options, state: State::Before(point.in_stream), place: point.in_file }
+        Self { options, state: State::Before(point.in_stream), place: point.in_file, padding: 0 }
     }
 
     pub fn options(&self) -> ReaderOptions {
@@ -69,6 +71,10 @@ impl Parser {
     #[inline]
     pub fn place(&self) -> Place {
         self.place
+    }
+
+    pub fn padding(&self) -> u64 {
+        self.padding
     }
 
     /// Where the next record is within its stream.
@@ -108,7 +114,7 @@ impl Parser {
             (_, None) => Ok(Next::Incomplete { wanted: MIN_END_LEN }),
             (_, Some(&first)) => self.other(first, input),
         }
-        .map_err(|error| error.at(self.place.compressed))
+        .map_err(|error| error.at(self.place.compressed - self.padding))
     }
 
     #[inline]
@@ -164,7 +170,8 @@ impl Parser {
                 Err(Error::unsupported("a record is of an unknown type"))
             }
             (State::Inside(_), _) => self.restart(input),
-            _ if magic::may_be_magic(input) => self.restart(input),
+            (State::Ended, 0) if self.options.zero_padding => Ok(self.pass_padding(input)),
+            _ if self.padding == 0 && magic::may_be_magic(input) => self.restart(input),
             (State::Ended, _) => {
                 Err(Error::new(ErrorKind::TrailingData, "other bytes follow the end marker"))
             }
@@ -174,6 +181,13 @@ impl Parser {
                 None => Ok(Next::Incomplete { wanted: HEADER_LEN }),
             },
         }
+    }
+
+    fn pass_padding(&mut self, input: &[u8]) -> Next {
+        let len = input.iter().take_while(|&&byte| byte == 0).count();
+        self.padding += len as u64;
+        self.advance(len, 0);
+        Next::Control { len }
     }
 
     fn restart(&mut self, input: &[u8]) -> Result<Next, Error> {

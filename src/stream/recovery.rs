@@ -95,8 +95,9 @@ impl Recovery {
 
     /// Opens a gap at the record that `parser` is at. Bytes that were held back are scanned too.
     pub fn open_gap(&mut self, parser: &Parser, cause: Error) {
-        let start = Point { in_file: parser.place(), in_stream: parser.place_in_stream() };
+        let mut start = Point { in_file: parser.place(), in_stream: parser.place_in_stream() };
         let scanned = start.in_file.compressed - mem::take(&mut self.held) as u64;
+        start.in_file.compressed -= parser.padding();
         self.gap = Some(Gap { start, cause, scanned });
     }
 

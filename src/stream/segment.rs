@@ -44,20 +44,28 @@ impl SegmentEncoder {
         self.offset = offset;
     }
 
+    /// Writes one block, if one is ready, and returns how much it covers.
+    #[inline]
+    pub fn write_next(&mut self, drain: bool, out: &mut impl Output) -> Option<Written> {
+        let block = self.blocks.next_block(drain)?;
+        let mut written = Written::default();
+        written.len.advance(write_block(&block, self.offset, out), block.decoded.len());
+        if self.counts_newlines {
+            written.newlines = count_newlines(block.decoded);
+        }
+        self.offset += written.len.decoded;
+        Some(written)
+    }
+
     /// Writes blocks until there is room for input or, with `drain`, until nothing is pending.
     /// Returns how much they cover.
     #[inline]
     pub fn write_blocks(&mut self, drain: bool, out: &mut impl Output) -> Written {
         let mut written = Written::default();
         if drain || self.blocks.room() == 0 {
-            while let Some(block) = self.blocks.next_block(drain) {
-                let len = write_block(&block, self.offset + written.len.decoded, out);
-                written.len.advance(len, block.decoded.len());
-                if self.counts_newlines {
-                    written.newlines += count_newlines(block.decoded);
-                }
+            while let Some(block) = self.write_next(drain, out) {
+                written += block;
             }
-            self.offset += written.len.decoded;
         }
         written
     }

@@ -35,12 +35,14 @@ pub(crate) fn damaged_length(parser: &Parser) -> Error {
         .at(parser.place().compressed)
 }
 
-/// The mends for `tail`, most likely first. It runs from where `parser` is to the end of the file.
+/// The mends for `tail`, most likely first. It runs from where `parser` is to the end of the file, or a
+/// few bytes into the zeros that the file ends in.
 ///
 /// # Errors
 /// If `tail` holds a sound header or marker, which no torn record does.
 pub(crate) fn possible_mends(parser: &Parser, tail: &[u8]) -> Result<Vec<Mend>, Error> {
-    if holds_restart(tail) || closes_stream(parser, tail) {
+    let zeros = tail.iter().rev().take(End::MAX_FINAL_ZEROS).take_while(|&&byte| byte == 0).count();
+    if holds_restart(tail) || (0..=zeros).any(|cut| closes_stream(parser, &tail[..tail.len() - cut])) {
         return Err(damaged_length(parser));
     }
     let mut mends = Vec::new();
@@ -78,11 +80,11 @@ fn closes_stream(parser: &Parser, tail: &[u8]) -> bool {
     end_offset() == Some(parser.place_in_stream().compressed)
 }
 
-/// Counts the whole records that `input` begins with. A run that uses it up exactly is convincing.
+/// Counts the whole records that `input` begins with. A run that leaves only zeros is convincing.
 fn run_of_records(mut parser: Parser, mut input: &[u8]) -> usize {
     for run in 0..CONVINCING_RUN {
         let len = match parser.next(input) {
-            _ if input.is_empty() => break,
+            _ if input.iter().all(|&byte| byte == 0) => break,
             Ok(Next::Block(header)) if header.record_len() <= input.len() => {
                 parser.pass_block(&header);
                 header.record_len()

@@ -11,7 +11,7 @@ use crate::craft::{records, whole_before};
 use crate::support::*;
 
 /// Appends "more" to a file that holds `before`. Returns the bytes dropped, and the text afterwards.
-fn append_to(before: &[u8]) -> io::Result<(u64, Vec<u8>)> {
+pub fn append_to(before: &[u8]) -> io::Result<(u64, Vec<u8>)> {
     let mut file = NamedTempFile::new().unwrap();
     file.write_all(before).unwrap();
     let (mut writer, dropped) = append(&file, WriterOptions::new())
@@ -80,10 +80,11 @@ fn a_damaged_length_is_never_taken_for_a_torn_tail() {
         let packed = pack_flushed(&log(6 * step), step, WriterOptions::new());
         let all = records(&packed);
         let end = all[7].bytes.start;
-        // Killed between two blocks, and killed in the middle of one.
-        for (cut, blocks) in [(end, &all[4..7]), (end - 5, &all[4..6])] {
+        // Killed between two blocks, killed in the middle of one, and a power cut.
+        for (cut, blocks, zeros) in [(end, &all[4..7], 0), (end - 5, &all[4..6], 0), (end, &all[4..6], 4096)]
+        {
             for bit in blocks.iter().flat_map(|block| (block.bytes.start * 8..).take(header_len * 8)) {
-                let mut file = packed[..cut].to_vec();
+                let mut file = [&packed[..cut], &vec![0; zeros]].concat();
                 file[bit / 8] ^= 1 << (bit % 8);
                 match append_to(&file) {
                     Ok((dropped, _)) => panic!("bit {bit} of {cut} bytes: dropped {dropped}"),
@@ -101,9 +102,20 @@ fn damage_in_the_last_segment_or_the_end_marker_is_refused() {
     for bit in end.start * 8..end.end * 8 {
         let mut file = packed.clone();
         file[bit / 8] ^= 1 << (bit % 8);
-        assert!(append_to(&file).is_err(), "bit {bit}");
+        // A last byte that has become zero is what a power cut leaves.
+        assert_eq!(append_to(&file).is_ok(), file.ends_with(&[0]) && bit / 8 == end.end - 1, "bit {bit}");
     }
     let mut unfinished = packed[..end.start].to_vec();
-    unfinished[end.start - 1] ^= 1;
+    unfinished[end.start - 1] = unfinished[end.start - 1] % 255 + 1;
     assert_eq!(refusal_of(&unfinished), ErrorKind::ChecksumMismatch);
+}
+
+#[test]
+fn what_another_program_adds_meanwhile_is_not_overwritten() {
+    let file = NamedTempFile::new().unwrap();
+    let (mut writer, _) = append(&file, WriterOptions::new()).unwrap();
+    fs::File::options().append(true).open(&file).unwrap().write_all(&compress(b"theirs, ")).unwrap();
+    writer.write_all(b"ours").unwrap();
+    writer.finish().unwrap();
+    assert_eq!(decompress(&fs::read(&file).unwrap()).unwrap(), b"theirs, ours");
 }

@@ -28,3 +28,4 @@ mod threads;
 #[cfg(feature = "tokio")]
 mod tokio;
 mod writer;
+mod zeros;

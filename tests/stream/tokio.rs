@@ -98,3 +98,29 @@ async fn a_dropped_writer_leaves_a_truncated_stream() {
     let error = AsyncHuffmanReader::new(source).read_to_end(&mut delivered).await.unwrap_err();
     assert_eq!((&delivered[..], fault_of(&error).kind()), (&b"half"[..], ErrorKind::Truncated));
 }
+
+/// Runs `work` to its end, and counts how often it let other tasks run.
+fn yields_of(work: impl Future<Output = ()>) -> usize {
+    let (mut work, mut context) = (std::pin::pin!(work), Context::from_waker(Waker::noop()));
+    (0..).take_while(|_| work.as_mut().poll(&mut context).is_pending()).count()
+}
+
+#[test]
+fn both_directions_yield_after_each_block_though_nothing_blocks() {
+    let (text, options) = (log(3 << 20), WriterOptions::new().method(huffstream::Method::Lz));
+    let mut writer = AsyncHuffmanWriter::with_options(Vec::new(), options);
+    let writing = yields_of(async {
+        writer.write_all(&text).await.unwrap();
+        writer.shutdown().await.unwrap();
+    });
+    let packed = writer.into_inner();
+    assert!(packed == pack(&text, options));
+
+    let mut decoded = Vec::new();
+    let reading = yields_of(async {
+        AsyncHuffmanReader::new(&packed[..]).read_to_end(&mut decoded).await.unwrap();
+    });
+    assert!(decoded == text);
+    let blocks = text.len() / (128 << 10);
+    assert!(writing >= blocks && reading >= blocks, "{writing} and {reading} yields for {blocks} blocks");
+}

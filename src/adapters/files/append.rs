@@ -3,19 +3,24 @@
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::thread;
+use std::time::Duration;
 
 use super::extent::Extent;
 use super::layout::Layout;
+use super::replay::Replay;
 use super::walk::Walk;
 use crate::adapters::HuffmanWriter;
 use crate::adapters::outbox::uninterrupted;
-use crate::adapters::read_state::ReadState;
-use crate::error::{Error, ErrorKind};
-use crate::options::{ReaderOptions, WriterOptions};
-use crate::stream::{Parser, Point, damaged_length, possible_mends};
+use crate::options::WriterOptions;
+use crate::stream::{End, Parser, Point, damaged_length, possible_mends};
 
 /// How many bytes may be decoded to rule out explanations of a torn tail that are not likely anyway.
 const LONG_SHOT_BUDGET: u64 = 128 << 20;
+
+/// A reader that asks whether a file has a writer holds its lock for an instant, so a writer asks again.
+const LOCK_TRIES: u32 = 5;
+const LOCK_PAUSE: Duration = Duration::from_millis(10);
 
 /// Opens or creates the file at `path`, and starts a new stream at its end.
 ///
@@ -38,111 +43,109 @@ const LONG_SHOT_BUDGET: u64 = 128 << 20;
 /// # Errors
 /// If the file cannot be opened, and as [`prepare_append`].
 pub fn append(path: impl AsRef<Path>, options: WriterOptions) -> io::Result<(HuffmanWriter<File>, u64)> {
-    let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    let file = File::options().read(true).append(true).create(true).open(path)?;
     let dropped = prepare_append(&file)?;
     Ok((HuffmanWriter::with_options(file, options), dropped))
 }
 
-/// Locks `file`, which is open for reading and writing, and leaves it positioned where a new stream can
-/// follow. Returns how many bytes of a torn record were dropped.
+/// Locks `file`, which is open for reading and for writing or appending, and leaves it positioned where a
+/// new stream can follow. Returns how many torn bytes were dropped.
 ///
 /// Of a finished file, only the headers and end markers are read. If the last stream is unfinished, every
 /// block header is read and the last segment is decoded. Then a torn last record is cut off, and the
-/// stream is given its end marker.
+/// stream is given its end marker. Zeros at the end of the file, as a power cut leaves them, count as
+/// torn. On a file system without locks it carries on without one.
 ///
 /// # Errors
 /// `ResourceBusy` if the file is locked, and `InvalidInput` if it is not a regular file. An
-/// [`Error`] if it is not ours, or is damaged in what is read. In all these cases it is left as it was.
-pub fn prepare_append(mut file: &File) -> io::Result<u64> {
+/// [`Error`](crate::Error) if it is not ours, or is damaged in what is read. In all these cases it is left
+/// as it was.
+pub fn prepare_append(file: &File) -> io::Result<u64> {
+    lock(file, false)?;
+    Ok(repair(file)?.dropped)
+}
+
+/// Locks a regular file that is open for writing, and returns whether its file system has locks.
+pub(in crate::adapters) fn lock(file: &File, wait: bool) -> io::Result<bool> {
     if !file.metadata()?.is_file() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "only a regular file can be appended to"));
     }
-    file.try_lock().map_err(|error| match error {
-        TryLockError::WouldBlock => {
-            io::Error::new(io::ErrorKind::ResourceBusy, "another writer has the file locked")
+    if wait {
+        return Ok(uninterrupted(|| file.lock()).is_ok());
+    }
+    for _ in 0..LOCK_TRIES {
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => thread::sleep(LOCK_PAUSE),
+            outcome => return Ok(outcome.is_ok()),
         }
-        TryLockError::Error(error) => error,
-    })?;
+    }
+    Err(io::Error::new(io::ErrorKind::ResourceBusy, "another writer has the file locked"))
+}
+
+/// What it takes for a file to end in a finished stream.
+#[derive(Default)]
+pub(in crate::adapters) struct Repair {
+    keep: u64,
+    pub dropped: u64,
+    /// Empty unless the last stream was unfinished.
+    pub end_marker: Vec<u8>,
+}
+
+/// Mends the end of a locked file, and moves there.
+pub(in crate::adapters) fn repair(mut file: &File) -> io::Result<Repair> {
     let repair = plan_repair(&mut Extent::measure(&mut file, 0)?)?;
     if repair.dropped > 0 {
-        file.set_len(repair.keep)?;
+        let refused = |error: io::Error| {
+            io::Error::new(error.kind(), format!("its torn end cannot be cut off: {error}"))
+        };
+        file.set_len(repair.keep).map_err(refused)?;
     }
     file.seek(SeekFrom::Start(repair.keep))?;
     file.write_all(&repair.end_marker)?;
-    Ok(repair.dropped)
-}
-
-#[derive(Default)]
-struct Repair {
-    keep: u64,
-    dropped: u64,
-    end_marker: Vec<u8>,
+    Ok(repair)
 }
 
 fn plan_repair<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Repair> {
-    if Layout::from_indexes(file)?.is_some() {
-        return Ok(Repair { keep: file.len, ..Repair::default() });
+    if let Some(Layout { filled_len: keep, .. }) = Layout::from_indexes(file)? {
+        return Ok(Repair { keep, dropped: file.len - keep, ..Repair::default() });
     }
     let mut walk = Walk::new(Point::default(), false);
-    let layout = Layout::from_walk(file, &mut walk)?;
-    let last_segment = layout.segment_at(file, layout.decoded_len()?)?;
+    let layout = Layout::from_walk(file, &mut walk, u64::MAX)?;
+    let last_segment = layout.segment_at(&mut file.up_to(layout.filled_len), layout.decoded_len()?)?;
     let keep = layout.stop.compressed;
     let mut repair = Repair { keep, dropped: file.len - keep, end_marker: Vec::new() };
     if let Some(end) = walk.parser.missing_end() {
-        // It is shorter than one record, so its length is bounded.
-        let tail = file.read_at(keep, repair.dropped as usize)?;
-        Replay::new(last_segment, &walk.parser).confirm_torn(file, &tail)?;
+        // Up to the zeros it is shorter than one record, so its length is bounded.
+        let tail_end = file.len.min(layout.filled_len + End::MAX_FINAL_ZEROS as u64);
+        let tail = file.read_at(keep, (tail_end - keep) as usize)?;
+        confirm_torn(file, last_segment, &walk.parser, &tail)?;
         end.write(&mut repair.end_marker);
     }
     Ok(repair)
 }
 
-/// Decodes the whole records of the last segment, to see what can follow them.
-struct Replay<'a> {
+/// Fails unless `segment` is sound up to where `parser` is, and no change to one byte makes `tail` begin
+/// with a sound block.
+fn confirm_torn<R: Read + Seek>(
+    file: &mut Extent<R>,
     segment: Point,
-    /// It is at the end of the whole records.
-    parser: &'a Parser,
-    state: ReadState,
-}
-
-impl<'a> Replay<'a> {
-    fn new(segment: Point, parser: &'a Parser) -> Self {
-        Self { segment, parser, state: ReadState::new(ReaderOptions::new(), 1) }
+    parser: &Parser,
+    tail: &[u8],
+) -> io::Result<()> {
+    let (mut replay, stop) = (Replay::new(segment, u64::MAX), parser.place());
+    if let Some(fault) = replay.first_fault(file, stop.compressed, &[])? {
+        return Err(fault.into());
     }
-
-    /// Fails unless the segment is sound, and no change to one byte makes `tail` begin with a sound block.
-    fn confirm_torn<R: Read + Seek>(&mut self, file: &mut Extent<R>, tail: &[u8]) -> io::Result<()> {
-        if let Some(fault) = self.first_fault(file, &[])? {
-            return Err(fault.into());
+    let long_shots = LONG_SHOT_BUDGET / (stop.decoded - segment.in_file.decoded).max(1);
+    for (tried, mend) in (0..).zip(possible_mends(parser, tail)?) {
+        if !mend.is_likely() && tried >= long_shots {
+            break;
         }
-        let replay_len = self.parser.place().decoded - self.segment.in_file.decoded;
-        let long_shots = LONG_SHOT_BUDGET / replay_len.max(1);
-        for (tried, mend) in (0..).zip(possible_mends(self.parser, tail)?) {
-            if !mend.is_likely() && tried >= long_shots {
-                break;
-            }
-            let mut record = tail[..mend.record_len].to_vec();
-            record[mend.at] = mend.byte;
-            if self.first_fault(file, &record)?.is_none() {
-                return Err(damaged_length(self.parser).into());
-            }
+        let mut record = tail[..mend.record_len].to_vec();
+        record[mend.at] = mend.byte;
+        if replay.first_fault(file, stop.compressed, &record)?.is_none() {
+            return Err(damaged_length(parser).into());
         }
-        Ok(())
     }
-
-    /// What is wrong with the segment followed by the record `extra`, but for the missing end marker.
-    fn first_fault<R: Read + Seek>(
-        &mut self,
-        file: &mut Extent<R>,
-        extra: &[u8],
-    ) -> io::Result<Option<Error>> {
-        let start = self.segment.in_file.compressed;
-        file.go_to(start)?;
-        let mut source = file.source.take(self.parser.place().compressed - start).chain(extra);
-        self.state.jump(self.segment);
-        self.state.skip_to(u64::MAX);
-        let Err(failure) = uninterrupted(|| self.state.fill(&mut source).map(drop)) else { return Ok(None) };
-        let fault = Error::from_io(&failure).cloned().ok_or(failure)?;
-        Ok((fault.kind() != ErrorKind::Truncated).then_some(fault))
-    }
+    Ok(())
 }

@@ -2,6 +2,9 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
+/// How much is read at a time in the search for the start of the final zeros.
+const SCAN_LEN: u64 = 64 << 10;
+
 /// The bytes from `origin` to where the source ended when it was measured. Nothing past that is asked
 /// for, so a file may grow meanwhile, and a source that blocks at its end is never made to.
 pub(super) struct Extent<'a, R> {
@@ -14,6 +17,25 @@ impl<'a, R: Read + Seek> Extent<'a, R> {
     pub fn measure(source: &'a mut R, origin: u64) -> io::Result<Self> {
         let len = source.seek(SeekFrom::End(0))?.saturating_sub(origin);
         Ok(Self { source, origin, len })
+    }
+
+    /// Only the first `len` bytes.
+    pub fn up_to(&mut self, len: u64) -> Extent<'_, R> {
+        Extent { source: self.source, origin: self.origin, len }
+    }
+
+    /// Where the zeros that it ends in begin, which is its length if there are none.
+    pub fn zeros_start(&mut self) -> io::Result<u64> {
+        let (mut start, mut step) = (self.len, 1);
+        while start > 0 {
+            let len = start.min(step);
+            start -= len;
+            if let Some(last) = self.read_at(start, len as usize)?.iter().rposition(|&byte| byte != 0) {
+                return Ok(start + last as u64 + 1);
+            }
+            step = (8 * step).min(SCAN_LEN);
+        }
+        Ok(0)
     }
 
     pub fn go_to(&mut self, offset: u64) -> io::Result<()> {

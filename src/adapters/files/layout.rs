@@ -4,8 +4,10 @@ use std::io::{self, Read, Seek};
 use std::iter;
 
 use super::extent::Extent;
+use super::replay::Replay;
 use super::walk::Walk;
 use crate::error::Error;
+use crate::options::ReaderOptions;
 use crate::stream::{End, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
 
 /// At most 2 MiB of them. The segments between two points are found by walking.
@@ -16,6 +18,8 @@ pub(in crate::adapters) struct Layout {
     /// Where the file begins in its source, and how long it was.
     pub(super) origin: u64,
     pub(super) len: u64,
+    /// Its length without the zeros at its end that are no part of a sound record.
+    pub(super) filled_len: u64,
     single_stream: bool,
     /// Some of the segments' starts, in order. Those from an index are checked when they are used.
     points: Vec<Point>,
@@ -29,17 +33,29 @@ pub(in crate::adapters) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn read<R: Read + Seek>(file: &mut Extent<R>, single_stream: bool) -> io::Result<Self> {
+    pub(super) fn read<R: Read + Seek>(file: &mut Extent<R>, options: ReaderOptions) -> io::Result<Self> {
+        let ReaderOptions { single_stream, max_memory, .. } = options;
         let layout = match Self::from_indexes(file)? {
             Some(layout) if layout.streams == 1 || !single_stream => layout,
-            _ => Self::from_walk(file, &mut Walk::new(Point::default(), single_stream))?,
+            _ => Self::from_walk(file, &mut Walk::new(Point::default(), single_stream), max_memory)?,
         };
         Ok(Self { origin: file.origin, len: file.len, single_stream, ..layout })
     }
 
-    /// Follows end markers back from the end of the file, if that leads exactly to its start.
+    /// Reads a file of finished streams, perhaps with zeros after them, from its end markers.
     pub(super) fn from_indexes<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
-        let mut layout = Self { finished: true, ..Self::default() };
+        let zeros_start = file.zeros_start()?;
+        for len in zeros_start..=file.len.min(zeros_start + End::MAX_FINAL_ZEROS as u64) {
+            if let Some(layout) = Self::from_end_markers(&mut file.up_to(len))? {
+                return Ok(Some(layout));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Follows end markers back from the end of the file, if that leads exactly to its start.
+    fn from_end_markers<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
+        let mut layout = Self { finished: true, filled_len: file.len, ..Self::default() };
         // Until the total is known, their decoded positions in the file count from its end.
         let mut points = Points::default();
         let mut start = file.len;
@@ -68,12 +84,30 @@ impl Layout {
         Ok((layout.streams > 0).then_some(layout))
     }
 
-    pub(super) fn from_walk<R: Read + Seek>(file: &mut Extent<R>, walk: &mut Walk) -> io::Result<Self> {
+    /// After a power cut a file can have its length but not its last bytes, which then read as zeros. So
+    /// the walk takes the file to end where those begin, unless the record that reaches into them is sound.
+    pub(super) fn from_walk<R: Read + Seek>(
+        file: &mut Extent<R>,
+        walk: &mut Walk,
+        max_memory: u64,
+    ) -> io::Result<Self> {
         let mut points = Points::default();
-        let mut streams = 0;
-        while let Some(point) = walk.next_segment(file, u64::MAX)? {
-            streams += u64::from(point.in_stream == Place::default());
-            points.push(point);
+        let (mut streams, mut last) = (0, Point::default());
+        let mut filled_len = file.zeros_start()?;
+        loop {
+            while let Some(point) = walk.next_segment(&mut file.up_to(filled_len), u64::MAX)? {
+                streams += u64::from(point.in_stream == Place::default());
+                points.push(point);
+                last = point;
+            }
+            if filled_len == file.len || walk.damage.is_some() || walk.parser.is_done() {
+                break;
+            }
+            let Some((end, is_block)) = walk.peek(file)?.filter(|&(end, _)| end > filled_len) else { break };
+            if is_block && Replay::new(last, max_memory).first_fault(file, end, &[])?.is_some() {
+                break;
+            }
+            filled_len = end;
         }
         let stop = walk.parser.place();
         Ok(Self {
@@ -81,10 +115,17 @@ impl Layout {
             stop,
             streams,
             segments: points.pushed(),
-            finished: walk.parser.is_done() || (walk.parser.has_ended() && stop.compressed == file.len),
+            finished: walk.parser.is_done() || (walk.parser.has_ended() && stop.compressed == filled_len),
+            filled_len,
             damage: walk.damage.take(),
             ..Self::default()
         })
+    }
+
+    /// Where the whole records end, if zeros have taken the place of the rest of a stream.
+    pub(super) fn zeroed_at(&self) -> Option<u64> {
+        let is_zeroed = self.filled_len < self.len && !self.finished && self.damage.is_none();
+        is_zeroed.then_some(self.stop.compressed)
     }
 
     /// The decoded length of the whole blocks.

@@ -7,6 +7,7 @@ mod append;
 mod extent;
 mod layout;
 mod lines;
+mod replay;
 mod seek;
 mod summary;
 mod tail;

@@ -24,9 +24,13 @@ impl<R: Read + Seek> HuffmanReader<R> {
         let mut file = Extent::measure(&mut self.source, origin)?;
         let layout = match self.layout.take().filter(|layout| layout.len == file.len) {
             Some(layout) => Ok(layout),
-            None => Layout::read(&mut file, self.state.options.single_stream).map(Box::new),
+            None => Layout::read(&mut file, self.state.options).map(Box::new),
         };
-        let answer = layout.and_then(|layout| ask(self.layout.insert(layout), &mut file));
+        let answer = layout.and_then(|layout| {
+            self.state.zeroed_at = layout.zeroed_at();
+            let mut filled = file.up_to(layout.filled_len);
+            ask(self.layout.insert(layout), &mut filled)
+        });
         file.go_to(self.state.received())?;
         answer
     }
@@ -61,8 +65,8 @@ impl<R: Read + Seek> HuffmanReader<R> {
 /// Positions count decoded bytes, over all the streams from where the source was when reading began.
 ///
 /// A seek finds the segment, and the next read decodes from that segment's start. In a file that is still
-/// being written, the end is that of the last whole block. As with a `File`, a position past the end is
-/// allowed. A seek also clears a fault, so that sound segments beyond it can be read.
+/// being written, or is torn, the end is that of the last whole block. As with a `File`, a position past
+/// the end is allowed. A seek also clears a fault, so that sound segments beyond it can be read.
 ///
 /// ```
 /// use std::io::{Cursor, Seek, SeekFrom, read_to_string};

@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek};
 use super::extent::Extent;
 use super::layout::Layout;
 use crate::error::{Error, ErrorKind};
+use crate::options::ReaderOptions;
 
 /// The sizes and the structure of a file.
 ///
@@ -23,24 +24,27 @@ pub struct Summary {
     streams: u64,
     segments: u64,
     finished: bool,
+    zeros_len: u64,
 }
 
 impl Summary {
     /// Reads the end markers of `source` or, if it is unfinished, its block headers. It covers the source
-    /// from its very start, and leaves it at no particular position. No payload is checked.
+    /// from its very start, and leaves it at no particular position. No payload is checked, unless the
+    /// last block ends in a zero: only decoding its segment tells whether that block is torn.
     ///
     /// # Errors
     /// If the source fails, has no whole stream header, or is not sound in the records that are read.
     pub fn read(mut source: impl Read + Seek) -> io::Result<Self> {
-        let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, false)?;
+        let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, ReaderOptions::new())?;
         let decoded_len = layout.decoded_len()?;
-        let Layout { len: compressed_len, streams, segments, finished, .. } = layout;
-        if streams == 0 {
+        let Layout { len: compressed_len, streams, segments, finished, filled_len, .. } = layout;
+        let zeros_len = compressed_len - filled_len;
+        if streams == 0 && zeros_len == 0 {
             return Err(Error::new(ErrorKind::Truncated, "there is no whole header")
                 .at(compressed_len)
                 .into());
         }
-        Ok(Self { compressed_len, decoded_len, streams, segments, finished })
+        Ok(Self { compressed_len, decoded_len, streams, segments, finished, zeros_len })
     }
 
     /// The length of the file.
@@ -63,8 +67,13 @@ impl Summary {
         self.segments
     }
 
-    /// Whether it ends with an end marker.
+    /// Whether it ends with an end marker, or with one and then zeros.
     pub fn is_finished(&self) -> bool {
         self.finished
+    }
+
+    /// How many zeros it ends in that are no part of a sound record: padding, or what a power cut left.
+    pub fn zeros_len(&self) -> u64 {
+        self.zeros_len
     }
 }

@@ -74,6 +74,27 @@ impl Walk {
         Ok(None)
     }
 
+    /// Where the next record would end if the walk could go on in `file`, and whether it is a block. Any
+    /// other record has been checked.
+    pub fn peek<R: Read + Seek>(&self, file: &mut Extent<R>) -> io::Result<Option<(u64, bool)>> {
+        let offset = self.parser.place().compressed;
+        let mut wanted = SHORT_READ;
+        loop {
+            let bytes = file.read_at(offset, (file.len - offset).min(wanted as u64) as usize)?;
+            let (len, is_block) = match self.parser.clone().next(&bytes) {
+                Ok(Next::Incomplete { wanted: more }) if more > wanted => {
+                    wanted = more;
+                    continue;
+                }
+                Ok(Next::Incomplete { .. }) | Err(_) => return Ok(None),
+                Ok(Next::Block(header)) => (header.record_len(), true),
+                Ok(Next::Segment { len, .. } | Next::Control { len }) => (len, false),
+            };
+            let end = offset + len as u64;
+            return Ok((end <= file.len).then_some((end, is_block)));
+        }
+    }
+
     fn skip(&mut self, len: usize) {
         if len <= self.inbox.unread().len() {
             self.inbox.consume(len);

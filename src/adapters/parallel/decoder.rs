@@ -82,6 +82,10 @@ impl ParallelDecoder {
         self.allowance = usize::MAX;
     }
 
+    pub fn padding(&self) -> u64 {
+        self.parser.padding()
+    }
+
     #[inline]
     pub fn block(&self) -> &[u8] {
         self.current.output()
