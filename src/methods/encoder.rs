@@ -1,8 +1,8 @@
 //! Gathers input, cuts it into blocks and picks each block's method.
 
-use super::echo::Echo;
 use super::levels::Tuning;
 use super::lines::{LineEncoder, looks_like_a_log};
+use super::long_repeats::LongRepeats;
 use super::lz::{Matcher, SequenceWriter, compact};
 use super::lzw::LzwEncoder;
 use super::window::Window;
@@ -33,7 +33,7 @@ pub(crate) struct BlockEncoder {
     /// How many bytes to gather before coding any: more for the line model than for the others.
     wanted: usize,
     /// The bytes that are still to be coded with LZ77, because they were found to suit it better.
-    lz_debt: usize,
+    left_for_lz: usize,
     matcher: Matcher,
     short_matcher: Option<Matcher>,
     /// The last block.
@@ -42,7 +42,7 @@ pub(crate) struct BlockEncoder {
     sequences: SequenceWriter,
     lzw: LzwEncoder,
     lines: Option<Box<LineEncoder>>,
-    echo: Echo,
+    long_repeats: LongRepeats,
     payload: Vec<u8>,
     compact: Vec<u8>,
 }
@@ -56,7 +56,7 @@ impl BlockEncoder {
             tuning,
             window: Window::default(),
             wanted: tuning.block_len,
-            lz_debt: 0,
+            left_for_lz: 0,
             matcher: Matcher::new(tuning.lz, tuning.limits.window()),
             short_matcher: tuning.short_lz.map(|effort| Matcher::new(effort, tuning.limits.window())),
             last_kind: BlockKind::Stored,
@@ -64,7 +64,7 @@ impl BlockEncoder {
             sequences: SequenceWriter::default(),
             lzw: LzwEncoder::default(),
             lines: None,
-            echo: Echo::default(),
+            long_repeats: LongRepeats::default(),
             payload: Vec::new(),
             compact: Vec::new(),
         }
@@ -73,8 +73,8 @@ impl BlockEncoder {
     /// Forgets all history and any pending bytes, and keeps the allocations.
     pub fn restart(&mut self) {
         self.window.clear();
-        self.echo.restart();
-        (self.wanted, self.lz_debt) = (self.tuning.block_len, 0);
+        self.long_repeats.restart();
+        (self.wanted, self.left_for_lz) = (self.tuning.block_len, 0);
         (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
         self.matchers().for_each(Matcher::restart);
         self.lzw.restart();
@@ -137,7 +137,7 @@ impl BlockEncoder {
             }
             kind = BlockKind::Stored;
         }
-        (self.last_kind, self.last_len, self.lz_debt) = (kind, len, self.lz_debt.saturating_sub(len));
+        (self.last_kind, self.last_len, self.left_for_lz) = (kind, len, self.left_for_lz.saturating_sub(len));
         let decoded = self.window.advance(len);
         Some(Block {
             kind,
@@ -168,7 +168,7 @@ impl BlockEncoder {
             Method::Lines => pending.len() > ALWAYS_COMPACT,
             Method::Auto => {
                 self.tuning.tries_lines
-                    && self.lz_debt == 0
+                    && self.left_for_lz == 0
                     && pending.len() >= shortest
                     && looks_like_a_log(pending)
             }
@@ -180,8 +180,8 @@ impl BlockEncoder {
     fn code_lines(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
         let Tuning { limits, lines: effort, lines_len, .. } = self.tuning;
         let pending = self.window.pending();
-        if self.method == Method::Auto && self.echo.is_heard(pending, limits.window()) {
-            self.lz_debt = pending.len();
+        if self.method == Method::Auto && self.long_repeats.finds(pending, limits.window()) {
+            self.left_for_lz = pending.len();
             return None;
         }
         // An unfinished line waits for the next block.

@@ -26,6 +26,69 @@ const fn effort(parser: Parser, table_log: u32) -> Effort {
     Effort { parser, table_log }
 }
 
+const fn lazy(depth: u32, edge: u32, table_log: u32) -> Effort {
+    effort(Lazy { depth, edge }, table_log)
+}
+
+fn line_effort(settings: Settings) -> LineEffort {
+    let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);
+    let tree = |depth, passes| effort(OptimalTree { depth, passes }, 19);
+    let quick = LineEffort {
+        text: effort(Single, 14),
+        arrays: None,
+        min_searched_bits: 2560.0,
+        neighbours: 4,
+        bases: 1,
+        sample_ratio: 64,
+        keys: 1,
+        trials: 1,
+        key_bits: 0.25,
+        reuse_blocks: 15,
+    };
+    let thorough = LineEffort {
+        text: lazy(12, 32, 18),
+        min_searched_bits: 320.0,
+        neighbours: 10,
+        bases: 6,
+        sample_ratio: 8,
+        keys: 2,
+        key_bits: 0.0,
+        reuse_blocks: 0,
+        ..quick
+    };
+    let by_trial =
+        LineEffort { text: rows(16, 1), neighbours: 16, bases: 12, sample_ratio: 2, trials: 3, ..thorough };
+    let exhaustive = LineEffort { neighbours: 24, sample_ratio: 1, ..by_trial };
+    match settings.level.get() {
+        level if settings.low_memory => {
+            let usual = if level < 4 { quick } else { LineEffort { keys: 1, reuse_blocks: 15, ..thorough } };
+            LineEffort { text: lazy(4, 16, 13), neighbours: 6, bases: 2, sample_ratio: 16, ..usual }
+        }
+        1 | 2 => quick,
+        3 => LineEffort { neighbours: 8, bases: 2, sample_ratio: 32, ..quick },
+        4 => thorough,
+        5 => LineEffort {
+            text: lazy(24, 128, 19),
+            neighbours: 12,
+            bases: 8,
+            sample_ratio: 4,
+            trials: 2,
+            ..thorough
+        },
+        6 => by_trial,
+        7 => LineEffort { text: rows(32, 1), arrays: Some(rows(8, 1)), ..by_trial },
+        8 => LineEffort { text: tree(24, 2), arrays: Some(tree(8, 1)), bases: 16, keys: 3, ..exhaustive },
+        _ => LineEffort {
+            text: tree(64, 2),
+            arrays: Some(tree(24, 2)),
+            bases: 24,
+            keys: 4,
+            trials: 4,
+            ..exhaustive
+        },
+    }
+}
+
 impl Tuning {
     pub fn new(settings: Settings) -> Self {
         let level = settings.level.get();
@@ -41,35 +104,6 @@ impl Tuning {
             8 => (23, 23, effort(OptimalTree { depth: 12, passes: 1 }, 22)),
             _ => (23, 23, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
         };
-        let lazy = |depth, edge, table_log| effort(Lazy { depth, edge }, table_log);
-        let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);
-        let tree = |depth, passes| effort(OptimalTree { depth, passes }, 19);
-        let lines =
-            |text, arrays, [neighbours, bases, sample_ratio, keys, trials]: [usize; 5], habit_blocks| {
-                LineEffort {
-                    text,
-                    arrays,
-                    min_searched_bits: if level < 4 { 2560.0 } else { 320.0 },
-                    neighbours,
-                    bases,
-                    sample_ratio,
-                    keys,
-                    trials,
-                    key_bits: if level < 4 { 0.25 } else { 0.0 },
-                    habit_blocks,
-                }
-            };
-        let lines = match level {
-            _ if settings.low_memory => lines(lazy(4, 16, 13), None, [6, 2, 16, 1, 1], 15),
-            1 | 2 => lines(effort(Single, 14), None, [4, 1, 64, 1, 1], 15),
-            3 => lines(effort(Single, 14), None, [8, 2, 32, 1, 1], 15),
-            4 => lines(lazy(12, 32, 18), None, [10, 6, 8, 2, 1], 0),
-            5 => lines(lazy(24, 128, 19), None, [12, 8, 4, 2, 2], 0),
-            6 => lines(rows(16, 1), None, [16, 12, 2, 2, 3], 0),
-            7 => lines(rows(32, 1), Some(rows(8, 1)), [16, 12, 2, 2, 3], 0),
-            8 => lines(tree(24, 2), Some(tree(8, 1)), [24, 16, 1, 3, 3], 0),
-            _ => lines(tree(64, 2), Some(tree(24, 2)), [24, 24, 1, 4, 4], 0),
-        };
         let limits = Limits::new(window_log, block_log).unwrap_or(Limits::MAX);
         Self {
             limits,
@@ -78,7 +112,7 @@ impl Tuning {
             lines_len: if level < 4 { limits.block().min(1040 << 10) } else { limits.block() },
             lz,
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
-            lines,
+            lines: line_effort(settings),
             tries_lines: level > 1 && !settings.low_memory,
         }
     }

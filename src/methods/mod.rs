@@ -1,10 +1,10 @@
 //! A block of bytes to its payload and back.
 
 mod decoder;
-mod echo;
 mod encoder;
 mod levels;
 mod lines;
+mod long_repeats;
 mod lz;
 mod lzw;
 mod settings;

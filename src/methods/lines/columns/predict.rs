@@ -7,14 +7,14 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::Place;
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
+use crate::methods::lines::Place;
 
 /// An earlier cell of the row, seen from a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Neighbour {
+pub(crate) enum Neighbour {
     /// The cell this many back, from 1 to 64.
     Back(u8),
     /// The cell in this slot of the same line, below 128; or the cell just before, if that is earlier.
@@ -48,7 +48,7 @@ impl Neighbour {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Key {
+pub(crate) enum Key {
     /// One key for all cells, so each is predicted to repeat the last.
     Constant,
     /// The column's last entry.
@@ -105,7 +105,7 @@ macro_rules! with_key {
 
 /// A number for each key, which is forgotten at no cost: each use counts from above the last one.
 #[derive(Default)]
-pub(super) struct Memory {
+pub(crate) struct Memory {
     table: Vec<u32>,
     floor: u32,
 }
@@ -127,7 +127,7 @@ impl Memory {
 /// The cells of a column, for the encoder. Their places are in the row, and every entry in the row
 /// is below `first_entry + range`.
 #[derive(Clone, Copy)]
-pub(super) struct Cells<'a> {
+pub(crate) struct Cells<'a> {
     pub places: &'a [Place],
     /// The value of each: equal values have equal ids.
     pub ids: &'a [u32],
@@ -139,7 +139,7 @@ pub(super) struct Cells<'a> {
 
 /// Finds the cells that a key fails to predict.
 #[derive(Default)]
-pub(super) struct Predictor {
+pub(crate) struct Predictor {
     pub memory: Memory,
     ids: Vec<u32>,
     places: Vec<Place>,
@@ -258,7 +258,7 @@ const RUNS_TOO_LONG: &str = "runs of hits are longer than their column";
 
 /// Undoes [`Predictor::run`].
 #[derive(Default)]
-pub(super) struct Restorer {
+pub(crate) struct Restorer {
     pub memory: Memory,
     /// For each cell with a known key, 1 if it is a hit.
     hits: Vec<u8>,

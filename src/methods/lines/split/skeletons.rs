@@ -1,21 +1,21 @@
 //! Splits a block into lines and fields. A line's *skeleton* is the line with a `HOLE` for each field.
 
 use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, positions_in_word, write_positions};
-use super::interner::{Interner, Text, same_text};
 use super::survey::has_recurring_strings;
-use super::{PADDING, Span};
 use crate::buffer::sized;
 use crate::cpu::{Cpu, unchecked};
+use crate::methods::lines::interner::{Interner, Text, same_text};
+use crate::methods::lines::{PADDING, Span};
 use crate::methods::lz::hash;
 
 /// A line with more fields is taken as several lines.
-pub(super) const MAX_FIELDS: usize = 64;
+pub(crate) const MAX_FIELDS: usize = 64;
 
 /// How many recent skeletons are tried before the interner.
 const RECENT: usize = 1024;
 
 #[derive(Clone, Copy)]
-pub(super) struct Skeleton {
+pub(crate) struct Skeleton {
     pub lines: u32,
     /// Of [`Split::holes`].
     pub holes: Span,
@@ -28,7 +28,7 @@ pub(super) struct Skeleton {
 
 /// A block in lines and fields.
 #[derive(Default)]
-pub(super) struct Split {
+pub(crate) struct Split {
     /// The start and the end of every field.
     pub edges: Vec<u32>,
     /// The skeleton of each line.
@@ -47,7 +47,7 @@ pub(super) struct Split {
 
 /// The field whose edges are at `at`.
 #[inline(always)]
-pub(super) fn field(cpu: impl Cpu, edges: &[u32], at: usize) -> Span {
+pub(crate) fn field(cpu: impl Cpu, edges: &[u32], at: usize) -> Span {
     let start = cpu.get(edges, at);
     Span { start, len: cpu.get(edges, at + 1) - start }
 }

@@ -1,18 +1,19 @@
 //! The three codings of a column's entries, and estimates of their sizes from a sample.
 
 use super::numbers::{Base, NumberWriter, Surroundings};
+use super::planes;
 use super::predict::{Cells, Neighbour};
 use super::shapes::Numbers;
-use super::{Span, middle, planes};
 use crate::arrays::estimated_bits_each;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
+use crate::methods::lines::{Span, middle};
 
-pub(super) const TEXT: u8 = 0;
-pub(super) const NUMBERS: u8 = 1;
-pub(super) const PLANES: u8 = 2;
+pub(crate) const TEXT: u8 = 0;
+pub(crate) const NUMBERS: u8 = 1;
+pub(crate) const PLANES: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Entries {
+pub(crate) enum Entries {
     /// Lines in the dictionary's text, where LZ77 finds those of earlier blocks too.
     Text,
     Numbers(Base),
@@ -21,7 +22,7 @@ pub(super) enum Entries {
 
 /// A coding, and about how many bits it takes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Estimate {
+pub(crate) struct Estimate {
     pub coding: Entries,
     pub bits: f32,
 }
@@ -40,7 +41,7 @@ const ENTRY_BITS: f32 = 0.4;
 const TEXT_SAMPLE_BYTES: usize = 1536;
 
 /// The best base for `len` entries of which `part` is a sample. `neighbours` are tried as well as the plain bases.
-pub(super) fn as_numbers(
+pub(crate) fn as_numbers(
     part: Cells<'_>,
     len: usize,
     numbers: &Numbers,
@@ -74,7 +75,7 @@ pub(super) fn as_numbers(
 
 /// The better of text and planes for `spans`. Planes only if `one_off`: values that recur are
 /// likely to be in the next block too, which finds them only in the text.
-pub(super) fn as_bytes(block: &[u8], spans: &[Span], one_off: bool, scratch: &mut Vec<u8>) -> Estimate {
+pub(crate) fn as_bytes(block: &[u8], spans: &[Span], one_off: bool, scratch: &mut Vec<u8>) -> Estimate {
     scratch.clear();
     let mut sampled = 0;
     let part = &spans[middle(spans.len(), 128)];
@@ -129,7 +130,7 @@ fn text_bits(text: &[u8]) -> f32 {
 }
 
 /// [`text_bits`] for text of any length, from a sample.
-pub(super) fn text_bits_of(text: &[u8]) -> f32 {
+pub(crate) fn text_bits_of(text: &[u8]) -> f32 {
     let part = &text[middle(text.len(), TEXT_SAMPLE_BYTES)];
     text_bits(part) * text.len() as f32 / part.len().max(1) as f32
 }

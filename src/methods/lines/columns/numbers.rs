@@ -5,20 +5,20 @@ use std::hint::select_unpredictable as select;
 
 use std::ops::Range;
 
-use super::column_reader::TOO_LONG;
-use super::interner::Text;
 use super::lists::{ListReader, ListWriter};
 use super::predict::{Cells, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
-use super::{Place, Span};
+use super::store::TOO_LONG;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
+use crate::methods::lines::interner::Text;
+use crate::methods::lines::{Place, Span};
 use crate::payload::{Payload, put_count, put_varint};
 
 /// What a value is compared with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Base {
+pub(crate) enum Base {
     /// The least value; differences have no sign.
     Least,
     /// The value of the last entry.
@@ -55,7 +55,7 @@ impl Base {
 }
 
 /// What the bases of a column's entries are found in.
-pub(super) struct Surroundings<'a> {
+pub(crate) struct Surroundings<'a> {
     pub row: &'a [u32],
     /// By entry; 0 for one that is no number.
     pub values: &'a mut [u64],
@@ -119,7 +119,7 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
 }
 
 #[derive(Default)]
-pub(super) struct NumberWriter {
+pub(crate) struct NumberWriter {
     differences: Vec<u64>,
     /// For each change of shape: the entries since the last change, and the new shape.
     runs: Vec<u32>,
@@ -220,7 +220,7 @@ impl NumberWriter {
 }
 
 #[derive(Default)]
-pub(super) struct NumberReader {
+pub(crate) struct NumberReader {
     differences: Vec<u64>,
     runs: Vec<u32>,
     changes: Vec<u32>,

@@ -1,25 +1,16 @@
 //! The values of one column, with an id for each cell: cells with one id hold equal text.
 
-use super::interner::{Interner, same_text};
 use super::predict::Cells;
 use super::shapes::Numbers;
-use super::{Place, Span, windows};
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, unchecked};
+use crate::methods::lines::interner::{Interner, same_text};
+use crate::methods::lines::{Place, Span, fetch_ahead, windows};
 use crate::methods::lz::hash;
-
-/// Starts to bring a later one of `spans` than that at `index` into the cache.
-#[inline(always)]
-pub(super) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: usize) {
-    const AHEAD: usize = 24;
-    if let Some(span) = spans.get(index + AHEAD) {
-        cpu.prefetch(block, span.start());
-    }
-}
 
 /// The cells of a column: where their text is in the padded block, and where they are in the row.
 #[derive(Clone, Copy)]
-pub(super) struct Column<'a> {
+pub(crate) struct Column<'a> {
     pub block: &'a [u8],
     pub spans: &'a [Span],
     pub places: &'a [Place],
@@ -27,7 +18,7 @@ pub(super) struct Column<'a> {
 
 /// Which equal cells are found to be equal. Each costs more than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Sameness {
+pub(crate) enum Deduplication {
     None,
     Adjacent,
     All,
@@ -43,7 +34,7 @@ struct Cached {
 const MAX_CACHE: usize = 2048;
 
 #[derive(Default)]
-pub(super) struct Values {
+pub(crate) struct Values {
     /// Its spans are the text of each id.
     interner: Interner,
     /// By cell.
@@ -58,11 +49,11 @@ pub(super) struct Values {
 }
 
 impl Values {
-    /// The sameness that is worth its cost, judged by a sample. Counters, times and random ids
+    /// The deduplication that is worth its cost, judged by a sample. Counters, times and random ids
     /// repeat only in runs, if at all, and are spared the hash table.
-    pub fn worthwhile_sameness(&mut self, column: Column<'_>, sample_len: usize) -> Sameness {
+    pub fn worthwhile_deduplication(&mut self, column: Column<'_>, sample_len: usize) -> Deduplication {
         if column.spans.len() < 2 * sample_len {
-            return Sameness::All;
+            return Deduplication::All;
         }
         self.interner.clear(sample_len);
         let (mut runs, mut last) = (0, u32::MAX);
@@ -74,28 +65,28 @@ impl Values {
         });
         let distinct = self.interner.len();
         if distinct >= sample_len / 8 && runs - distinct <= distinct / 32 {
-            Sameness::Adjacent
+            Deduplication::Adjacent
         } else {
-            Sameness::All
+            Deduplication::All
         }
     }
 
     /// Gives each cell its id. Ids rise in the order of first use. Tables are cleared for about
     /// `expected` distinct values.
     #[allow(unsafe_code)]
-    pub fn identify(&mut self, column: Column<'_>, sameness: Sameness, expected: usize) {
+    pub fn identify(&mut self, column: Column<'_>, deduplication: Deduplication, expected: usize) {
         let Column { spans, places, .. } = column;
         let Self { interner, ids, counting, first_places, .. } = self;
         let (ids, first_places) = (sized(ids, spans.len()), sized(first_places, spans.len() + 1));
         counting.extend(counting.len() as u32..spans.len() as u32);
-        interner.clear(if sameness == Sameness::All { expected } else { 0 });
-        match sameness {
-            Sameness::None => {
+        interner.clear(if deduplication == Deduplication::All { expected } else { 0 });
+        match deduplication {
+            Deduplication::None => {
                 interner.spans.extend_from_slice(spans);
                 ids.copy_from_slice(&counting[..spans.len()]);
                 first_places[..places.len()].copy_from_slice(places);
             }
-            Sameness::Adjacent => {
+            Deduplication::Adjacent => {
                 interner.spans.resize(spans.len() + 1, Span::default());
                 // SAFETY: the spans are in the block, which is padded, and no id is above its cell's index.
                 let count = unsafe {
@@ -103,7 +94,7 @@ impl Values {
                 };
                 interner.spans.truncate(count);
             }
-            Sameness::All => {
+            Deduplication::All => {
                 let cache = filled(
                     &mut self.cache,
                     (spans.len() / 8).min(8 * expected).next_power_of_two().clamp(2, MAX_CACHE),
@@ -127,7 +118,7 @@ impl Values {
         const SAMPLE: usize = 48;
         let spans = &self.interner.spans;
         if spans.len() > SAMPLE {
-            self.numbers.parse(block, &spans[super::middle(spans.len(), SAMPLE)]);
+            self.numbers.parse(block, &spans[crate::methods::lines::middle(spans.len(), SAMPLE)]);
         }
         if spans.len() > 2 && (spans.len() <= SAMPLE || self.numbers.shapes.len() < SAMPLE * 7 / 8) {
             self.parse(block);

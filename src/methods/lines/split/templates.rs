@@ -7,11 +7,11 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use super::edges::find_holes;
-use super::interner::{Interner, Text, mix, same_text};
 use super::skeletons::Split;
 use super::wildcards::{Extent, Found, Wildcard};
-use super::{END, HOLE, Span, TAGS};
 use crate::cpu::Cpu;
+use crate::methods::lines::interner::{Interner, Text, mix, same_text};
+use crate::methods::lines::{END, HOLE, Span, TAGS};
 
 /// A column is named by this many bytes before its hole.
 const CONTEXT: usize = 8;
@@ -24,14 +24,14 @@ const SHARED_TAG: u8 = 0;
 
 /// Where the value of a hole is in a line, and the column that it goes to.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     pub extent: Extent,
     pub tag: u8,
 }
 
 /// What to do with each line of one skeleton.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// Among this block's templates.
     pub template: u32,
     /// Of [`Templates::slots`].
@@ -96,7 +96,7 @@ impl Hasher for NameHasher {
 }
 
 #[derive(Default)]
-pub(super) struct Templates {
+pub(crate) struct Templates {
     /// By skeleton.
     pub plans: Vec<Plan>,
     pub slots: Vec<Slot>,

@@ -1,23 +1,23 @@
 //! A number is a value and a *shape*: its text with a `0` for each digit among the last 16 bytes.
 //! `2026-12-20T07:23:57.120` has the shape `2026-12-00T00:00:00.000` and the value 20072357120.
 
-use super::Span;
-use super::interner::{Interner, Text, mix};
-use super::values::fetch_ahead;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned, unchecked};
+use crate::methods::lines::Span;
+use crate::methods::lines::fetch_ahead;
+use crate::methods::lines::interner::{Interner, Text, mix};
 
 /// The bytes at the end of a number that hold its value.
-pub(super) const TAIL: usize = 16;
-pub(super) const VALUE_LIMIT: u64 = 10u64.pow(TAIL as u32);
+pub(crate) const TAIL: usize = 16;
+pub(crate) const VALUE_LIMIT: u64 = 10u64.pow(TAIL as u32);
 /// Values below this have only the lower half of their digits.
-pub(super) const SHORT_LIMIT: u64 = 10u64.pow(TAIL as u32 / 2);
+pub(crate) const SHORT_LIMIT: u64 = 10u64.pow(TAIL as u32 / 2);
 /// In an order of digits, no digit.
 const NO_DIGIT: u8 = 128;
 
 /// How many digits `value`, which is below [`VALUE_LIMIT`], has. Zero has one.
 #[inline(always)]
-pub(super) fn digit_count(value: u64) -> usize {
+pub(crate) fn digit_count(value: u64) -> usize {
     /// By the place of a value's top bit: the digits of the least such value, and the least with more.
     static STEPS: ([u8; 64], [u64; 64]) = {
         let (mut steps, mut place) = (([0; 64], [0; 64]), 0);
@@ -33,7 +33,7 @@ pub(super) fn digit_count(value: u64) -> usize {
 }
 
 /// Turns values into digits, a batch at a time.
-pub(super) struct Speller {
+pub(crate) struct Speller {
     halves: [[u32; 2]; Self::BATCH],
     digits: [[u8; TAIL]; Self::BATCH],
 }
@@ -72,7 +72,7 @@ fn digit_places(tail: &[u8]) -> impl Iterator<Item = (usize, usize)> {
 
 /// A shape as the decoder uses it.
 #[derive(Clone, Copy)]
-pub(super) struct Renderer {
+pub(crate) struct Renderer {
     pattern: [u8; TAIL],
     order: [u8; TAIL],
     /// The first bytes of the shape, and all of it in the dictionary's text.
@@ -142,7 +142,7 @@ const CACHE_SIZE: usize = 256;
 
 /// The values and shapes of a column's distinct texts.
 #[derive(Default)]
-pub(super) struct Numbers {
+pub(crate) struct Numbers {
     pub values: Vec<u64>,
     pub shape_ids: Vec<u32>,
     pub shapes: Interner,

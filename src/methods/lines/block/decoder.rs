@@ -1,12 +1,12 @@
 //! A payload to its block of lines. The decoder parses no log: it renders columns and copies text.
 
-use super::column_reader::{ColumnReader, Store};
 use super::layout::{Budget, Layout};
 use super::render::{Cells, render};
-use super::{FORGET, PADDING, Place, TAGS, TEXT_PIECE, max_cells, max_text};
 use crate::buffer::{filled, reserve, sized};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::ledger::Ledger;
+use crate::methods::lines::columns::{ColumnReader, Store};
+use crate::methods::lines::{FORGET, PADDING, Place, TAGS, TEXT_PIECE, max_cells, max_text};
 
 use crate::methods::lz::History;
 use crate::payload::Payload;
@@ -104,7 +104,8 @@ impl LineDecoder {
         let cell_count =
             self.layout.read_templates(line_ids, total, bytes, &mut unread.start, unread.end, budget)?;
         self.layout.place_cells(line_ids, cell_count, &mut self.row);
-        self.columns.start(&self.layout, cell_count);
+        let Layout { parts, used, .. } = &self.layout;
+        self.columns.start(parts, used, cell_count);
         Ok(cell_count)
     }
 

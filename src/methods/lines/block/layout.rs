@@ -1,16 +1,16 @@
 //! Where each column's cells are in the row, worked out from the templates of a block's lines.
 
-use super::edges::positions_in_word;
-use super::{END, HOLE, MAX_HOLES, Place, Span, TAGS};
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
+use crate::methods::lines::split::positions_in_word;
+use crate::methods::lines::{END, HOLE, MAX_HOLES, Place, Span, TAGS};
 
 /// A template that the block uses: its range of [`Layout::texts`] and [`Layout::tags`].
-pub(super) type Parts = Span;
+pub(crate) type Parts = Span;
 
 #[derive(Default)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// Where each template of the dictionary starts in its text.
     pub starts: Vec<u32>,
     /// By template. Empty, between blocks, for every one.
@@ -27,7 +27,7 @@ pub(super) struct Layout {
 }
 
 /// What is left of a block's limits.
-pub(super) struct Budget {
+pub(crate) struct Budget {
     pub cells: usize,
     pub bytes: usize,
 }

@@ -15,7 +15,7 @@ const PROBES: usize = 4;
 const TABLE_LOG: u32 = 13;
 
 #[derive(Default)]
-pub(super) struct Echo {
+pub(super) struct LongRepeats {
     /// The latest marks, in order.
     marks: Vec<u32>,
     /// For each hash of two marks in a row, the index of the first.
@@ -33,13 +33,13 @@ fn slot(first: u32, second: u32) -> usize {
     ((first ^ second.rotate_left(16)) >> (32 - TABLE_LOG)) as usize
 }
 
-impl Echo {
+impl LongRepeats {
     pub fn restart(&mut self) {
         self.marks.clear();
     }
 
     /// Takes in `bytes`, and tells whether each place probed repeats input at most `reach` before.
-    pub fn is_heard(&mut self, bytes: &[u8], reach: usize) -> bool {
+    pub fn finds(&mut self, bytes: &[u8], reach: usize) -> bool {
         let count = bytes.len() / STRIDE;
         if count < 4 * PROBES * MARKS_IN_A_REPEAT {
             return false;

@@ -5,15 +5,15 @@
 use std::hint::select_unpredictable as select;
 
 use super::lists::{ListReader, ListWriter};
-use super::windows;
 use crate::arrays::estimated_bits_each;
 use crate::buffer::{filled, sized};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::huffman::histogram::estimated_bits;
+use crate::methods::lines::windows;
 use crate::payload::{Payload, put_count};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum References {
+pub(crate) enum References {
     /// Every one is a new entry.
     Fresh = 0,
     /// One symbol each: new, one of a list of common entries, or some other.
@@ -32,7 +32,7 @@ const MIN_REPEATS: u32 = 3;
 
 /// The ids of a list of references, each a first use or below the ids of all later first uses.
 #[derive(Clone, Copy)]
-pub(super) struct Ids<'a> {
+pub(crate) struct Ids<'a> {
     pub list: &'a [u32],
     /// The entries from earlier blocks, and those with the new ones.
     pub known: usize,
@@ -40,7 +40,7 @@ pub(super) struct Ids<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct ReferenceWriter {
+pub(crate) struct ReferenceWriter {
     /// By id: its repeats, or where it was last.
     by_id: Vec<u32>,
     common: Vec<u32>,
@@ -134,7 +134,7 @@ impl ReferenceWriter {
 }
 
 #[derive(Default)]
-pub(super) struct ReferenceReader {
+pub(crate) struct ReferenceReader {
     symbols: Vec<u8>,
     others: Vec<u32>,
 }

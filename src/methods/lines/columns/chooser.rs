@@ -1,14 +1,14 @@
 //! Estimates, mostly from samples, how many bits each way to code a column would take.
 
-use super::column_writer::Coder;
+use super::coder::{Choice, Coder};
 use super::entries::{self, Entries, Estimate};
 use super::numbers::Surroundings;
 use super::predict::{Cells, Key, Neighbour};
 use super::references::{Ids, References};
-use super::values::{Sameness, Values};
-use super::{Place, middle, windows};
+use super::values::Values;
 use crate::arrays::estimated_bits_each;
 use crate::huffman::histogram::log2;
+use crate::methods::lines::middle;
 
 /// The neighbours that may hold a key or a base, the likeliest first.
 #[rustfmt::skip]
@@ -24,56 +24,9 @@ const PREDICTION_BITS: f32 = 48.0;
 /// Numbers that cost less than this each leave text and planes no chance.
 const CHEAP_NUMBER_BITS: f32 = 20.0;
 
-/// How to code a column: a key to predict cells by, references for the cells that it misses, and
-/// the entries that those name.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Choice {
-    pub key: Option<Key>,
-    pub references: References,
-    pub entries: Entries,
-    pub bits: f32,
-}
-
-impl Choice {
-    fn new(key: Option<Key>, references: References, entries: Estimate, other_bits: f32) -> Self {
-        Self { key, references, entries: entries.coding, bits: entries.bits + other_bits }
-    }
-
-    /// The least that must be known of equal cells to code a column this way.
-    pub fn sameness(self) -> Sameness {
-        match (self.references, self.key) {
-            (References::Fresh, None) => Sameness::None,
-            (References::Fresh, Some(Key::Constant)) => Sameness::Adjacent,
-            _ => Sameness::All,
-        }
-    }
-}
-
-/// Some cells from several parts of a column.
-#[derive(Default)]
-pub(super) struct Sample {
-    ids: Vec<u32>,
-    places: Vec<Place>,
-}
-
-impl Sample {
-    pub fn take<'a>(&'a mut self, cells: Cells<'a>, len: usize) -> Cells<'a> {
-        if cells.ids.len() <= len {
-            return cells;
-        }
-        self.ids.clear();
-        self.places.clear();
-        for window in windows(cells.ids.len(), len) {
-            self.ids.extend_from_slice(&cells.ids[window.clone()]);
-            self.places.extend_from_slice(&cells.places[window]);
-        }
-        Cells { ids: &self.ids, places: &self.places, ..cells }
-    }
-}
-
 impl Coder {
     /// The ways to code `cells` that are worth a thought, the best first.
-    pub(super) fn choices(&mut self, block: &[u8], values: &Values, cells: Cells<'_>) -> Vec<Choice> {
+    pub(crate) fn choices(&mut self, block: &[u8], values: &Values, cells: Cells<'_>) -> Vec<Choice> {
         let (len, distinct) = (cells.ids.len(), values.spans().len());
         let once = self.entries_once(block, values, cells);
         if distinct == len {

@@ -4,15 +4,15 @@
 //! between them are one. So are two with a `:` before at most two characters, as in a time but not
 //! before a port, and two with a `,` that comes two characters after a `:`, as before milliseconds.
 
-use super::{HOLE, Span};
 use crate::bits::low_bits;
 use crate::cpu::Cpu;
+use crate::methods::lines::{HOLE, Span};
 
 /// The most bytes that are split at a time, so that all of it stays in the nearest cache.
-pub(super) const STRETCH: usize = 8192;
+pub(crate) const STRETCH: usize = 8192;
 const WORDS: usize = STRETCH / 64 + 1;
 /// The room for the edges of a stretch. They are written in groups, so some spare ones follow.
-pub(super) const MAX_EDGES: usize = STRETCH + 64 + 16;
+pub(crate) const MAX_EDGES: usize = STRETCH + 64 + 16;
 
 /// A bit for each byte of a stretch. Word `n` is at index `n + 1`, between two words of zeros.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl Mask {
     }
 }
 
-pub(super) struct Masks {
+pub(crate) struct Masks {
     digits: Mask,
     words: Mask,
     joiners: Mask,
@@ -246,7 +246,7 @@ fn upwards(runs: u64, seeds: u64) -> u64 {
 
 /// Bit `i` is set where `bytes[at + i] == wanted`.
 #[inline(always)]
-pub(super) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: u8) -> u64 {
+pub(crate) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: u8) -> u64 {
     u64::from(cpu.positions_of(cpu.load(bytes, at), wanted))
         | u64::from(cpu.positions_of(cpu.load(bytes, at + 32), wanted)) << 32
 }
@@ -254,7 +254,7 @@ pub(super) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: 
 /// Writes `base` plus the place of each set bit to `out[at..]`, and returns their number. They go
 /// out in groups of `GROUP`, which keeps the loop predictable.
 #[inline(always)]
-pub(super) fn write_positions<const GROUP: usize>(
+pub(crate) fn write_positions<const GROUP: usize>(
     cpu: impl Cpu,
     mut bits: u64,
     base: usize,
@@ -277,7 +277,7 @@ pub(super) fn write_positions<const GROUP: usize>(
 
 /// The places of the `HOLE`s in `span` of `text`, which is padded, counted from its start.
 #[inline(always)]
-pub(super) fn find_holes(cpu: impl Cpu, text: &[u8], span: Span, holes: &mut Vec<u16>) {
+pub(crate) fn find_holes(cpu: impl Cpu, text: &[u8], span: Span, holes: &mut Vec<u16>) {
     for done in (0..span.len()).step_by(32) {
         let found = cpu.positions_of(cpu.load(text, span.start() + done), HOLE);
         let mut found = low_bits(found.into(), (span.len() - done).min(32) as u32);

@@ -1,8 +1,8 @@
 //! Quick looks at a few parts of the input, which decide how all of it is treated.
 
-use super::interner::hash_text;
-use super::{HOLE, PADDING, Span};
 use crate::cpu::{Cpu, tuned};
+use crate::methods::lines::interner::hash_text;
+use crate::methods::lines::{HOLE, PADDING, Span};
 
 /// Whether `bytes` is text in lines, most of which hold a digit, or some of which hold many.
 pub(crate) fn looks_like_a_log(bytes: &[u8]) -> bool {
@@ -30,11 +30,11 @@ pub(crate) fn looks_like_a_log(bytes: &[u8]) -> bool {
 
 /// Whether much of `block`, which is padded, is long quoted strings that recur, as the requests and
 /// user agents of an access log do. Those are best taken whole, with the numbers in them.
-pub(super) fn has_recurring_strings(block: &[u8]) -> bool {
+pub(crate) fn has_recurring_strings(block: &[u8]) -> bool {
     const STRINGS: usize = 384;
     const MOST_BYTES: usize = 48 << 10;
     const MIN_MEAN_LEN: usize = 16;
-    let part = super::middle(block.len() - PADDING, MOST_BYTES);
+    let part = crate::methods::lines::middle(block.len() - PADDING, MOST_BYTES);
     let (mut seen, mut strings, mut repeats, mut quoted) = ([0; 1024], 0, 0, 0);
     let (mut opened, mut in_line, mut end) = (None, false, part.start);
     for at in memchr::memchr2_iter(b'"', b'\n', &block[part.clone()]).map(|at| part.start + at) {

@@ -4,12 +4,12 @@
 //! Skeletons that agree so far form a group. Where they part, a word that takes many values before
 //! the same following bytes becomes a hole, and the group carries on together; otherwise it divides.
 
-use super::interner::hash_text;
 use super::skeletons::Split;
-use super::{HOLE, Span, middle};
 use crate::bits::low_bits;
 use crate::buffer::filled;
 use crate::cpu::Cpu;
+use crate::methods::lines::interner::hash_text;
+use crate::methods::lines::{HOLE, Span, middle};
 
 /// The fewest values that make a word a hole.
 const MIN_VALUES: usize = 12;
@@ -34,14 +34,14 @@ static ENDS_WORD: [bool; 256] = {
 
 /// A point in a line: `offset` bytes from one of its edges.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Anchor {
+pub(crate) struct Anchor {
     pub edge: u8,
     pub offset: i16,
 }
 
 /// Where a value is in any line of one skeleton.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Extent {
+pub(crate) struct Extent {
     pub start: Anchor,
     pub end: Anchor,
 }
@@ -65,7 +65,7 @@ impl Extent {
 
 /// Part of a skeleton's text that becomes one hole.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Wildcard {
+pub(crate) struct Wildcard {
     pub start: u16,
     pub end: u16,
     pub extent: Extent,
@@ -73,7 +73,7 @@ pub(super) struct Wildcard {
 
 /// The wildcards of all skeletons, each linked to the one on its left.
 #[derive(Default)]
-pub(super) struct Found {
+pub(crate) struct Found {
     wildcards: Vec<(Wildcard, u32)>,
     /// By skeleton.
     rightmost: Vec<u32>,
@@ -122,7 +122,7 @@ struct Member {
 }
 
 #[derive(Default)]
-pub(super) struct Wildcards {
+pub(crate) struct Wildcards {
     pub found: Found,
     members: Vec<Member>,
     /// Ranges of `members`, and whether they are inside quotes.

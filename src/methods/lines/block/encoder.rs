@@ -1,47 +1,14 @@
 //! A block of lines to its payload.
 
-use super::column_writer::ColumnWriter;
-use super::interner::{Interner, Text};
-use super::skeletons::Split;
-use super::templates::Templates;
-use super::values::Column;
-use super::wildcards::Wildcards;
-use super::{FORGET, Place, Span, TAGS, TEXT_PIECE, max_cells, max_text};
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, tuned, unchecked};
 use crate::methods::Limits;
-use crate::methods::lz::{Effort, Matcher, SequenceWriter};
+use crate::methods::lines::columns::{Column, ColumnWriter};
+use crate::methods::lines::interner::{Interner, Text};
+use crate::methods::lines::split::{Split, Templates, Wildcards};
+use crate::methods::lines::{FORGET, LineEffort, Place, Span, TAGS, TEXT_PIECE, max_cells, max_text};
+use crate::methods::lz::{Matcher, SequenceWriter};
 use crate::payload::put_count;
-
-/// How hard the line encoder works.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct LineEffort {
-    /// For the text of templates and entries.
-    pub text: Effort,
-    /// A parser to try on arrays, beside the quick one.
-    pub arrays: Option<Effort>,
-    /// An array that takes fewer bits than this is not searched for repeats.
-    pub min_searched_bits: f32,
-    /// How many neighbours are tried as keys, and as bases.
-    pub neighbours: usize,
-    pub bases: usize,
-    /// Choices are made from one in so many of a column's cells.
-    pub sample_ratio: usize,
-    /// How many of the best keys in the sample are estimated on the whole column.
-    pub keys: usize,
-    /// How many of the best estimates are coded to see which is smallest.
-    pub trials: usize,
-    /// The bits that a key must save on each cell to be worth its time.
-    pub key_bits: f32,
-    /// For how many more blocks a choice holds, while it does well.
-    pub habit_blocks: u32,
-}
-
-impl LineEffort {
-    pub(super) fn sample_len(self, len: usize) -> usize {
-        (len / self.sample_ratio).max(192)
-    }
-}
 
 /// The templates and text that the decoder holds.
 struct Dictionary {

@@ -2,50 +2,21 @@
 
 use std::ops::Range;
 
-use super::layout::Layout;
+use super::entries;
 use super::lists::ListReader;
 use super::numbers::{Base, NumberReader, Surroundings};
 use super::planes::Planes;
 use super::predict::{Key, Restorer};
 use super::references::ReferenceReader;
 use super::shapes::Renderer;
-use super::{PADDING, Place, Span, entries};
+use super::store::Store;
 use crate::buffer::{reserve, sized};
 use crate::fault::{Decoded, Fault};
+use crate::methods::lines::{Place, Span};
 use crate::payload::Payload;
 
-pub(super) const TOO_LONG: &str = "entries are longer than their block";
-
-/// The dictionary's text, and after it the entries that are rendered for one block.
 #[derive(Default)]
-pub(super) struct Store {
-    /// Always longer than `rendered` by at least `PADDING`.
-    pub bytes: Vec<u8>,
-    /// The block's new text that is still unread.
-    pub unread: Range<usize>,
-    /// Where the rendered entries end, and where they must end by.
-    pub rendered: usize,
-    pub limit: usize,
-}
-
-impl Store {
-    fn next_line(&mut self) -> Decoded<Span> {
-        let len = memchr::memchr(b'\n', &self.bytes[self.unread.clone()]);
-        let span = Span::new(self.unread.start, len.ok_or(Fault::Corrupt("a block's text ends early"))?);
-        self.unread.start = span.end() + 1;
-        Ok(span)
-    }
-
-    /// Makes room for `count` more entries of up to `len` bytes, and returns where it ends.
-    fn make_room(&mut self, count: usize, len: usize) -> usize {
-        let limit = self.limit.min(self.rendered.saturating_add(count.saturating_mul(len)));
-        sized(&mut self.bytes, limit + PADDING);
-        limit
-    }
-}
-
-#[derive(Default)]
-pub(super) struct ColumnReader {
+pub(crate) struct ColumnReader {
     /// By entry: its text in the store, and its value. Only those below `entry_count` are the block's.
     pub spans: Vec<Span>,
     values: Vec<u64>,
@@ -60,17 +31,17 @@ pub(super) struct ColumnReader {
 }
 
 impl ColumnReader {
-    /// Starts a block, whose first entries are the templates.
-    pub fn start(&mut self, layout: &Layout, cells: usize) {
-        self.entry_count = layout.parts.len();
+    /// Starts a block, whose first entries are the templates, of which it has the `used` ones.
+    pub fn start(&mut self, parts: &[Span], used: &[u32], cells: usize) {
+        self.entry_count = parts.len();
         reserve(&mut self.spans, self.entry_count + cells);
         reserve(&mut self.values, self.entry_count + cells);
         let (spans, values) =
             (sized(&mut self.spans, self.entry_count), sized(&mut self.values, self.entry_count));
         values[0] = 0;
         // Each part takes at least a byte of the store, so its index is a place in the store too.
-        for id in layout.used.iter().map(|&id| id as usize) {
-            (spans[id], values[id]) = (Span::new(layout.parts[id].start(), 0), 0);
+        for id in used.iter().map(|&id| id as usize) {
+            (spans[id], values[id]) = (Span::new(parts[id].start(), 0), 0);
         }
     }
 

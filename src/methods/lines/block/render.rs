@@ -2,13 +2,13 @@
 
 use std::hint::{cold_path, select_unpredictable as select};
 
-use super::{PADDING, Span};
 use crate::cpu::{Cpu, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
+use crate::methods::lines::{PADDING, Span};
 
 /// A block whose columns have all been decoded.
 #[derive(Clone, Copy)]
-pub(super) struct Cells<'a> {
+pub(crate) struct Cells<'a> {
     /// For each line a template, then an entry that is no template for each of its holes.
     pub row: &'a [u32],
     /// How many of the entries are templates.
@@ -23,7 +23,7 @@ pub(super) struct Cells<'a> {
 
 /// Fills all of `out` but its last `PADDING` bytes.
 #[allow(unsafe_code)]
-pub(super) fn render(cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
+pub(crate) fn render(cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
     assert!(out.len() >= PADDING);
     // SAFETY: the fields of `Cells` say why each look-up is in range. Each cell is checked against
     // the end of the block before it is copied, and a copy overshoots by less than `PADDING`.

@@ -1,11 +1,11 @@
 //! The arrays and integer lists of the line model. Beside the usual codings they may go through
 //! LZ77, which gets cycles and long runs under Huffman's floor of one bit a symbol.
 
-use super::LineEffort;
 use crate::arrays::{self, Integer, IntegerReader, IntegerWriter, coding};
 use crate::cpu::tuned;
 use crate::fault::Decoded;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
+use crate::methods::lines::LineEffort;
 use crate::methods::lz::{History, Matcher, Repeats, SequenceReader, SequenceWriter};
 use crate::payload::Payload;
 
@@ -58,7 +58,7 @@ impl ArrayWriter {
     }
 }
 
-pub(super) struct ListWriter {
+pub(crate) struct ListWriter {
     arrays: ArrayWriter,
     integers: IntegerWriter,
 }
@@ -85,7 +85,7 @@ impl ListWriter {
 }
 
 #[derive(Default)]
-pub(super) struct ArrayReader {
+pub(crate) struct ArrayReader {
     pub sequences: SequenceReader,
     matched: Vec<u8>,
 }
@@ -105,7 +105,7 @@ impl ArrayReader {
 }
 
 #[derive(Default)]
-pub(super) struct ListReader {
+pub(crate) struct ListReader {
     pub arrays: ArrayReader,
     integers: IntegerReader,
 }

@@ -3,22 +3,22 @@
 
 use std::borrow::Cow;
 
-use super::Span;
 use super::lists::{ListReader, ListWriter};
 use crate::arrays;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned};
 use crate::fault::{Decoded, ensure};
+use crate::methods::lines::Span;
 use crate::payload::Payload;
 
 /// The longest entry that planes can hold.
-pub(super) const MAX_LEN: usize = 128;
+pub(crate) const MAX_LEN: usize = 128;
 
 /// So many planes are moved at once, as a word of each entry.
 const GROUP: usize = 4;
 
 #[derive(Default)]
-pub(super) struct Planes {
+pub(crate) struct Planes {
     lens: Vec<u8>,
     plane: Vec<u8>,
     /// The entries side by side, which keeps the passes over them in the cache.
@@ -100,7 +100,7 @@ impl Planes {
             *span = Span::new(*end, len.into());
             *end += usize::from(len);
         }
-        ensure(*end <= limit, super::column_reader::TOO_LONG)?;
+        ensure(*end <= limit, super::store::TOO_LONG)?;
         // Entries that have ended drop out, so the work is linear in the bytes.
         let (mut longer, mut depth, mut least) = (Cow::Borrowed(&*spans), 0, shortest);
         while depth < longest {

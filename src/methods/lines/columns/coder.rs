@@ -1,0 +1,169 @@
+//! Writes one column in a given coding.
+
+use super::entries::{self, Entries, Estimate};
+use super::lists::ListWriter;
+use super::numbers::{NumberWriter, Surroundings};
+use super::planes::Planes;
+use super::predict::{Cells, Key, Memory, Predictor};
+use super::references::{Ids, ReferenceWriter, References};
+use super::values::{Column, Deduplication, Values};
+use crate::cpu::Portable;
+use crate::methods::lines::interner::Text;
+use crate::methods::lines::{LineEffort, Place, windows};
+use crate::payload::put_count;
+
+/// How to code a column: a key to predict cells by, references for the cells that it misses, and
+/// the entries that those name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub key: Option<Key>,
+    pub references: References,
+    pub entries: Entries,
+    pub bits: f32,
+}
+
+impl Choice {
+    pub fn new(key: Option<Key>, references: References, entries: Estimate, other_bits: f32) -> Self {
+        Self { key, references, entries: entries.coding, bits: entries.bits + other_bits }
+    }
+
+    /// The least that must be known of equal cells to code a column this way.
+    pub fn deduplication(self) -> Deduplication {
+        match (self.references, self.key) {
+            (References::Fresh, None) => Deduplication::None,
+            (References::Fresh, Some(Key::Constant)) => Deduplication::Adjacent,
+            _ => Deduplication::All,
+        }
+    }
+}
+
+/// Some cells from several parts of a column.
+#[derive(Default)]
+pub(crate) struct Sample {
+    ids: Vec<u32>,
+    places: Vec<Place>,
+}
+
+impl Sample {
+    pub fn take<'a>(&'a mut self, cells: Cells<'a>, len: usize) -> Cells<'a> {
+        if cells.ids.len() <= len {
+            return cells;
+        }
+        self.ids.clear();
+        self.places.clear();
+        for window in windows(cells.ids.len(), len) {
+            self.ids.extend_from_slice(&cells.ids[window.clone()]);
+            self.places.extend_from_slice(&cells.places[window]);
+        }
+        Cells { ids: &self.ids, places: &self.places, ..cells }
+    }
+}
+
+/// What has been coded of a block, and the tools to code more.
+pub(crate) struct Coder {
+    pub effort: LineEffort,
+    /// The entry in each cell, or 0 while its column is still to come.
+    pub row: Vec<u32>,
+    /// The value of each entry so far.
+    pub values: Vec<u64>,
+    pub predictor: Predictor,
+    pub references: ReferenceWriter,
+    pub numbers: NumberWriter,
+    pub memory: Memory,
+    pub sample: Sample,
+    pub scratch: Vec<u8>,
+    planes: Planes,
+    lists: ListWriter,
+}
+
+impl Coder {
+    pub fn new(effort: LineEffort, max_cells: usize) -> Self {
+        Self {
+            effort,
+            row: Vec::new(),
+            values: Vec::new(),
+            predictor: Predictor::default(),
+            references: ReferenceWriter::default(),
+            numbers: NumberWriter::default(),
+            memory: Memory::default(),
+            sample: Sample::default(),
+            scratch: Vec::new(),
+            planes: Planes::default(),
+            lists: ListWriter::new(effort, max_cells),
+        }
+    }
+
+    /// Writes which entry each cell holds, and enters that in the row.
+    pub fn write_cells(
+        &mut self,
+        key: Option<Key>,
+        references: References,
+        cells: Cells<'_>,
+        known: usize,
+        total: usize,
+        out: &mut Vec<u8>,
+    ) {
+        out.push(Key::to_byte(key));
+        let is_fresh = references == References::Fresh;
+        let mut list = cells.ids;
+        if let Some(key) = key {
+            if is_fresh {
+                self.predictor.run::<true>(key, cells, &mut self.row);
+            } else {
+                self.predictor.run::<false>(key, cells, &mut self.row);
+            }
+            list = self.predictor.misses(cells).ids;
+            put_count(out, list.len());
+            put_count(out, self.predictor.runs().len());
+            self.lists.integers(self.predictor.runs(), false, out);
+        } else {
+            let row = &mut self.row[..];
+            for ((place, &id), index) in cells.places.iter().zip(cells.ids).zip(0..) {
+                row[place.index()] = cells.first_entry + if is_fresh { index } else { id };
+            }
+        }
+        self.references.write(references, Ids { list, known, total }, &mut self.lists, out);
+    }
+
+    /// Writes a whole column, and returns how many entries it has.
+    pub fn write(
+        &mut self,
+        choice: Choice,
+        column: Column<'_>,
+        values: &mut Values,
+        first_entry: usize,
+        text: &mut Text,
+        out: &mut Vec<u8>,
+    ) -> usize {
+        if matches!(choice.entries, Entries::Numbers(_)) {
+            values.parse(column.block);
+        }
+        let cells = values.cells(column, first_entry);
+        self.write_cells(choice.key, choice.references, cells, 0, values.spans().len(), out);
+        let entries = match (choice.references, choice.key) {
+            (References::Fresh, None) => cells,
+            (References::Fresh, Some(_)) => self.predictor.misses(cells),
+            _ => values.distinct(cells),
+        };
+        let spans = entries.ids.iter().map(|&id| values.spans()[id as usize]);
+        match choice.entries {
+            Entries::Text => {
+                out.push(entries::TEXT);
+                spans.for_each(|span| text.push_ended(Portable, column.block, span, b'\n'));
+            }
+            Entries::Numbers(base) => {
+                out.push(entries::NUMBERS);
+                let mut around =
+                    Surroundings { row: &self.row, values: &mut self.values, memory: &mut self.memory };
+                self.numbers.write(base, entries, &values.numbers, &mut around, &mut self.lists, text, out);
+                return entries.ids.len();
+            }
+            Entries::Planes => {
+                out.push(entries::PLANES);
+                self.planes.write(column.block, spans, &mut self.lists, out);
+            }
+        }
+        self.values[first_entry..][..entries.ids.len()].fill(0);
+        entries.ids.len()
+    }
+}

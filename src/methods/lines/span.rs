@@ -1,0 +1,86 @@
+//! Where things are: bytes in a buffer, and cells in the row.
+
+use crate::cpu::Cpu;
+
+/// Some bytes of a buffer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub len: u32,
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn new(start: usize, len: usize) -> Self {
+        Self { start: start as u32, len: len as u32 }
+    }
+
+    #[inline(always)]
+    pub fn start(self) -> usize {
+        self.start as usize
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len as usize
+    }
+
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.start() + self.len()
+    }
+
+    #[inline(always)]
+    pub fn of<T>(self, items: &[T]) -> &[T] {
+        &items[self.start()..self.end()]
+    }
+}
+
+/// Starts to bring a later one of `spans` than that at `index` into the cache.
+#[inline(always)]
+pub(crate) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: usize) {
+    const AHEAD: usize = 24;
+    if let Some(span) = spans.get(index + AHEAD) {
+        cpu.prefetch(block, span.start());
+    }
+}
+
+/// Where a cell is: its index in the row, above its slot in its line. The template's slot is 0.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place(u32);
+
+impl Place {
+    #[inline(always)]
+    pub fn new(index: usize, slot: usize) -> Self {
+        Self((index << 8 | slot) as u32)
+    }
+
+    /// The next cell of the same line.
+    #[inline(always)]
+    pub fn next(self) -> Self {
+        Self(self.0 + Self::new(1, 1).0)
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    #[inline(always)]
+    pub fn slot(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// The index of the cell `distance` back, or of the first.
+    #[inline(always)]
+    pub fn back(self, distance: u8) -> usize {
+        self.index().saturating_sub(distance.into())
+    }
+
+    /// The index of the cell in `slot` of the same line, or of the one before this if that is earlier.
+    /// No place that is asked for its neighbours is the first of its row.
+    #[inline(always)]
+    pub fn in_slot(self, slot: u8) -> usize {
+        self.index() - (isize::from(self.slot()) - isize::from(slot)).max(1) as usize
+    }
+}
