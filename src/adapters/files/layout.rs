@@ -22,7 +22,7 @@ pub(in crate::adapters) struct Layout {
     pub(super) filled_len: u64,
     single_stream: bool,
     /// Some of the segments' starts, in order. Those from an index are checked when they are used.
-    points: Vec<Point>,
+    pub(super) points: Vec<Point>,
     /// Where the whole records end.
     pub(super) stop: Place,
     pub(super) streams: u64,

@@ -6,6 +6,7 @@ use super::extent::Extent;
 use super::layout::Layout;
 use crate::error::{Error, ErrorKind};
 use crate::options::ReaderOptions;
+use crate::stream::{Place, Point};
 
 /// The sizes and the structure of a file.
 ///
@@ -34,17 +35,23 @@ impl Summary {
     ///
     /// # Errors
     /// If the source fails, has no whole stream header, or is not sound in the records that are read.
-    pub fn read(mut source: impl Read + Seek) -> io::Result<Self> {
+    pub fn read(source: impl Read + Seek) -> io::Result<Self> {
+        Self::read_with_points(source).map(|(summary, ..)| summary)
+    }
+
+    /// As [`read`](Self::read), with the segments' starts that it found and the end of the whole records.
+    pub(crate) fn read_with_points(mut source: impl Read + Seek) -> io::Result<(Self, Vec<Point>, Place)> {
         let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, ReaderOptions::new())?;
         let decoded_len = layout.decoded_len()?;
-        let Layout { len: compressed_len, streams, segments, finished, filled_len, .. } = layout;
+        let Layout { len: compressed_len, streams, segments, finished, filled_len, points, stop, .. } =
+            layout;
         let zeros_len = compressed_len - filled_len;
         if streams == 0 && zeros_len == 0 {
             return Err(Error::new(ErrorKind::Truncated, "there is no whole header")
                 .at(compressed_len)
                 .into());
         }
-        Ok(Self { compressed_len, decoded_len, streams, segments, finished, zeros_len })
+        Ok((Self { compressed_len, decoded_len, streams, segments, finished, zeros_len }, points, stop))
     }
 
     /// The length of the file.
