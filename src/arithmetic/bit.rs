@@ -56,6 +56,12 @@ impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
     }
 }
 
+/// A table of estimates that have seen nothing.
+#[inline(always)]
+pub(crate) fn unseen<const LIMIT: u32, const LEN: usize>() -> [AdaptiveBit<LIMIT>; LEN] {
+    [AdaptiveBit::default(); LEN]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,6 +4,8 @@
 
 mod bit;
 mod coder;
+mod mixer;
 
-pub(crate) use bit::AdaptiveBit;
+pub(crate) use bit::{AdaptiveBit, unseen};
 pub(crate) use coder::{BitCoder, BitDecoder, BitEncoder, Probability};
+pub(crate) use mixer::{Mixer, mix, stretch};
