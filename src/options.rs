@@ -53,6 +53,13 @@ impl WriterOptions {
         self
     }
 
+    /// Makes the stream as small as it can be, whatever the level, for data that is kept long and seldom
+    /// read. Reading is many times slower too. It has no effect on [`low_memory`](Self::low_memory).
+    pub fn archive(mut self, archive: bool) -> Self {
+        self.settings.archive = archive && !self.settings.low_memory;
+        self
+    }
+
     /// Sets how blocks are coded.
     pub fn method(mut self, method: Method) -> Self {
         self.settings.method = method;

@@ -3,7 +3,7 @@
 use super::lines::{self, LineDecoder};
 use super::lz::{History, SLACK, SequenceReader, compact};
 use super::lzw::LzwDecoder;
-use super::{BlockKind, Limits};
+use super::{BlockKind, Limits, bwt, one_pass};
 use crate::arrays::{self, runs};
 use crate::buffer::sized;
 use crate::fault::Decoded;
@@ -28,6 +28,7 @@ pub(crate) struct BlockDecoder {
     sequences: SequenceReader,
     lzw: LzwDecoder,
     follows_lzw: bool,
+    one_pass: one_pass::Models,
     lines: Option<Box<LineDecoder>>,
     ledger: Option<Box<Ledger>>,
 }
@@ -43,6 +44,7 @@ impl Default for BlockDecoder {
             sequences: SequenceReader::default(),
             lzw: LzwDecoder::default(),
             follows_lzw: false,
+            one_pass: one_pass::Models::default(),
             lines: None,
             ledger: None,
         }
@@ -53,6 +55,7 @@ impl BlockDecoder {
     /// Forgets all history and keeps the allocations. Call it before the first block.
     pub fn restart(&mut self, limits: Limits) {
         (self.limits, self.start, self.end, self.older_end, self.follows_lzw) = (limits, 0, 0, 0, false);
+        self.one_pass = one_pass::Models::default();
         if let Some(lines) = &mut self.lines {
             lines.restart();
         }
@@ -97,6 +100,13 @@ impl BlockDecoder {
                     self.lzw.restart();
                 }
                 self.lzw.decode(payload.bytes(stored)?, &mut history.bytes[start..end])?;
+            }
+            BlockKind::Bwt => bwt::decode(&mut payload, &mut history.bytes[start..end])?,
+            BlockKind::Arithmetic => {
+                self.one_pass.arithmetic.decode(payload.bytes(stored)?, &mut history.bytes[start..end])?
+            }
+            BlockKind::AdaptiveHuffman => {
+                self.one_pass.huffman.decode(payload.bytes(stored)?, &mut history.bytes[start..end])?
             }
             BlockKind::Lines => {
                 let out = &mut history.bytes[start..end + lines::PADDING];

@@ -1,12 +1,13 @@
 //! Gathers input, cuts it into blocks and picks each block's method.
 
+use super::archive::Archiver;
 use super::levels::Tuning;
 use super::lines::{LineEncoder, looks_like_a_log};
 use super::long_repeats::LongRepeats;
 use super::lz::{Matcher, SequenceWriter, compact};
 use super::lzw::LzwEncoder;
 use super::window::Window;
-use super::{BlockKind, Method, Settings, split};
+use super::{BlockKind, Method, Settings, bwt, one_pass, split};
 use crate::arrays::{self, runs};
 use crate::huffman::histogram::sampled_bits_each;
 
@@ -41,6 +42,8 @@ pub(crate) struct BlockEncoder {
     last_len: usize,
     sequences: SequenceWriter,
     lzw: LzwEncoder,
+    one_pass: one_pass::Models,
+    archiver: Option<Box<Archiver>>,
     lines: Option<Box<LineEncoder>>,
     long_repeats: LongRepeats,
     payload: Vec<u8>,
@@ -63,6 +66,8 @@ impl BlockEncoder {
             last_len: usize::MAX,
             sequences: SequenceWriter::default(),
             lzw: LzwEncoder::default(),
+            one_pass: one_pass::Models::default(),
+            archiver: None,
             lines: None,
             long_repeats: LongRepeats::default(),
             payload: Vec::new(),
@@ -78,6 +83,7 @@ impl BlockEncoder {
         (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
         self.matchers().for_each(Matcher::restart);
         self.lzw.restart();
+        (self.one_pass, self.archiver) = Default::default();
         if let Some(lines) = &mut self.lines {
             lines.restart();
         }
@@ -128,7 +134,12 @@ impl BlockEncoder {
         self.payload.clear();
         let coded = if as_lines { self.code_lines(drain) } else { None };
         let (mut kind, len) = coded.unwrap_or_else(|| self.code_bytes());
-        if kind != BlockKind::Stored && self.payload.len() >= len {
+        if coded.is_some() {
+            // Its history now has a gap.
+            self.archiver = None;
+        }
+        let is_never_stored = matches!(kind, BlockKind::Arithmetic | BlockKind::AdaptiveHuffman);
+        if kind != BlockKind::Stored && !is_never_stored && self.payload.len() >= len {
             // The decoder will not see the payload, so what it was to learn from it is void.
             match (kind, &mut self.lines) {
                 (BlockKind::Lines, Some(lines)) => lines.restart(),
@@ -214,6 +225,24 @@ impl BlockEncoder {
             Method::Lzw => {
                 self.lzw.encode(block, out);
                 BlockKind::Lzw
+            }
+            Method::Bwt => {
+                bwt::encode(block, out);
+                BlockKind::Bwt
+            }
+            Method::Arithmetic => {
+                self.one_pass.arithmetic.encode(block, out);
+                BlockKind::Arithmetic
+            }
+            Method::AdaptiveHuffman => {
+                self.one_pass.huffman.encode(block, out);
+                BlockKind::AdaptiveHuffman
+            }
+            Method::Auto if self.tuning.archives => {
+                let archiver = self.archiver.get_or_insert_default();
+                let (kind, len) = archiver.next_block(block, out);
+                self.left_for_lz = len + archiver.coded_ahead();
+                return (kind, len);
             }
             Method::Lz | Method::Lines | Method::Auto => self.code_lz(len),
         };

@@ -3,7 +3,7 @@
 use super::lines::LineEffort;
 use super::lz::Effort;
 use super::lz::Parser::{self, *};
-use super::{Limits, Settings};
+use super::{Level, Limits, Method, Settings};
 
 /// Everything that a level sets.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +20,8 @@ pub(super) struct Tuning {
     pub lines: LineEffort,
     /// Whether `auto` considers `lines`.
     pub tries_lines: bool,
+    /// Whether what is not a log goes to the archiver.
+    pub archives: bool,
 }
 
 const fn effort(parser: Parser, table_log: u32) -> Effort {
@@ -91,9 +93,11 @@ fn line_effort(settings: Settings) -> LineEffort {
 
 impl Tuning {
     pub fn new(settings: Settings) -> Self {
+        let settings = if settings.archive { Settings { level: Level::BEST, ..settings } } else { settings };
         let level = settings.level.get();
         let (window_log, block_log, lz) = match level {
             _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
+            _ if settings.archive => (23, 24, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
             1 => (20, 20, effort(Single, 14)),
             2 => (21, 21, effort(Single, 16)),
             3 => (21, 21, effort(Double, 16)),
@@ -105,9 +109,12 @@ impl Tuning {
             _ => (23, 23, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
         };
         let limits = Limits::new(window_log, block_log).unwrap_or(Limits::MAX);
+        let archives = settings.archive && settings.method == Method::Auto;
+        let sorts = archives || settings.method == Method::Bwt;
         Self {
             limits,
-            block_len: limits.block().min(1 << 17),
+            block_len: if sorts { limits.block() } else { limits.block().min(1 << 17) },
+            archives,
             // Larger blocks code smaller, but the pass over each column then misses the cache.
             lines_len: if level < 4 { limits.block().min(1040 << 10) } else { limits.block() },
             lz,

@@ -1,5 +1,9 @@
 //! A block of bytes to its payload and back.
 
+mod adaptive_huffman;
+mod archive;
+mod arithmetic;
+mod bwt;
 mod decoder;
 mod encoder;
 mod levels;
@@ -7,6 +11,7 @@ mod lines;
 mod long_repeats;
 mod lz;
 mod lzw;
+mod one_pass;
 mod settings;
 mod split;
 mod window;
@@ -28,13 +33,18 @@ pub(crate) enum BlockKind {
     Lines = 6,
     /// LZ77 with fixed codes, for blocks too short to pay for tables.
     Compact = 7,
+    Bwt = 9,
+    Arithmetic = 10,
+    AdaptiveHuffman = 11,
 }
 
 impl BlockKind {
     /// The kind with this number, unless the number is reserved.
     pub fn from_number(number: u8) -> Option<Self> {
         use BlockKind::*;
-        [Stored, Rle, Huffman, RleHuffman, Lz, Lzw, Lines, Compact].get(usize::from(number)).copied()
+        [Stored, Rle, Huffman, RleHuffman, Lz, Lzw, Lines, Compact, Bwt, Arithmetic, AdaptiveHuffman]
+            .into_iter()
+            .find(|&kind| kind as u8 == number)
     }
 
     pub fn name(self) -> &'static str {
@@ -47,6 +57,9 @@ impl BlockKind {
             Self::Lzw => Method::Lzw.name(),
             Self::Lines => Method::Lines.name(),
             Self::Compact => "lz-compact",
+            Self::Bwt => Method::Bwt.name(),
+            Self::Arithmetic => Method::Arithmetic.name(),
+            Self::AdaptiveHuffman => Method::AdaptiveHuffman.name(),
         }
     }
 }

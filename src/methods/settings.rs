@@ -23,6 +23,12 @@ pub enum Method {
     Lzw,
     /// Line templates, with their fields in typed columns.
     Lines,
+    /// The Burrows-Wheeler transform, then arithmetic coding. The level sets the size of its blocks.
+    Bwt,
+    /// Adaptive arithmetic coding of single bytes.
+    Arithmetic,
+    /// Huffman coding in one pass, with a tree that changes after each byte.
+    AdaptiveHuffman,
 }
 
 impl Method {
@@ -36,6 +42,9 @@ impl Method {
         Self::Lz,
         Self::Lzw,
         Self::Lines,
+        Self::Bwt,
+        Self::Arithmetic,
+        Self::AdaptiveHuffman,
     ];
 
     /// The name that `huff --method` takes.
@@ -49,6 +58,9 @@ impl Method {
             Self::Lz => "lz",
             Self::Lzw => "lzw",
             Self::Lines => "lines",
+            Self::Bwt => "bwt",
+            Self::Arithmetic => "arithmetic",
+            Self::AdaptiveHuffman => "adaptive-huffman",
         }
     }
 
@@ -108,6 +120,8 @@ pub(crate) struct Settings {
     pub method: Method,
     pub level: Level,
     pub low_memory: bool,
+    /// Never together with `low_memory`. It overrides the level.
+    pub archive: bool,
 }
 
 impl Settings {

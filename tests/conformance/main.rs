@@ -11,6 +11,7 @@ mod reference;
 mod support;
 
 mod agreement;
+mod classic;
 mod fixtures;
 mod hostile;
 mod hostile_lines;

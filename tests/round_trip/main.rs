@@ -4,6 +4,7 @@
 mod common;
 
 mod boundaries;
+mod classic;
 mod history;
 mod lines;
 mod properties;

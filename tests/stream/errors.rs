@@ -60,7 +60,7 @@ fn reserved_values_are_unsupported() {
         assert_eq!(refusal(&header(1, 0, limits)), (Unsupported, 0));
     }
     let start = || Craft::new(LARGEST);
-    for kind in 8..15 {
+    for kind in [8, 12, 13, 14] {
         assert_eq!(refusal(&start().block(kind, b"text", b"text").end()), (Unsupported, 11));
         assert_eq!(refusal(&start().block(MASKED, &[1, kind as u8, 0], b"x").end()), (Unsupported, 11));
     }

@@ -123,7 +123,7 @@ impl<'a> File<'a> {
         let (kind, len) = (field(2, 4) as u8, field(6, len_bits) + 1);
         let payload_len = field(6 + len_bits, payload_bits);
         require(form < 3 || header[7] == check_byte(&header[..7]))?;
-        if field(55, 1) == 1 || (8..MASKED).contains(&kind) {
+        if field(55, 1) == 1 || matches!(kind, 8 | 12..MASKED) {
             return Err(Fault::Unsupported);
         }
         require(len <= segment.limits.block)?;
@@ -185,7 +185,7 @@ impl<'a> File<'a> {
 fn unmask(payload: &[u8]) -> Result<(u8, Vec<u8>)> {
     let (key, kind) = (payload[0], payload[1]);
     require(key != 0)?;
-    if kind > 7 {
+    if matches!(kind, 8 | 12..) {
         return Err(Fault::Unsupported);
     }
     Ok((kind, payload[2..].iter().map(|byte| byte ^ key).collect()))

@@ -2,8 +2,10 @@
 
 #![allow(dead_code, reason = "each program that includes this module uses a part of it")]
 
+mod arithmetic;
 mod arrays;
 mod cells;
+mod classic;
 mod container;
 mod entries;
 mod features;

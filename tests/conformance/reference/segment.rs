@@ -2,7 +2,7 @@
 
 use super::arrays::{self, Place};
 use super::input::Input;
-use super::{Feature, Result, lines, lzw, require, sequences};
+use super::{Feature, Result, classic, lines, lzw, require, sequences};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Limits {
@@ -15,11 +15,18 @@ pub struct Segment {
     history: Vec<u8>,
     lzw: Option<lzw::Dictionary>,
     lines: lines::Dictionary,
+    classic: classic::Models,
 }
 
 impl Segment {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, history: Vec::new(), lzw: None, lines: lines::Dictionary::default() }
+        Self {
+            limits,
+            history: Vec::new(),
+            lzw: None,
+            lines: lines::Dictionary::default(),
+            classic: classic::Models::default(),
+        }
     }
 
     pub fn block(&mut self, kind: u8, input: &mut Input, n: usize) -> Result<&[u8]> {
@@ -36,6 +43,7 @@ impl Segment {
             }
             6 => history.extend(self.lines.block(input, n, self.limits.block)?),
             7 => sequences::compact(input, n, history, self.limits.window)?,
+            9..=11 => history.extend(self.classic.block(kind, input, n)?),
             _ => unreachable!("the container refuses kind {kind}"),
         }
         require(input.is_empty())?;
