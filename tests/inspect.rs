@@ -134,6 +134,7 @@ fn compare_gives_the_sizes_that_huff_writes() {
     let results = report["results"].as_array().unwrap();
     for result in results {
         let (method, level) = (&result["method"], result["level"].as_u64().unwrap_or(3));
+        let level = if result["archive"] == true { "-archive".to_owned() } else { level.to_string() };
         let len = dir.sh(&format!("huff -c -{level} --method {method} a")).ok().len();
         assert_eq!(result["bytes"], len, "{result}");
         let saved = result["percent_saved"].as_f64().unwrap();
@@ -147,7 +148,7 @@ fn compare_gives_the_sizes_that_huff_writes() {
             .collect()
     };
     assert!(Method::ALL.iter().all(|&method| levels(method) != json!([])));
-    assert_eq!(levels(Method::Auto), json!([1, 3, 9]));
+    assert_eq!(levels(Method::Auto), json!([1, 3, 9, null]));
 }
 
 #[test]

@@ -8,7 +8,10 @@ huffman\t''
 rle-huffman\t''
 lz\t''
 lzw\t''
-lines\t''"
+lines\t''
+bwt\t''
+arithmetic\t''
+adaptive-huffman\t''"
 complete -c huff -l segment-size -d 'Restart the history this often, for seeking, threads and recovery; 0 for never' -r
 complete -c huff -l flush-every -d 'Make all input decodable within this time, such as 1s or 200ms' -r
 complete -c huff -l range -d 'Print the decoded bytes from START up to END; either may be left out' -r
@@ -39,6 +42,7 @@ complete -c huff -s 6
 complete -c huff -s 7
 complete -c huff -s 8
 complete -c huff -s 9 -l best -d 'Compress smallest; -2 to -8 lie between, and the default is -3'
+complete -c huff -l archive -d 'Compress further than -9, for files that are seldom read; reading is slow too'
 complete -c huff -l low-memory -d 'Write a stream that takes little memory to write and to read'
 complete -c huff -l line-buffered -d 'Make each line decodable as soon as it is read'
 complete -c huff -l append -d 'Add to the file named by -o, or create it'

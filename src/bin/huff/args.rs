@@ -100,6 +100,10 @@ pub struct Args {
     #[command(flatten)]
     pub level: LevelFlags,
 
+    /// Compress further than -9, for files that are seldom read; reading is slow too
+    #[arg(long, conflicts_with = "low_memory", help_heading = COMPRESSION)]
+    pub archive: bool,
+
     /// How blocks are coded
     #[arg(long, value_name = "NAME", default_value_t, value_parser = method_parser(), help_heading = COMPRESSION)]
     pub method: Method,

@@ -160,6 +160,7 @@ impl Plan {
     pub fn writer_options(&self) -> WriterOptions {
         let args = &self.args;
         let preset = if args.low_memory { WriterOptions::low_memory() } else { WriterOptions::new() };
+        let preset = preset.archive(args.archive);
         preset.level(args.level.0).method(args.method).segment_size(args.segment_size).threads(self.threads())
     }
 

@@ -16,12 +16,16 @@ const SAMPLE_LEN: usize = 8 << 20;
 /// Quick work is repeated for this long, and its best time counts.
 const SHORTEST_TIMING: Duration = Duration::from_millis(20);
 
-/// Each method, with each level worth trying if it has levels.
-pub fn settings() -> Vec<(Method, Option<Level>)> {
+/// `auto` with no level stands for the archive setting.
+const ARCHIVE: (Method, Option<Level>) = (Method::Auto, None);
+
+/// Each method, with each level worth trying if it has levels, and then perhaps the archive setting.
+pub fn settings(with_archive: bool) -> Vec<(Method, Option<Level>)> {
     let (with_levels, without): (Vec<Method>, _) =
         Method::ALL.iter().partition(|method| matches!(method, Method::Auto | Method::Lz | Method::Lines));
     let levels = |method| [Level::FASTEST, Level::DEFAULT, Level::BEST].map(|level| (method, Some(level)));
-    without.into_iter().map(|method| (method, None)).chain(with_levels.into_iter().flat_map(levels)).collect()
+    let plain = without.into_iter().map(|method| (method, None));
+    plain.chain(with_levels.into_iter().flat_map(levels)).chain(with_archive.then_some(ARCHIVE)).collect()
 }
 
 /// The outcome of one verified round trip. Speeds are in millions of decoded bytes a second.
@@ -62,6 +66,7 @@ impl Comparison {
     /// Adds a trial of this method and level, with the rest of `options`, on one thread.
     pub fn run(&mut self, options: WriterOptions, method: Method, level: Option<Level>) -> io::Result<()> {
         let options = options.method(method).level(level.unwrap_or_default()).threads(1);
+        let options = options.archive((method, level) == ARCHIVE);
         let (mut stream, mut decoded) = (Vec::new(), Vec::with_capacity(self.sample.len()));
         let compress_speed = self.speed_of(|| {
             stream.clear();
@@ -115,7 +120,10 @@ impl Findings for Comparison {
         let rows = self.trials.iter().map(|trial| {
             [
                 trial.method.to_string(),
-                trial.level.map_or(String::new(), |level| level.to_string()),
+                match (trial.method, trial.level) {
+                    ARCHIVE => "archive".to_owned(),
+                    (_, level) => level.map_or(String::new(), |level| level.to_string()),
+                },
                 trial.len.to_string(),
                 percent(self.saved(trial)),
                 format!("{:.1}", trial.compress_speed),
@@ -138,6 +146,7 @@ impl Findings for Comparison {
             json!({
                 "method": trial.method.name(),
                 "level": trial.level.map(Level::get),
+                "archive": (trial.method, trial.level) == ARCHIVE,
                 "bytes": trial.len,
                 "ratio": self.ratio(trial),
                 "percent_saved": 100.0 * self.saved(trial),

@@ -61,7 +61,7 @@ fn draw(job: Job, source: impl Read, path: &Path) -> Outcome {
 
 /// Tries every method on the file, or on its start.
 pub fn compare(job: Job) -> Outcome {
-    let (name, settings) = (job.input.name(), compare::settings());
+    let (name, settings) = (job.input.name(), compare::settings(!job.plan.args.low_memory));
     let mut comparison = Comparison::new(job.input, job.input.size()).blame(name)?;
     let sample_len = comparison.sample_len();
     let progress = job.console.progress(name, Some(sample_len * settings.len() as u64), false);
