@@ -1,0 +1,131 @@
+//! Our own format as a source.
+
+use std::fmt;
+use std::io::{self, Read};
+use std::ops::Range;
+
+use super::segments::Segments;
+use super::source::{Permit, Piece, Source};
+use crate::adapters::Inbox;
+use crate::error::ErrorKind;
+use crate::options::ReaderOptions;
+use crate::stream::{Decoder, Point, Step};
+
+const READ_LEN: u64 = 64 << 10;
+
+/// Why the pieces came to an end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The input ended after a whole record.
+    Input,
+    /// The input ended in the middle of a record.
+    Torn,
+    /// The segment of this number comes next, and begins a line.
+    Before(usize),
+}
+
+/// Yields a stream's verified blocks where the decoder put them.
+pub struct Blocks<R> {
+    source: R,
+    decoder: Decoder,
+    inbox: Inbox,
+    at_end: bool,
+    /// Whether the pieces so far end with a whole line.
+    at_line_start: bool,
+    allow_unfinished: bool,
+    /// The segments of the file, and the first that it may stop before.
+    stop: Option<(Segments, usize)>,
+    ending: Ending,
+}
+
+impl<R> Blocks<R> {
+    /// Reads all of `source`. With `allow_unfinished`, the input may end anywhere.
+    pub fn new(source: R, options: ReaderOptions, allow_unfinished: bool) -> Self {
+        Self {
+            source,
+            decoder: Decoder::with_options(options),
+            inbox: Inbox::default(),
+            at_end: false,
+            at_line_start: true,
+            allow_unfinished,
+            stop: None,
+            ending: Ending::Input,
+        }
+    }
+
+    /// Starts on another input, with the same allocations.
+    pub fn restart(&mut self, source: R) {
+        self.source = source;
+        self.jump(Point::default());
+    }
+
+    /// Narrows the reading to `range` of the `segments`, given that the source is at the first of them.
+    /// If a line runs on past the last, so does the reading, to the next segment that begins a line.
+    pub fn narrow(&mut self, segments: &Segments, range: Range<usize>) {
+        self.jump(segments.point(range.start));
+        self.stop = Some((segments.clone(), range.end));
+    }
+
+    /// Why the last call gave no piece.
+    pub fn ending(&self) -> Ending {
+        self.ending
+    }
+
+    fn jump(&mut self, point: Point) {
+        self.decoder.jump(point);
+        self.inbox.jump(point.in_file.compressed);
+        (self.at_end, self.at_line_start, self.stop) = (false, true, None);
+    }
+
+    /// How much may be read now, or `None` if this is the place to stop.
+    fn allowance(&mut self) -> Option<u64> {
+        while let Some((segments, next)) = &mut self.stop
+            && *next < segments.count()
+        {
+            let left = segments.offset(*next).saturating_sub(self.inbox.received());
+            if left > 0 {
+                return Some(left.min(READ_LEN));
+            }
+            if self.at_line_start && self.inbox.unread().is_empty() {
+                self.ending = Ending::Before(*next);
+                return None;
+            }
+            *next += 1;
+        }
+        Some(READ_LEN)
+    }
+}
+
+impl<R: Read> Source for Blocks<R> {
+    fn next(&mut self, _: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
+        loop {
+            match self.inbox.step(&mut self.decoder, self.at_end) {
+                Ok(Step::Block) => {
+                    let block = self.decoder.block();
+                    self.at_line_start = block.ends_with(b"\n");
+                    return Ok(Some(Piece::Text(block)));
+                }
+                Ok(Step::Starved { wanted }) => {
+                    let Some(limit) = self.allowance() else { return Ok(None) };
+                    self.at_end = self.inbox.read_from(&mut self.source, wanted, limit as usize)? == 0;
+                }
+                Ok(Step::End) => break,
+                // Before the end of the input, truncation means that another stream cuts this one short.
+                Err(error)
+                    if error.kind() == ErrorKind::Truncated && self.at_end && self.allow_unfinished =>
+                {
+                    break;
+                }
+                Err(error) => return Err(error.into()),
+            }
+        }
+        self.ending = if self.inbox.unread().is_empty() { Ending::Input } else { Ending::Torn };
+        Ok(None)
+    }
+}
+
+impl<R> fmt::Debug for Blocks<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Blocks").field("decoder", &self.decoder).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,149 @@
+//! Finds the lines that match in a block of lines, and the matches in one line.
+
+use std::borrow::Cow;
+use std::ops::{ControlFlow, Range};
+
+use memchr::{memchr, memrchr};
+use regex_automata::meta::Regex;
+use regex_automata::nfa::thompson::WhichCaptures;
+use regex_automata::{Anchored, Input, MatchKind};
+use regex_syntax::hir::{Hir, Look};
+
+use super::pattern::rewrite::map_looks;
+use super::{Pattern, PatternError, Syntax};
+
+const MAX_NFA_SIZE: usize = 256 << 20;
+/// The lazy DFA grows to this only if the pattern and the text need it.
+const MAX_DFA_SIZE: usize = 32 << 20;
+
+fn compile(hir: &Hir, kind: MatchKind) -> Result<Regex, PatternError> {
+    let config = Regex::config()
+        .match_kind(kind)
+        .utf8_empty(false)
+        .which_captures(WhichCaptures::Implicit)
+        .nfa_size_limit(Some(MAX_NFA_SIZE))
+        .hybrid_cache_capacity(MAX_DFA_SIZE);
+    let built = Regex::builder().configure(config).build_from_hir(hir);
+    built.map_err(|_| PatternError::new("the pattern is too big"))
+}
+
+/// A regex for one line at a time.
+#[derive(Clone, Debug)]
+struct LineRegex {
+    regex: Regex,
+    /// Whether it looks for the edges of Unicode words, and can match only valid UTF-8.
+    masks_invalid: bool,
+}
+
+impl LineRegex {
+    fn new(hir: &Hir) -> Result<Self, PatternError> {
+        let properties = hir.properties();
+        let masks_invalid = properties.look_set().contains_word_unicode() && properties.is_utf8();
+        Ok(Self { regex: compile(hir, MatchKind::LeftmostFirst)?, masks_invalid })
+    }
+
+    /// The engine finds no edge of a word beside invalid UTF-8, where grep does. A newline in its place
+    /// is no letter, and matches nothing.
+    fn prepare<'a>(&self, line: &'a [u8]) -> Cow<'a, [u8]> {
+        if !self.masks_invalid || str::from_utf8(line).is_ok() {
+            return Cow::Borrowed(line);
+        }
+        let chunks = line.utf8_chunks();
+        chunks.flat_map(|chunk| chunk.valid().bytes().chain(chunk.invalid().iter().map(|_| b'\n'))).collect()
+    }
+}
+
+/// Searches many lines in one pass.
+#[derive(Clone, Debug)]
+pub(super) struct Matcher {
+    finder: Regex,
+    /// A DFA cannot find the edges of Unicode words. So the finder ignores them, and this has the last word.
+    judge: Option<LineRegex>,
+}
+
+impl Matcher {
+    /// `hir` is for one line, and matches no newline.
+    pub fn new(hir: &Hir) -> Result<Self, PatternError> {
+        let needs_judge = hir.properties().look_set().contains_word_unicode();
+        let in_block = map_looks(hir, &|look| match look {
+            Look::Start => Some(Look::StartLF),
+            Look::End => Some(Look::EndLF),
+            _ => (!needs_judge).then_some(look),
+        });
+        Ok(Self {
+            finder: compile(&in_block, MatchKind::LeftmostFirst)?,
+            judge: needs_judge.then(|| LineRegex::new(hir)).transpose()?,
+        })
+    }
+
+    /// Calls `found` for each line that matches, with a position in it and the start of the next line.
+    /// `lines` is not empty, and its last newline may be missing.
+    #[inline]
+    pub fn each_line(
+        &mut self,
+        lines: &[u8],
+        mut found: impl FnMut(usize, usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        // No line begins after the last newline, though an empty match would be found there.
+        let text = lines.strip_suffix(b"\n").unwrap_or(lines);
+        let mut start = 0;
+        while start <= text.len()
+            && let Some(hit) = self.finder.search_half(&Input::new(text).range(start..).earliest(true))
+        {
+            let inside = hit.offset();
+            let end = memchr(b'\n', &text[inside..]).map_or(text.len(), |len| inside + len);
+            if self.confirms(&text[start..end], inside - start) {
+                found(inside, lines.len().min(end + 1))?;
+            }
+            start = end + 1;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Whether the last line of `text` matches, given that the finder stopped at `inside`.
+    #[inline]
+    fn confirms(&self, text: &[u8], inside: usize) -> bool {
+        self.judge.as_ref().is_none_or(|judge| {
+            let start = memrchr(b'\n', &text[..inside]).map_or(0, |newline| newline + 1);
+            judge.regex.is_match(&*judge.prepare(&text[start..]))
+        })
+    }
+}
+
+/// Finds the matches in a line.
+#[derive(Debug)]
+pub struct Spans {
+    first: LineRegex,
+    /// POSIX asks for the longest of the matches that begin first.
+    longest: Option<Regex>,
+}
+
+impl Spans {
+    /// Compiles `pattern` again, for this use.
+    ///
+    /// # Errors
+    /// If it is too big.
+    pub fn new(pattern: &Pattern) -> Result<Self, PatternError> {
+        let hir = pattern.hir();
+        let is_posix = pattern.syntax() != Syntax::Rust && !hir.properties().is_literal();
+        let longest = is_posix.then(|| compile(hir, MatchKind::All)).transpose()?;
+        Ok(Self { first: LineRegex::new(hir)?, longest })
+    }
+
+    /// Calls `found` for each match that is not empty. `line` has no newline.
+    pub fn each(&self, line: &[u8], mut found: impl FnMut(Range<usize>)) {
+        let line = &*self.first.prepare(line);
+        let mut from = 0;
+        while from < line.len()
+            && let Some(first) = self.first.regex.search(&Input::new(line).range(from..))
+        {
+            let rest = Input::new(line).range(first.start()..).anchored(Anchored::Yes);
+            let longest = self.longest.as_ref().and_then(|longest| longest.search_half(&rest));
+            let span = first.start()..longest.map_or(first.end(), |end| end.offset());
+            from = span.end.max(span.start + 1);
+            if !span.is_empty() {
+                found(span);
+            }
+        }
+    }
+}
