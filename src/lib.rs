@@ -43,6 +43,7 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `cli` | on | the `huff` command; turn it off to leave out the command's dependencies |
+//! | `search` | on with `cli` | the `search` module, which finds the lines that match a regex |
 //! | `tokio` | off | `AsyncHuffmanWriter` and `AsyncHuffmanReader` |
 //!
 //! # Limits
@@ -67,6 +68,8 @@ mod methods;
 mod options;
 mod payload;
 pub mod report;
+#[cfg(feature = "search")]
+pub mod search;
 mod stream;
 #[doc(hidden)]
 pub mod unstable;

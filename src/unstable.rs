@@ -16,6 +16,12 @@ pub mod foreign {
     pub use crate::foreign::{Format, MAGIC_LEN, Reader};
 }
 
+/// The stages of a search, for `huffgrep` and the tests.
+#[cfg(feature = "search")]
+pub mod search {
+    pub use crate::search::stages::*;
+}
+
 /// Appends `bytes` as one raw, constant or Huffman-coded array.
 pub fn encode_array(bytes: &[u8], out: &mut Vec<u8>) {
     arrays::write_plain(bytes, out);

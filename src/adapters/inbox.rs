@@ -12,7 +12,7 @@ const READ_AHEAD: usize = 32 << 10;
 
 /// `buffer[start..end]` is unread. The whole buffer stays initialised, so it is zeroed only as it grows.
 #[derive(Default)]
-pub(super) struct Inbox {
+pub(crate) struct Inbox {
     buffer: Vec<u8>,
     start: usize,
     end: usize,

@@ -15,6 +15,8 @@ mod write_state;
 mod writer;
 
 pub use files::{Summary, append, prepare_append, split};
+#[cfg(feature = "search")]
+pub(crate) use inbox::Inbox;
 pub use one_shot::{compress, decompress};
 pub use reader::HuffmanReader;
 pub use reversed::{DecodingWriter, EncodingReader};

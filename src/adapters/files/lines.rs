@@ -25,6 +25,25 @@ impl<R: Read + Seek> HuffmanReader<R> {
         Ok(passed)
     }
 
+    /// How many newlines come before `position`. Only segments that do not state theirs are decoded.
+    #[cfg(feature = "search")]
+    pub(crate) fn newlines_before(&mut self, position: u64) -> io::Result<u64> {
+        let (mut start, mut newlines) = (0, 0u64);
+        while start < position {
+            let segment = self.survey(|layout, file| {
+                let point = layout.segment_at(file, start)?;
+                layout.segment(file, point)
+            })?;
+            let end = if segment.end > start { segment.end.min(position) } else { position };
+            newlines += match segment.newlines.filter(|&count| segment.end == end && count <= end - start) {
+                Some(count) => count,
+                None => self.go_to(start).and_then(|_| self.pass_lines(end, u64::MAX))?,
+            };
+            start = end;
+        }
+        Ok(newlines)
+    }
+
     /// Where part `index` of `count` begins: after the first line end from the nearest segment boundary on.
     /// So the line is found without decoding the segment before it.
     fn part_start(&mut self, index: u64, count: u64, len: u64) -> io::Result<u64> {
