@@ -68,6 +68,20 @@ impl<'a> Payload<'a> {
         Ok(value as usize)
     }
 
+    /// A count, and then that many bytes.
+    pub fn counted_bytes(&mut self) -> Decoded<&'a [u8]> {
+        let len = self.count(self.rest.len(), "a section is longer than its payload")?;
+        self.bytes(len)
+    }
+
+    /// Lets `read` go on in `section`, which is another part of the payload.
+    pub fn within<T>(&mut self, section: &mut &'a [u8], read: impl FnOnce(&mut Self) -> T) -> T {
+        std::mem::swap(&mut self.rest, section);
+        let result = read(self);
+        std::mem::swap(&mut self.rest, section);
+        result
+    }
+
     /// Moves past what `bits`, a reader made from [`Self::rest`], has read.
     #[inline]
     pub fn skip_bits(&mut self, bits: BitReader<'_>) -> Decoded<()> {

@@ -7,7 +7,7 @@ use crate::payload::Payload;
 #[cfg(fuzzing)]
 use crate::{
     fault::Fault,
-    methods::{BlockDecoder, BlockKind, Limits},
+    methods::{BlockDecoder, BlockKind, Limits, Version},
 };
 
 /// Other compressors' files, for this package's commands.
@@ -40,8 +40,11 @@ pub struct PayloadDecoder(BlockDecoder, Limits);
 #[cfg(fuzzing)]
 impl PayloadDecoder {
     /// `None` unless the format allows these limits. With `ledger`, it keeps notes as for a report.
-    pub fn new(window_log: u8, block_log: u8, ledger: bool) -> Option<Self> {
-        let mut decoder = Self(BlockDecoder::default(), Limits::new(window_log, block_log)?);
+    pub fn new(version: u8, window_log: u8, block_log: u8, ledger: bool) -> Option<Self> {
+        let mut decoder = Self(
+            BlockDecoder::default(),
+            Limits::new(Version::from_number(version)?, window_log, block_log)?,
+        );
         if ledger {
             decoder.0.keep_ledger();
         }
@@ -56,7 +59,7 @@ impl PayloadDecoder {
 
     /// Decodes a block of `len` bytes, from 1 to the block limit, or names the fault.
     pub fn decode(&mut self, kind: u8, payload: &[u8], len: usize) -> Result<&[u8], &'static str> {
-        let kind = BlockKind::from_number(kind).ok_or("the kind is reserved")?;
+        let kind = BlockKind::from_number(self.1.version(), kind).ok_or("the kind is reserved")?;
         self.0.decode(kind, payload, len).map_err(|(Fault::Corrupt(why) | Fault::Unsupported(why))| why)
     }
 }

@@ -110,7 +110,7 @@ impl BlockDecoder {
             }
             BlockKind::Lines => {
                 let out = &mut history.bytes[start..end + lines::PADDING];
-                self.lines.get_or_insert_default().decode(&mut payload, self.limits.block(), out)?;
+                self.lines.get_or_insert_default().decode(&mut payload, self.limits, out)?;
             }
         }
         payload.finish()?;
@@ -133,7 +133,7 @@ impl BlockDecoder {
         (self.start, self.end, self.older_end, self.follows_lzw) = (0, 0, 0, false);
         let (mut payload, out) =
             (Payload::new(payload), &mut sized(out, start + len + lines::PADDING)[start..]);
-        self.lines.get_or_insert_default().decode(&mut payload, self.limits.block(), out)?;
+        self.lines.get_or_insert_default().decode(&mut payload, self.limits, out)?;
         payload.finish().map(|()| &out[..len])
     }
 

@@ -2,12 +2,12 @@
 
 use super::archive::Archiver;
 use super::levels::Tuning;
-use super::lines::{LineEncoder, looks_like_a_log};
-use super::long_repeats::LongRepeats;
+use super::lines::LineEncoder;
 use super::lz::{Matcher, SequenceWriter, compact};
 use super::lzw::LzwEncoder;
+use super::referee::Referee;
 use super::window::Window;
-use super::{BlockKind, Method, Settings, bwt, one_pass, split};
+use super::{BlockKind, Method, SEAL_LEN, Settings, bwt, one_pass, split};
 use crate::arrays::{self, runs};
 use crate::huffman::histogram::sampled_bits_each;
 
@@ -18,7 +18,7 @@ const MAYBE_COMPACT: usize = 8192;
 const MIN_LINES_LEN: usize = 16 << 10;
 
 /// One coded block. `decoded` is never empty, and `payload` is never longer than it.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Block<'a> {
     pub kind: BlockKind,
     pub decoded: &'a [u8],
@@ -45,9 +45,16 @@ pub(crate) struct BlockEncoder {
     one_pass: one_pass::Models,
     archiver: Option<Box<Archiver>>,
     lines: Option<Box<LineEncoder>>,
-    long_repeats: LongRepeats,
+    referee: Referee,
     payload: Vec<u8>,
     compact: Vec<u8>,
+}
+
+/// The line encoder in `slot`, which is made when it is first needed.
+fn line_encoder(slot: &mut Option<Box<LineEncoder>>, tuning: Tuning) -> &mut LineEncoder {
+    slot.get_or_insert_with(|| {
+        Box::new(LineEncoder::new(tuning.lines, tuning.lines_len, tuning.limits.block()))
+    })
 }
 
 impl BlockEncoder {
@@ -69,7 +76,7 @@ impl BlockEncoder {
             one_pass: one_pass::Models::default(),
             archiver: None,
             lines: None,
-            long_repeats: LongRepeats::default(),
+            referee: Referee::new(tuning.lz, tuning.limits.window()),
             payload: Vec::new(),
             compact: Vec::new(),
         }
@@ -78,7 +85,7 @@ impl BlockEncoder {
     /// Forgets all history and any pending bytes, and keeps the allocations.
     pub fn restart(&mut self) {
         self.window.clear();
-        self.long_repeats.restart();
+        self.referee.restart();
         (self.wanted, self.left_for_lz) = (self.tuning.block_len, 0);
         (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
         self.matchers().for_each(Matcher::restart);
@@ -104,7 +111,11 @@ impl BlockEncoder {
     /// Takes at most `room()` bytes.
     #[inline]
     pub fn push(&mut self, bytes: &[u8]) {
-        let history = if self.gathers_lines() { self.window.coded() } else { self.most_history() };
+        let history = if self.gathers_lines() {
+            self.window.coded().max(self.tuning.limits.window())
+        } else {
+            self.most_history()
+        };
         self.window.push(bytes, history + self.wanted);
     }
 
@@ -123,7 +134,7 @@ impl BlockEncoder {
     /// there is room for more input.
     pub fn next_block(&mut self, drain: bool) -> Option<Block<'_>> {
         let is_due = self.pending() > 0 && (drain || self.room() == 0);
-        let as_lines = is_due && self.suits_lines();
+        let as_lines = is_due && self.suits_lines(drain);
         if is_due {
             self.wanted = if as_lines { self.tuning.lines_len } else { self.tuning.block_len };
         }
@@ -139,10 +150,11 @@ impl BlockEncoder {
             self.archiver = None;
         }
         let is_never_stored = matches!(kind, BlockKind::Arithmetic | BlockKind::AdaptiveHuffman);
-        if kind != BlockKind::Stored && !is_never_stored && self.payload.len() >= len {
+        let seal_len = if kind.is_sealed(self.tuning.limits.version()) { SEAL_LEN } else { 0 };
+        if kind != BlockKind::Stored && !is_never_stored && self.payload.len() + seal_len >= len {
             // The decoder will not see the payload, so what it was to learn from it is void.
             match (kind, &mut self.lines) {
-                (BlockKind::Lines, Some(lines)) => lines.restart(),
+                (BlockKind::Lines, Some(lines)) => lines.undo(),
                 (BlockKind::Lzw, _) => self.lzw.restart(),
                 _ => {}
             }
@@ -163,7 +175,8 @@ impl BlockEncoder {
 
     fn drop_old_history(&mut self) {
         let (history, reach) = (self.window.coded(), self.tuning.limits.window());
-        if history >= reach && self.last_kind == BlockKind::Lines {
+        // The next block then takes the place of the oldest, and leaves most of a window behind it.
+        if history >= reach + reach / 2 && self.last_kind == BlockKind::Lines {
             self.window.wrap();
             self.matchers().for_each(Matcher::restart);
         } else if history >= self.most_history() {
@@ -172,35 +185,64 @@ impl BlockEncoder {
         }
     }
 
-    fn suits_lines(&self) -> bool {
-        let pending = self.window.pending();
-        let shortest = if self.last_kind == BlockKind::Lines { MAYBE_COMPACT } else { MIN_LINES_LEN };
-        match self.method {
-            Method::Lines => pending.len() > ALWAYS_COMPACT,
-            Method::Auto => {
-                self.tuning.tries_lines
-                    && self.left_for_lz == 0
-                    && pending.len() >= shortest
-                    && looks_like_a_log(pending)
-            }
-            _ => false,
+    /// Whether the pending bytes are to go to the line model, once there is a block of them.
+    fn suits_lines(&mut self, drain: bool) -> bool {
+        let (pending, follows_lines) = (self.window.pending(), self.last_kind == BlockKind::Lines);
+        if self.method != Method::Auto {
+            return self.method == Method::Lines && pending.len() > ALWAYS_COMPACT;
         }
+        let shortest = if follows_lines { MAYBE_COMPACT } else { MIN_LINES_LEN };
+        if !self.tuning.tries_lines || self.left_for_lz > 0 || pending.len() < shortest {
+            return false;
+        }
+        let is_on_trial = !(follows_lines || drain || self.gathers_lines());
+        let lines = line_encoder(&mut self.lines, self.tuning);
+        if !lines.may_suit(pending) {
+            return false;
+        }
+        if is_on_trial && !self.referee.passes_trial(lines, pending) {
+            self.left_for_lz = self.referee.award_lz();
+        }
+        self.left_for_lz == 0
     }
 
     /// Codes a block of lines, unless `auto` finds that LZ77 does better.
     fn code_lines(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
-        let Tuning { limits, lines: effort, lines_len, .. } = self.tuning;
-        let pending = self.window.pending();
-        if self.method == Method::Auto && self.long_repeats.finds(pending, limits.window()) {
-            self.left_for_lz = pending.len();
+        let (pending, is_contest) = (self.pending(), self.method == Method::Auto);
+        let repeats = is_contest && self.referee.finds_repeats(self.window.pending());
+        if repeats && self.referee.last_cost().is_some_and(|cost| 2.0 * self.lz_cost(cost) < cost) {
+            self.left_for_lz = pending;
             return None;
         }
-        // An unfinished line waits for the next block.
-        let last_newline = memchr::memrchr(b'\n', pending).filter(|&at| !drain && at >= pending.len() / 2);
-        let len = last_newline.map_or(pending.len(), |at| at + 1);
-        let lines =
-            self.lines.get_or_insert_with(|| Box::new(LineEncoder::new(effort, lines_len, limits.block())));
-        Some((BlockKind::Lines, lines.encode(self.window.padded(len), &mut self.payload)))
+        let lines = line_encoder(&mut self.lines, self.tuning);
+        let Some(len) = lines.encode(self.window.padded(pending), !drain, &mut self.payload) else {
+            self.left_for_lz = pending;
+            return None;
+        };
+        let cost = self.payload.len() as f32 / len as f32;
+        if is_contest && (repeats || !self.referee.trusts(cost)) {
+            let lz_cost = self.lz_cost(cost);
+            if !self.referee.lines_win(cost, lz_cost) {
+                line_encoder(&mut self.lines, self.tuning).undo();
+                self.payload.clear();
+                self.left_for_lz = if repeats { pending } else { pending.max(self.referee.award_lz()) };
+                return None;
+            }
+        }
+        Some((BlockKind::Lines, len))
+    }
+
+    /// About what LZ77 would make of each pending byte.
+    fn lz_cost(&mut self, rival: f32) -> f32 {
+        self.straighten();
+        self.referee.lz_cost(self.window.through(self.pending()), self.window.coded(), rival)
+    }
+
+    /// Puts the history in order, as LZ77 needs it.
+    fn straighten(&mut self) {
+        if self.window.straighten() {
+            self.matchers().for_each(Matcher::restart);
+        }
     }
 
     /// Codes a block with any method but the line model.
@@ -250,9 +292,7 @@ impl BlockEncoder {
     }
 
     fn code_lz(&mut self, len: usize) -> BlockKind {
-        if self.window.straighten() {
-            self.matchers().for_each(Matcher::restart);
-        }
+        self.straighten();
         let block = &self.window.pending()[..len];
         let short_matcher = self.short_matcher.as_mut().filter(|_| len.max(self.last_len) <= MAYBE_COMPACT);
         let sequences =

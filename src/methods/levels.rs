@@ -3,7 +3,7 @@
 use super::lines::LineEffort;
 use super::lz::Effort;
 use super::lz::Parser::{self, *};
-use super::{Level, Limits, Method, Settings};
+use super::{Level, Limits, Method, Settings, Version};
 
 /// Everything that a level sets.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +67,7 @@ fn line_effort(settings: Settings) -> LineEffort {
             LineEffort { text: lazy(4, 16, 13), neighbours: 6, bases: 2, sample_ratio: 16, ..usual }
         }
         1 | 2 => quick,
-        3 => LineEffort { neighbours: 8, bases: 2, sample_ratio: 32, ..quick },
+        3 => LineEffort { text: effort(Double, 16), neighbours: 8, bases: 2, sample_ratio: 32, ..quick },
         4 => thorough,
         5 => LineEffort {
             text: lazy(24, 128, 19),
@@ -108,19 +108,30 @@ impl Tuning {
             8 => (23, 23, effort(OptimalTree { depth: 12, passes: 1 }, 22)),
             _ => (23, 23, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
         };
-        let limits = Limits::new(window_log, block_log).unwrap_or(Limits::MAX);
         let archives = settings.archive && settings.method == Method::Auto;
         let sorts = archives || settings.method == Method::Bwt;
+        let tries_lines = level > 1 && !settings.low_memory;
+        // The first release can read a stream that has no use for format 2.
+        let version = match settings.method {
+            Method::Auto if !tries_lines => Version::One,
+            Method::Stored
+            | Method::Rle
+            | Method::Huffman
+            | Method::RleHuffman
+            | Method::Lz
+            | Method::Lzw => Version::One,
+            _ => Version::Two,
+        };
+        let limits = Limits::new(version, window_log, block_log).unwrap_or(Limits::MAX);
         Self {
             limits,
             block_len: if sorts { limits.block() } else { limits.block().min(1 << 17) },
             archives,
-            // Larger blocks code smaller, but the pass over each column then misses the cache.
-            lines_len: if level < 4 { limits.block().min(1040 << 10) } else { limits.block() },
+            lines_len: limits.block(),
             lz,
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines: line_effort(settings),
-            tries_lines: level > 1 && !settings.low_memory,
+            tries_lines,
         }
     }
 }

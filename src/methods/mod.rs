@@ -12,6 +12,7 @@ mod long_repeats;
 mod lz;
 mod lzw;
 mod one_pass;
+mod referee;
 mod settings;
 mod split;
 mod window;
@@ -19,7 +20,10 @@ mod window;
 pub(crate) use decoder::BlockDecoder;
 pub(crate) use encoder::{Block, BlockEncoder};
 pub use settings::{Level, Method};
-pub(crate) use settings::{Limits, Settings};
+pub(crate) use settings::{Limits, Settings, Version};
+
+/// The length of the checksum in a [sealed](BlockKind::is_sealed) payload.
+pub(crate) const SEAL_LEN: usize = 4;
 
 /// How one block's payload is coded. The number is the one in the block's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,12 +43,18 @@ pub(crate) enum BlockKind {
 }
 
 impl BlockKind {
-    /// The kind with this number, unless the number is reserved.
-    pub fn from_number(number: u8) -> Option<Self> {
+    /// The kind with this number, unless the number is reserved in this version.
+    pub fn from_number(version: Version, number: u8) -> Option<Self> {
         use BlockKind::*;
         [Stored, Rle, Huffman, RleHuffman, Lz, Lzw, Lines, Compact, Bwt, Arithmetic, AdaptiveHuffman]
             .into_iter()
             .find(|&kind| kind as u8 == number)
+            .filter(|&kind| version != Version::One || kind as u8 <= Compact as u8)
+    }
+
+    /// Whether the payload ends in a checksum of itself, so that a search need not decode it to trust it.
+    pub fn is_sealed(self, version: Version) -> bool {
+        self == Self::Lines && version != Version::One
     }
 
     pub fn name(self) -> &'static str {

@@ -131,9 +131,23 @@ impl Settings {
     }
 }
 
-/// The window and block sizes that a stream declares, as powers of two.
+/// A version of the format, with its number in a header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Version {
+    One = 1,
+    Two = 2,
+}
+
+impl Version {
+    pub fn from_number(number: u8) -> Option<Self> {
+        [Self::One, Self::Two].into_iter().find(|&version| version as u8 == number)
+    }
+}
+
+/// What a stream declares: its version, and its window and block sizes as powers of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Limits {
+    version: Version,
     window_log: u8,
     block_log: u8,
 }
@@ -144,14 +158,18 @@ impl Limits {
     /// The largest exponent of either size.
     pub const MAX_LOG: u8 = 24;
     /// The largest limits that the format allows.
-    pub const MAX: Self = Self { window_log: Self::MAX_LOG, block_log: Self::MAX_LOG };
+    pub const MAX: Self = Self { version: Version::Two, window_log: Self::MAX_LOG, block_log: Self::MAX_LOG };
 
     /// `None` unless both are from `MIN_LOG` to `MAX_LOG`.
-    pub fn new(window_log: u8, block_log: u8) -> Option<Self> {
+    pub fn new(version: Version, window_log: u8, block_log: u8) -> Option<Self> {
         [window_log, block_log]
             .iter()
             .all(|log| (Self::MIN_LOG..=Self::MAX_LOG).contains(log))
-            .then_some(Self { window_log, block_log })
+            .then_some(Self { version, window_log, block_log })
+    }
+
+    pub const fn version(self) -> Version {
+        self.version
     }
 
     pub const fn window_log(self) -> u8 {

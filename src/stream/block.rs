@@ -3,8 +3,8 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{CRC_LEN, Output, check_byte, magic};
-use crate::error::Error;
-use crate::methods::{Block, BlockKind, Limits};
+use crate::error::{Error, ErrorKind};
+use crate::methods::{Block, BlockKind, Limits, SEAL_LEN, Version};
 
 const FORM_BITS: u32 = 2;
 const KIND_BITS: u32 = 4;
@@ -55,6 +55,7 @@ pub(super) fn is_block(first: u8) -> bool {
 pub(crate) struct BlockHeader {
     /// `None` if the block is masked.
     kind: Option<BlockKind>,
+    version: Version,
     len: usize,
     payload_len: usize,
     pub decoded_len: usize,
@@ -79,7 +80,8 @@ impl BlockHeader {
         }
         let number = field(word, FORM_BITS, KIND_BITS) as u8;
         let header = Self {
-            kind: if number == MASKED { None } else { Some(kind_from(number)?) },
+            kind: if number == MASKED { None } else { Some(kind_from(limits.version(), number)?) },
+            version: limits.version(),
             len: form.len,
             decoded_len: field(word, LENGTHS_SHIFT, form.decoded_bits) + 1,
             payload_len: field(word, LENGTHS_SHIFT + form.decoded_bits, form.payload_bits),
@@ -112,18 +114,29 @@ impl BlockHeader {
         self.len + self.payload_len + CRC_LEN
     }
 
-    /// The real kind and payload of `record`, and the CRC that it claims.
+    /// The real kind and payload of `record`, which is at decoded `offset`, and the CRC that it claims.
+    /// A sealed payload has been checked.
     #[inline]
     pub(super) fn open<'a>(
         &self,
         record: &'a [u8],
+        offset: u64,
         unmasked: &'a mut Vec<u8>,
     ) -> Result<(BlockKind, &'a [u8], u32), Error> {
         let (payload, crc) = record[self.len..].split_at(self.payload_len);
         let crc = LittleEndian::read_u32(crc);
-        match self.kind {
-            Some(kind) => Ok((kind, payload, crc)),
-            None => Ok((unmask(payload, unmasked)?, unmasked, crc)),
+        let (kind, payload) = match self.kind {
+            Some(kind) => (kind, payload),
+            None => (unmask(self.version, payload, unmasked)?, &unmasked[..]),
+        };
+        if !kind.is_sealed(self.version) {
+            return Ok((kind, payload, crc));
+        }
+        match payload.split_last_chunk() {
+            Some((coded, &seal)) if seal == seal_of(coded, self.decoded_len, crc, offset) => {
+                Ok((kind, coded, crc))
+            }
+            _ => Err(Error::new(ErrorKind::ChecksumMismatch, "a block is damaged or out of place")),
         }
     }
 }
@@ -140,41 +153,60 @@ fn check_long(word: u64) -> Result<(), Error> {
 }
 
 #[inline]
-fn kind_from(number: u8) -> Result<BlockKind, Error> {
-    BlockKind::from_number(number).ok_or_else(|| Error::unsupported("a block uses an unknown method"))
+fn kind_from(version: Version, number: u8) -> Result<BlockKind, Error> {
+    BlockKind::from_number(version, number)
+        .ok_or_else(|| Error::unsupported("a block uses an unknown method"))
 }
 
 #[cold]
-fn unmask(payload: &[u8], unmasked: &mut Vec<u8>) -> Result<BlockKind, Error> {
+fn unmask(version: Version, payload: &[u8], unmasked: &mut Vec<u8>) -> Result<BlockKind, Error> {
     let &[key @ 1..=u8::MAX, number, ref masked @ ..] = payload else {
         return Err(Error::corrupt("a masked block's key is zero"));
     };
     unmasked.clear();
     unmasked.reserve_exact(masked.len());
     unmasked.extend(masked.iter().map(|byte| byte ^ key));
-    kind_from(number)
+    kind_from(version, number)
 }
 
-/// The CRC of a block that begins at `offset` in its stream's decoded bytes.
+/// Starts the CRC of a block that begins at `offset` in its stream's decoded bytes.
+#[inline]
+fn hasher_at(offset: u64) -> crc32fast::Hasher {
+    crc32fast::Hasher::new_with_initial((offset ^ offset >> u32::BITS) as u32)
+}
+
 #[inline]
 pub(super) fn block_crc(decoded: &[u8], offset: u64) -> u32 {
-    let mut hasher = crc32fast::Hasher::new_with_initial((offset ^ offset >> u32::BITS) as u32);
+    let mut hasher = hasher_at(offset);
     hasher.update(decoded);
     hasher.finalize()
 }
 
+/// The checksum that closes a sealed payload. It guards all that the record says.
+fn seal_of(coded: &[u8], decoded_len: usize, crc: u32, offset: u64) -> [u8; SEAL_LEN] {
+    let mut hasher = hasher_at(offset);
+    hasher.update(coded);
+    hasher.update([decoded_len as u32, crc].map(u32::to_le_bytes).as_flattened());
+    hasher.finalize().to_le_bytes()
+}
+
 /// Writes the record for a block that begins at decoded `offset`, and returns its length.
 #[inline]
-pub(super) fn write_block(block: &Block<'_>, offset: u64, out: &mut impl Output) -> usize {
+pub(super) fn write_block(block: Block<'_>, version: Version, offset: u64, out: &mut impl Output) -> usize {
+    let (crc, sealed) = (block_crc(block.decoded, offset), &mut Vec::new());
+    if block.kind.is_sealed(version) {
+        *sealed = [block.payload, &seal_of(block.payload, block.decoded.len(), crc, offset)].concat();
+    }
+    let block = Block { payload: if sealed.is_empty() { block.payload } else { sealed }, ..block };
     let len = match magic::mask_key(block.payload) {
         None => {
             let header_len = write_header(block.kind as u8, block.decoded.len(), block.payload.len(), out);
             out.put(block.payload);
             header_len + block.payload.len()
         }
-        Some(key) => write_masked(block, key, out),
+        Some(key) => write_masked(&block, key, out),
     };
-    out.put(&block_crc(block.decoded, offset).to_le_bytes());
+    out.put(&crc.to_le_bytes());
     len + CRC_LEN
 }
 

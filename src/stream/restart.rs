@@ -5,9 +5,8 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::magic::{FINDER, MAGIC, may_be_magic};
 use super::{CRC_LEN, MAX_OFFSET, Output, Place, checked, seal};
 use crate::error::{Error, ErrorKind};
-use crate::methods::Limits;
+use crate::methods::{Limits, Version};
 
-const VERSION: u8 = 1;
 const ROLE_HEADER: u8 = 0;
 const ROLE_MARKER: u8 = 1;
 /// The magic, the version, the role, the limits and a CRC. Every later version keeps this length, so
@@ -42,7 +41,7 @@ impl Restart {
         let mut record = [0; MARKER_LEN];
         record[..MAGIC.len()].copy_from_slice(&MAGIC);
         record[MAGIC.len()..HEADER_LEN - CRC_LEN].copy_from_slice(&[
-            VERSION,
+            self.limits.version() as u8,
             role,
             window << NIBBLE_BITS | block,
         ]);
@@ -64,10 +63,10 @@ impl Restart {
         let Some(&[.., version, role, limits]) = checked(header) else {
             return Err(Error::new(ErrorKind::ChecksumMismatch, "a header is damaged"));
         };
-        if version != VERSION {
-            return Err(Error::unsupported("the format version is not 1, so a newer release is needed"));
-        }
-        let limits = parse_limits(limits)?;
+        let Some(version) = Version::from_number(version) else {
+            return Err(Error::unsupported("the format version is not 1 or 2, so a newer release is needed"));
+        };
+        let limits = parse_limits(version, limits)?;
         let place = match role {
             ROLE_HEADER => Some(Place::default()),
             ROLE_MARKER => input.get(HEADER_LEN..MARKER_LEN).map(parse_place).transpose()?,
@@ -85,10 +84,11 @@ impl Restart {
     }
 }
 
-fn parse_limits(byte: u8) -> Result<Limits, Error> {
+fn parse_limits(version: Version, byte: u8) -> Result<Limits, Error> {
     let window_log = (byte >> NIBBLE_BITS) + Limits::MIN_LOG;
     let block_log = (byte & ((1 << NIBBLE_BITS) - 1)) + Limits::MIN_LOG;
-    Limits::new(window_log, block_log).ok_or_else(|| Error::unsupported("a header has unknown limits"))
+    Limits::new(version, window_log, block_log)
+        .ok_or_else(|| Error::unsupported("a header has unknown limits"))
 }
 
 fn parse_place(bytes: &[u8]) -> Result<Place, Error> {

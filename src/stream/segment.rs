@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 use super::block::{BlockHeader, block_crc, write_block};
 use super::{Output, Place, count_newlines};
 use crate::error::{Error, ErrorKind};
-use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings};
+use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings, Version};
 
 /// What some block records cover.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,12 +31,18 @@ pub(crate) struct SegmentEncoder {
     pub blocks: BlockEncoder,
     /// The next block's decoded offset in its stream.
     offset: u64,
+    version: Version,
     counts_newlines: bool,
 }
 
 impl SegmentEncoder {
     pub fn new(settings: Settings, counts_newlines: bool) -> Self {
-        Self { blocks: BlockEncoder::new(settings), offset: 0, counts_newlines }
+        Self {
+            blocks: BlockEncoder::new(settings),
+            offset: 0,
+            version: settings.limits().version(),
+            counts_newlines,
+        }
     }
 
     pub fn restart(&mut self, offset: u64) {
@@ -49,7 +55,7 @@ impl SegmentEncoder {
     pub fn write_next(&mut self, drain: bool, out: &mut impl Output) -> Option<Written> {
         let block = self.blocks.next_block(drain)?;
         let mut written = Written::default();
-        written.len.advance(write_block(&block, self.offset, out), block.decoded.len());
+        written.len.advance(write_block(block, self.version, self.offset, out), block.decoded.len());
         if self.counts_newlines {
             written.newlines = count_newlines(block.decoded);
         }
@@ -89,7 +95,7 @@ impl SegmentDecoder {
     /// Decodes the block that `input` begins with and holds all of. After an error, restart.
     #[inline]
     pub fn decode(&mut self, header: &BlockHeader, input: &[u8]) -> Result<&[u8], Error> {
-        let (kind, payload, crc) = header.open(input, &mut self.unmasked)?;
+        let (kind, payload, crc) = header.open(input, self.offset, &mut self.unmasked)?;
         let decoded = self.blocks.decode(kind, payload, header.decoded_len).map_err(Error::from_fault)?;
         verify(decoded, crc, &mut self.offset).map(|()| decoded)
     }
@@ -102,7 +108,7 @@ impl SegmentDecoder {
         out: &mut Vec<u8>,
         start: usize,
     ) -> Result<(), Error> {
-        let (_, payload, crc) = header.open(input, &mut self.unmasked)?;
+        let (_, payload, crc) = header.open(input, self.offset, &mut self.unmasked)?;
         let decoded = self.blocks.decode_lines_aside(payload, header.decoded_len, out, start);
         verify(decoded.map_err(Error::from_fault)?, crc, &mut self.offset)
     }

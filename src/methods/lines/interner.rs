@@ -89,8 +89,21 @@ impl Interner {
     /// Looks for `span` of `text` among the strings, which are in `store`.
     #[inline(always)]
     pub fn find(&self, cpu: impl Cpu, store: &[u8], text: &[u8], span: Span) -> Result<u32, Vacancy> {
+        self.find_salted(cpu, store, text, span, 0)
+    }
+
+    /// [`Self::find`], where equal strings with different salts are different.
+    #[inline(always)]
+    pub fn find_salted(
+        &self,
+        cpu: impl Cpu,
+        store: &[u8],
+        text: &[u8],
+        span: Span,
+        salt: u32,
+    ) -> Result<u32, Vacancy> {
         let hash = hash_text(cpu, text, span);
-        let hash = (hash >> 32) as u32 ^ hash as u32 | 1 << 31;
+        let hash = (hash >> 32) as u32 ^ hash as u32 ^ salt | 1 << 31;
         let mut index = hash as usize & self.mask;
         for _ in 0..MAX_PROBES {
             let slot = cpu.get(&self.slots, index);
@@ -165,6 +178,10 @@ impl Text {
         self.len = len;
     }
 
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
     /// The bytes, then the padding.
     #[inline]
     pub fn padded(&self) -> &[u8] {
@@ -177,6 +194,15 @@ impl Text {
         self.len = span.end();
         self.room(span.end())[span.start()..span.end()].copy_from_slice(bytes);
         span
+    }
+
+    /// Pushes the first `len` of `bytes`.
+    #[inline(always)]
+    pub fn push_first<const N: usize>(&mut self, bytes: [u8; N], len: usize) -> Span {
+        let start = self.len;
+        self.room(start + N)[start..start + N].copy_from_slice(&bytes);
+        self.len += len;
+        self.since(start)
     }
 
     /// [`Self::push`] for a short `span` of `source`, which is padded.
@@ -216,12 +242,13 @@ impl Text {
 
     /// Numbers everything from `start` on, and takes it off again if it was there before.
     #[inline(always)]
-    pub fn intern_since(&mut self, cpu: impl Cpu, start: usize, interner: &mut Interner) -> u32 {
-        let before = interner.len();
-        let id = interner.intern(cpu, &self.bytes, self.since(start));
-        if interner.len() == before {
-            self.len = start;
+    pub fn intern_since(&mut self, cpu: impl Cpu, start: usize, salt: u32, interner: &mut Interner) -> u32 {
+        match interner.find_salted(cpu, &self.bytes, &self.bytes, self.since(start), salt) {
+            Ok(id) => {
+                self.len = start;
+                id
+            }
+            Err(vacancy) => interner.insert(vacancy, self.since(start)),
         }
-        id
     }
 }

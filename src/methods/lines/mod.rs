@@ -5,25 +5,33 @@
 //! uses only those before it. The glossary in `docs/line-model.md` has the terms.
 
 mod block;
+mod catalog;
 mod columns;
+mod decoder;
+mod dictionary;
 mod effort;
+mod encoder;
 mod interner;
 mod sample;
 mod span;
 mod split;
+mod tag;
+mod wrapping;
 
-pub(super) use block::{LineDecoder, LineEncoder};
+pub(super) use decoder::LineDecoder;
 pub(super) use effort::LineEffort;
+pub(super) use encoder::LineEncoder;
 use sample::{middle, windows};
 use span::{Place, Span, fetch_ahead};
-pub(super) use split::looks_like_a_log;
+use tag::Tag;
+
+use super::{Limits, Version};
 
 /// Ends a template that has no newline.
 const END: u8 = 0;
 /// Marks a hole. In a template, the tag of the hole's column follows.
 const HOLE: u8 = 1;
 const MAX_HOLES: usize = 255;
-const TAGS: usize = 256;
 /// The flag that empties the dictionary before a block.
 const FORGET: u8 = 1;
 /// A block's new text is coded in pieces of this size.
@@ -31,12 +39,26 @@ const TEXT_PIECE: usize = 1 << 18;
 /// The bytes that must follow any text which is read a vector at a time.
 pub(super) const PADDING: usize = 128;
 
-/// The most cells in a block, which is also the most templates in the dictionary.
+/// The most cells in a block.
 const fn max_cells(block_limit: usize) -> usize {
     block_limit / 8
 }
 
-/// The most text in the dictionary.
-const fn max_text(block_limit: usize) -> usize {
-    block_limit + block_limit / 2
+/// The most templates in the dictionary.
+const fn max_templates(block_limit: usize) -> usize {
+    block_limit / 8
+}
+
+/// The most strings in the dictionary.
+const fn max_strings(block_limit: usize) -> usize {
+    block_limit / 4
+}
+
+/// The most text in the dictionary: what one block may need, and in format 2 about as much again.
+fn max_text(version: Version, block_limit: usize) -> usize {
+    let one_block = block_limit + block_limit / 2;
+    match version {
+        Version::One => one_block,
+        Version::Two => one_block + (2 * block_limit).min(Limits::MAX.window() / 4),
+    }
 }

@@ -91,10 +91,10 @@ impl Greedy {
     }
 
     /// Makes bytes that were not parsed findable.
-    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: Range<usize>) {
+    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: impl Iterator<Item = usize>) {
         let double = self.double;
         let (long, _) = self.tables();
-        for at in finder::thinned(positions, 3) {
+        for at in positions {
             if double {
                 Table::<LONG>::new(long).insert(cpu, bytes, at);
             } else {

@@ -77,6 +77,11 @@ impl Matcher {
         (self.table_log, self.indexed) = (0, 0);
     }
 
+    /// Sizes the tables for a buffer that is to grow to `len` bytes, so that they are filled only once.
+    pub fn expect(&mut self, len: usize) {
+        self.fit_tables(len, self.indexed);
+    }
+
     /// Takes note that the last block's short matches did not pay, so that less time goes on them.
     pub fn distrust_short_matches(&mut self) {
         self.greedy.long_blocks = 15;
@@ -96,17 +101,27 @@ impl Matcher {
     }
 
     /// The sequences for `bytes[start..]`. The bytes before `start` need not have been parsed.
+    #[inline]
     pub fn parse(&mut self, bytes: &[u8], start: usize) -> &[Sequence] {
+        self.parse_after(&[], bytes, start)
+    }
+
+    /// [`Self::parse`]. If there are `starts`, which rise, then from the first of them on a match into
+    /// the bytes that were not parsed need only be found at one of them.
+    pub fn parse_after(&mut self, starts: &[u32], bytes: &[u8], start: usize) -> &[Sequence] {
         if bytes.len() <= start + MARGIN {
             return &[];
         }
         self.fit_tables(bytes.len(), start);
-        let unindexed = self.indexed.max(start.saturating_sub(self.reach))..start;
+        let first = self.indexed.max(start.saturating_sub(self.reach));
+        let unparsed = first..starts.first().map_or(start, |&at| at as usize).max(first);
+        let starts = starts.iter().map(|&at| at as usize).filter(|&at| at >= first);
+        let unindexed = |near| thinned(unparsed.clone(), near).chain(starts.clone());
         self.indexed = bytes.len() - MARGIN;
         let Self { greedy, rows, tree, optimal, recent, sequences, reach, .. } = self;
         match self.effort.parser {
             Parser::Single | Parser::Double => {
-                greedy.index(Portable, bytes, unindexed);
+                greedy.index(Portable, bytes, unindexed(3));
                 let room = sized(sequences, (bytes.len() - start) / 4 + 1);
                 let count = greedy.parse(bytes, start, *reach, room);
                 return &sequences[..count];
@@ -115,7 +130,7 @@ impl Matcher {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    rows.index(cpu, bytes, unindexed.clone());
+                    unindexed(1).for_each(|at| rows.insert(cpu, bytes, at));
                     lazy::parse(cpu, rows, bytes, start, edge as usize, recent, sequences);
                 });
             }
@@ -123,7 +138,7 @@ impl Matcher {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    rows.index(cpu, bytes, unindexed.clone());
+                    unindexed(1).for_each(|at| rows.insert(cpu, bytes, at));
                     optimal.parse(cpu, rows, bytes, start, passes, sequences);
                 });
             }
@@ -132,7 +147,7 @@ impl Matcher {
                 tree.prepare(bytes.len(), *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    for at in thinned(unindexed.clone(), 1) {
+                    for at in unindexed(1) {
                         tree.insert(cpu, bytes, at);
                     }
                     optimal.parse(cpu, tree, bytes, start, passes, sequences);

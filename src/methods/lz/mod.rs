@@ -21,4 +21,5 @@ pub(super) use history::{History, SLACK};
 pub(super) use matcher::{Effort, Matcher, Parser};
 pub(super) use reader::SequenceReader;
 pub(super) use repeats::Repeats;
+pub(super) use sequence::Sequence;
 pub(super) use writer::SequenceWriter;

@@ -35,14 +35,6 @@ impl Rows {
         finder::slide(&mut self.positions[..ROW << self.rows_log], by as u32);
     }
 
-    /// Makes bytes that were not parsed findable.
-    #[inline(always)]
-    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: std::ops::Range<usize>) {
-        for at in finder::thinned(positions, 1) {
-            self.insert(cpu, bytes, at);
-        }
-    }
-
     #[inline(always)]
     fn locate(&self, cpu: impl Cpu, bytes: &[u8], at: usize) -> (usize, u8) {
         let hash = hash::<HASHED>(cpu.load_u64(bytes, at)) >> (56 - self.rows_log);

@@ -1,10 +1,13 @@
 //! Where each column's cells are in the row, worked out from the templates of a block's lines.
 
+use std::ops::Range;
+
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
+use crate::methods::Version;
 use crate::methods::lines::split::positions_in_word;
-use crate::methods::lines::{END, HOLE, MAX_HOLES, Place, Span, TAGS};
+use crate::methods::lines::{END, HOLE, MAX_HOLES, Place, Span, Tag};
 
 /// A template that the block uses: its range of [`Layout::texts`] and [`Layout::tags`].
 pub(crate) type Parts = Span;
@@ -20,10 +23,12 @@ pub(crate) struct Layout {
     pub lines: Vec<u32>,
     /// For each cell of a template: the text that follows it, and its column's tag.
     pub texts: Vec<Span>,
-    pub tags: Vec<u8>,
+    pub tags: Vec<Tag>,
     /// The cells of all columns, and by tag each column's range of them.
     pub places: Vec<Place>,
     pub columns: Vec<Span>,
+    /// By tag: where its next place goes.
+    next: Vec<u32>,
 }
 
 /// What is left of a block's limits.
@@ -41,14 +46,14 @@ impl Layout {
     }
 
     /// Reads the templates that `line_ids` use, and counts the columns. New templates are next in
-    /// `text[*next..end]`, which is padded; `total` counts them in. Returns the number of cells.
+    /// `unread` of `text`, which is padded; `total` counts them in. Returns the number of cells.
     pub fn read_templates(
         &mut self,
+        version: Version,
         line_ids: &[u32],
         total: usize,
         text: &[u8],
-        next: &mut usize,
-        end: usize,
+        unread: &mut Range<usize>,
         mut budget: Budget,
     ) -> Decoded<usize> {
         for id in self.used.drain(..) {
@@ -65,15 +70,16 @@ impl Layout {
             }
             *lines += 1;
         }
-        let (mut lens, cells) = ([0u32; TAGS], budget.cells);
+        self.columns.clear();
+        let (cells, end) = (budget.cells, unread.end);
         for index in 0..self.used.len() {
             let id = self.used[index] as usize;
             let (first, lines) = (self.texts.len(), self.lines[id] as usize);
             match self.starts.get(id) {
-                Some(&start) => drop(tuned!(|cpu| self.parse(cpu, text, start as usize, end))?),
+                Some(&start) => drop(tuned!(|cpu| self.parse(cpu, version, text, start as usize, end))?),
                 None => {
-                    self.starts.push(*next as u32);
-                    *next = tuned!(|cpu| self.parse(cpu, text, *next, end))?;
+                    self.starts.push(unread.start as u32);
+                    unread.start = tuned!(|cpu| self.parse(cpu, version, text, unread.start, end))?;
                 }
             }
             self.parts[id] = Span::new(first, self.texts.len() - first);
@@ -84,23 +90,33 @@ impl Layout {
                 .ok_or(Fault::Corrupt("a block has too many cells"))?;
             budget.bytes =
                 spend(budget.bytes, bytes).ok_or(Fault::Corrupt("templates are longer than their block"))?;
-            self.tags[first + 1..].iter().for_each(|&tag| lens[usize::from(tag)] += lines as u32);
+            for tag in &self.tags[first + 1..] {
+                if tag.index() >= self.columns.len() {
+                    self.columns.resize(tag.index() + 1, Span::default());
+                }
+                self.columns[tag.index()].len += lines as u32;
+            }
         }
-        self.columns.clear();
         let mut start = 0;
-        self.columns.extend(lens.map(|len| {
-            start += len;
-            Span { start: start - len, len }
-        }));
+        for cells in &mut self.columns {
+            (cells.start, start) = (start, start + cells.len);
+        }
         Ok(cells - budget.cells)
     }
 
     /// Appends the parts of the template at `at`, and returns where it ends.
     #[inline(always)]
-    fn parse(&mut self, cpu: impl Cpu, text: &[u8], mut at: usize, end: usize) -> Decoded<usize> {
+    fn parse(
+        &mut self,
+        cpu: impl Cpu,
+        version: Version,
+        text: &[u8],
+        mut at: usize,
+        end: usize,
+    ) -> Decoded<usize> {
         const UNFINISHED: &str = "a template has no end";
         let (first, mut start) = (self.tags.len(), at);
-        self.tags.push(0);
+        self.tags.push(Tag::default());
         loop {
             ensure(at < end, UNFINISHED)?;
             let mut stops = positions_in_word(cpu, text, at, END)
@@ -114,10 +130,11 @@ impl Layout {
                     return Ok(stop + 1);
                 }
                 ensure(self.tags.len() - first <= MAX_HOLES, "a template has too many holes")?;
-                self.tags.push(text[stop + 1]);
-                start = stop + 2;
+                let (tag, tag_len) = Tag::from_bytes(version, cpu.load(text, stop + 1));
+                self.tags.push(tag);
+                start = stop + 1 + tag_len;
                 // A tag may look like a stop.
-                stops &= !(3 << stops.trailing_zeros());
+                stops &= !(((2 << tag_len) - 1) << stops.trailing_zeros());
             }
             at = start.max(at + 64);
         }
@@ -127,9 +144,11 @@ impl Layout {
     #[allow(unsafe_code)]
     pub fn place_cells(&mut self, line_ids: &[u32], cells: usize, row: &mut Vec<u32>) {
         let (row, places) = (filled(row, cells, 0), sized(&mut self.places, cells - line_ids.len()));
-        let Self { parts, tags, columns, .. } = self;
+        let Self { parts, tags, columns, next, .. } = self;
+        next.clear();
+        next.extend(columns.iter().map(|cells| cells.start));
         // SAFETY: `read_templates` counted the cells, and those of each column, from these lines.
-        unsafe { unchecked!(|cpu| deal(cpu, line_ids, parts, tags, columns, row, places)) }
+        unsafe { unchecked!(|cpu| deal(cpu, line_ids, parts, tags, next, row, places)) }
     }
 }
 
@@ -138,21 +157,20 @@ fn deal(
     cpu: impl Cpu,
     line_ids: &[u32],
     parts: &[Parts],
-    tags: &[u8],
-    columns: &[Span],
+    tags: &[Tag],
+    next: &mut [u32],
     row: &mut [u32],
     places: &mut [Place],
 ) {
-    let mut next: [u32; TAGS] = std::array::from_fn(|tag| columns[tag].start);
     let mut cell = 0;
     for &id in line_ids {
         let parts = cpu.get(parts, id as usize);
         cpu.set(row, cell, id);
         let mut place = Place::new(cell, 0);
         for part in parts.start() + 1..parts.end() {
-            let tag = usize::from(cpu.get(tags, part));
-            let at = next[tag];
-            next[tag] = at + 1;
+            let tag = cpu.get(tags, part).index();
+            let at = cpu.get(next, tag);
+            cpu.set(next, tag, at + 1);
             place = place.next();
             cpu.set(places, at as usize, place);
         }

@@ -1,9 +1,12 @@
-//! A block of lines to its payload and back.
+//! A long block of lines to its payload and back.
 
-mod decoder;
-mod encoder;
+mod additions;
+mod deal;
 mod layout;
+mod reader;
 mod render;
+mod writer;
 
-pub(crate) use decoder::LineDecoder;
-pub(crate) use encoder::LineEncoder;
+pub(super) use additions::Bounds;
+pub(super) use reader::BlockReader;
+pub(super) use writer::BlockWriter;

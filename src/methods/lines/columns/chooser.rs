@@ -1,6 +1,6 @@
 //! Estimates, mostly from samples, how many bits each way to code a column would take.
 
-use super::coder::{Choice, Coder};
+use super::coder::{Choice, Coder, Target};
 use super::entries::{self, Entries, Estimate};
 use super::numbers::Surroundings;
 use super::predict::{Cells, Key, Neighbour};
@@ -21,14 +21,22 @@ const NEIGHBOURS: [Neighbour; 24] = {
 };
 /// About what the two counts and the list of a predicted column cost.
 const PREDICTION_BITS: f32 = 48.0;
+/// How many entries are looked for in the dictionary, to judge them all.
+const STRING_SAMPLE: usize = 128;
 /// Numbers that cost less than this each leave text and planes no chance.
 const CHEAP_NUMBER_BITS: f32 = 20.0;
 
 impl Coder {
     /// The ways to code `cells` that are worth a thought, the best first.
-    pub(crate) fn choices(&mut self, block: &[u8], values: &Values, cells: Cells<'_>) -> Vec<Choice> {
+    pub(crate) fn choices(
+        &mut self,
+        block: &[u8],
+        values: &Values,
+        cells: Cells<'_>,
+        target: &mut Target<'_>,
+    ) -> Vec<Choice> {
         let (len, distinct) = (cells.ids.len(), values.spans().len());
-        let once = self.entries_once(block, values, cells);
+        let once = self.entries_once(block, values, cells, target);
         if distinct == len {
             return vec![Choice::new(None, References::Fresh, once, 0.0)];
         }
@@ -61,14 +69,26 @@ impl Coder {
     }
 
     /// The best coding of each distinct value once.
-    fn entries_once(&mut self, block: &[u8], values: &Values, cells: Cells<'_>) -> Estimate {
+    fn entries_once(
+        &mut self,
+        block: &[u8],
+        values: &Values,
+        cells: Cells<'_>,
+        target: &mut Target<'_>,
+    ) -> Estimate {
         let distinct = values.spans().len();
         let as_numbers = self.as_numbers(values, values.distinct(cells));
         if as_numbers.bits < CHEAP_NUMBER_BITS * distinct as f32 {
             return as_numbers;
         }
-        entries::as_bytes(block, values.spans(), cells.ids.len() < 4 * distinct, &mut self.scratch)
-            .min(as_numbers)
+        let (spans, sources) = (values.spans(), target.sources(block));
+        let sample = &spans[middle(distinct, STRING_SAMPLE)];
+        let recall_bits = self.recalls.bits_each(target.strings, sources, sample, distinct) * distinct as f32;
+        let unknown = &self.recalls.unknown;
+        let new_count = distinct as f32 * unknown.len() as f32 / sample.len() as f32;
+        let mut as_strings = entries::as_bytes(block, spans, unknown, new_count, &mut self.scratch);
+        as_strings.bits += recall_bits;
+        as_strings.min(as_numbers)
     }
 
     /// Adds the ways to code `misses`, which `key` leaves at a cost of `key_bits`.
@@ -120,9 +140,10 @@ impl Coder {
         }
         let len = cells.ids.len();
         let neighbours = &NEIGHBOURS[..self.effort.bases.min(len / 128)];
+        let related = &NEIGHBOURS[..self.effort.neighbours.min(len / 16)];
         let part = self.sample.take(cells, self.effort.sample_len(len / 4));
         let mut around = Surroundings { row: &self.row, values: &mut self.values, memory: &mut self.memory };
-        entries::as_numbers(part, len, &values.numbers, neighbours, &mut self.numbers, &mut around)
+        entries::as_numbers(part, len, &values.numbers, (related, neighbours), &mut self.numbers, &mut around)
     }
 
     /// The keys that promise most, if any do, when a miss costs `miss_bits`.

@@ -1,15 +1,17 @@
 //! Writes one column in a given coding.
 
-use super::entries::{self, Entries, Estimate};
+use super::entries::{Entries, EntryCoding, Estimate};
 use super::lists::ListWriter;
 use super::numbers::{NumberWriter, Surroundings};
-use super::planes::Planes;
+use super::planes::{self, Planes};
 use super::predict::{Cells, Key, Memory, Predictor};
+use super::recalls::RecallWriter;
 use super::references::{Ids, ReferenceWriter, References};
+use super::sections::{Batch, Mark, Sections};
 use super::values::{Column, Deduplication, Values};
-use crate::cpu::Portable;
-use crate::methods::lines::interner::Text;
-use crate::methods::lines::{LineEffort, Place, windows};
+use crate::cpu::{Portable, tuned};
+use crate::methods::lines::catalog::{Catalog, Sources};
+use crate::methods::lines::{LineEffort, Place, Span, windows};
 use crate::payload::put_count;
 
 /// How to code a column: a key to predict cells by, references for the cells that it misses, and
@@ -59,6 +61,33 @@ impl Sample {
     }
 }
 
+/// Where columns are written to.
+pub(crate) struct Target<'a> {
+    pub sections: &'a mut Sections,
+    pub strings: &'a mut Catalog,
+    /// The dictionary's text before this block.
+    pub settled: &'a [u8],
+}
+
+impl<'a> Target<'a> {
+    pub fn sources<'b>(&self, block: &'b [u8]) -> Sources<'b>
+    where
+        'a: 'b,
+    {
+        Sources { settled: self.settled, recent: block }
+    }
+
+    pub fn mark(&self) -> (Mark, usize) {
+        (self.sections.mark(), self.strings.len())
+    }
+
+    /// Takes back all that was written since `mark`.
+    pub fn go_back(&mut self, (sections, strings): (Mark, usize)) {
+        self.sections.go_back(sections);
+        self.strings.truncate(strings);
+    }
+}
+
 /// What has been coded of a block, and the tools to code more.
 pub(crate) struct Coder {
     pub effort: LineEffort,
@@ -72,6 +101,8 @@ pub(crate) struct Coder {
     pub memory: Memory,
     pub sample: Sample,
     pub scratch: Vec<u8>,
+    pub recalls: RecallWriter,
+    spans: Vec<Span>,
     planes: Planes,
     lists: ListWriter,
 }
@@ -88,6 +119,8 @@ impl Coder {
             memory: Memory::default(),
             sample: Sample::default(),
             scratch: Vec::new(),
+            recalls: RecallWriter::default(),
+            spans: Vec::new(),
             planes: Planes::default(),
             lists: ListWriter::new(effort, max_cells),
         }
@@ -132,38 +165,60 @@ impl Coder {
         column: Column<'_>,
         values: &mut Values,
         first_entry: usize,
-        text: &mut Text,
-        out: &mut Vec<u8>,
+        target: &mut Target<'_>,
     ) -> usize {
         if matches!(choice.entries, Entries::Numbers(_)) {
             values.parse(column.block);
         }
-        let cells = values.cells(column, first_entry);
-        self.write_cells(choice.key, choice.references, cells, 0, values.spans().len(), out);
+        let (cells, sources) = (values.cells(column, first_entry), target.sources(column.block));
+        let Target { sections, strings, .. } = target;
+        self.write_cells(choice.key, choice.references, cells, 0, values.spans().len(), &mut sections.cells);
         let entries = match (choice.references, choice.key) {
             (References::Fresh, None) => cells,
             (References::Fresh, Some(_)) => self.predictor.misses(cells),
             _ => values.distinct(cells),
         };
-        let spans = entries.ids.iter().map(|&id| values.spans()[id as usize]);
-        match choice.entries {
-            Entries::Text => {
-                out.push(entries::TEXT);
-                spans.for_each(|span| text.push_ended(Portable, column.block, span, b'\n'));
+        let text_start = sections.text.len();
+        let (coding, count) = if let Entries::Numbers(base) = choice.entries {
+            let (numbers, coded) = (&values.numbers, &mut self.scratch);
+            let mut around =
+                Surroundings { row: &self.row, values: &mut self.values, memory: &mut self.memory };
+            coded.clear();
+            put_count(coded, entries.ids.len());
+            self.numbers.write(base, entries, numbers, &mut around, &mut self.lists, coded);
+            put_count(&mut sections.entries, coded.len());
+            sections.entries.extend_from_slice(coded);
+            for &shape in &numbers.shapes.spans {
+                sections.text.push_ended(Portable, numbers.text.padded(), shape, b'\n');
             }
-            Entries::Numbers(base) => {
-                out.push(entries::NUMBERS);
-                let mut around =
-                    Surroundings { row: &self.row, values: &mut self.values, memory: &mut self.memory };
-                self.numbers.write(base, entries, &values.numbers, &mut around, &mut self.lists, text, out);
-                return entries.ids.len();
+            (EntryCoding::Numbers, numbers.shapes.len())
+        } else {
+            self.values[first_entry..][..entries.ids.len()].fill(0);
+            self.spans.clear();
+            self.spans.extend(entries.ids.iter().map(|&id| values.spans()[id as usize]));
+            self.recalls.write(strings, sources, &self.spans, &mut self.lists, &mut sections.entries);
+            let count = self.recalls.unknown.len();
+            let as_planes = choice.entries == Entries::Planes && count >= planes::MIN_COUNT;
+            (if as_planes { EntryCoding::Planes } else { EntryCoding::Text }, count)
+        };
+        sections.directory.push(coding as u8);
+        put_count(&mut sections.directory, count);
+        let unknown = self.recalls.unknown.iter().copied();
+        match coding {
+            EntryCoding::Text => {
+                tuned!(|cpu| unknown.clone().for_each(|span| sections.text.push_ended(
+                    cpu,
+                    column.block,
+                    span,
+                    b'\n'
+                )))
             }
-            Entries::Planes => {
-                out.push(entries::PLANES);
-                self.planes.write(column.block, spans, &mut self.lists, out);
+            EntryCoding::Planes => {
+                self.planes.write(column.block, unknown, &mut self.lists, &mut sections.directory)
             }
+            EntryCoding::Numbers => {}
         }
-        self.values[first_entry..][..entries.ids.len()].fill(0);
+        sections.batches.push(Batch { coding, count, text_start });
         entries.ids.len()
     }
 }

@@ -1,20 +1,33 @@
 //! The three codings of a column's entries, and estimates of their sizes from a sample.
 
 use super::numbers::{Base, NumberWriter, Surroundings};
-use super::planes;
 use super::predict::{Cells, Neighbour};
 use super::shapes::Numbers;
+use super::{planes, related};
 use crate::arrays::estimated_bits_each;
+use crate::fault::{Decoded, Fault};
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
 use crate::methods::lines::{Span, middle};
+use crate::payload::Payload;
 
-pub(crate) const TEXT: u8 = 0;
-pub(crate) const NUMBERS: u8 = 1;
-pub(crate) const PLANES: u8 = 2;
+/// How a column's entries are coded, with its number in a payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EntryCoding {
+    Text = 0,
+    Numbers = 1,
+    Planes = 2,
+}
+
+impl EntryCoding {
+    pub fn read(payload: &mut Payload<'_>) -> Decoded<Self> {
+        let coding = [Self::Text, Self::Numbers, Self::Planes].get(usize::from(payload.byte()?)).copied();
+        coding.ok_or(Fault::Unsupported("an unknown coding of entries"))
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Entries {
-    /// Lines in the dictionary's text, where LZ77 finds those of earlier blocks too.
+    /// Lines in the dictionary's text, which goes through LZ77.
     Text,
     Numbers(Base),
     Planes,
@@ -40,18 +53,18 @@ const NUMBERS_BITS: f32 = 80.0;
 const ENTRY_BITS: f32 = 0.4;
 const TEXT_SAMPLE_BYTES: usize = 1536;
 
-/// The best base for `len` entries of which `part` is a sample. `neighbours` are tried as well as the plain bases.
+/// The best base for `len` entries of which `part` is a sample. Beside the plain bases it tries those
+/// `related` neighbours whose values move with these, and each of `keys` as what the last value was with.
 pub(crate) fn as_numbers(
     part: Cells<'_>,
     len: usize,
     numbers: &Numbers,
-    neighbours: &[Neighbour],
-
+    (related, keys): (&[Neighbour], &[Neighbour]),
     writer: &mut NumberWriter,
     around: &mut Surroundings<'_>,
 ) -> Estimate {
-    let related =
-        neighbours.iter().flat_map(|&neighbour| [Base::Value(neighbour), Base::LastWith(neighbour)]);
+    let likely = related::likely_bases(part, numbers, related, around);
+    let related = likely.into_iter().flatten().chain(keys.iter().map(|&key| Base::LastWith(key)));
     let mut best = Estimate { coding: Entries::Text, bits: f32::INFINITY };
     for base in [Base::Least, Base::Last].into_iter().chain(related) {
         let (_, _, differences) = writer.differences(base, part, numbers, around);
@@ -73,22 +86,30 @@ pub(crate) fn as_numbers(
     best
 }
 
-/// The better of text and planes for `spans`. Planes only if `one_off`: values that recur are
-/// likely to be in the next block too, which finds them only in the text.
-pub(crate) fn as_bytes(block: &[u8], spans: &[Span], one_off: bool, scratch: &mut Vec<u8>) -> Estimate {
+/// The better of text and planes for `len` new strings, of which `part` is a sample. Planes only if
+/// none of all `spans` is too long for them.
+pub(crate) fn as_bytes(
+    block: &[u8],
+    spans: &[Span],
+    part: &[Span],
+    len: f32,
+    scratch: &mut Vec<u8>,
+) -> Estimate {
+    if part.is_empty() {
+        return Estimate { coding: Entries::Text, bits: 0.0 };
+    }
     scratch.clear();
     let mut sampled = 0;
-    let part = &spans[middle(spans.len(), 128)];
     while sampled < part.len() && scratch.len() < TEXT_SAMPLE_BYTES {
         scratch.extend_from_slice(part[sampled].of(block));
         scratch.push(b'\n');
         sampled += 1;
     }
-    let scale = spans.len() as f32 / sampled as f32;
+    let scale = len / sampled as f32;
     let text = Estimate { coding: Entries::Text, bits: text_bits(scratch) * scale };
     let longest = spans.iter().map(|span| span.len()).max().unwrap_or(0);
     let sampled_mean = scratch.len() / sampled;
-    if !one_off || spans.len() < 32 || longest > planes::MAX_LEN.min(2 * sampled_mean + 8) {
+    if len < 32.0 || part.len() < 8 || longest > planes::MAX_LEN.min(2 * sampled_mean + 8) {
         return text;
     }
     let mut bits = 0.0;
@@ -100,7 +121,7 @@ pub(crate) fn as_bytes(block: &[u8], spans: &[Span], one_off: bool, scratch: &mu
         // The sample's table stands in for what a sample hides of the entropy.
         let table_bits = 3.5 * counts.iter().filter(|&&count| count > 0).count() as f32;
         let sample_bits = (estimated_bits(&counts) - 0.8 * table_bits).max(0.0);
-        bits += sample_bits * spans.len() as f32 / part.len() as f32 + table_bits + ARRAY_BITS;
+        bits += sample_bits * len / part.len() as f32 + table_bits + ARRAY_BITS;
     }
     text.min(Estimate { coding: Entries::Planes, bits })
 }

@@ -79,6 +79,11 @@ impl ListWriter {
         self.arrays.write(symbols, out);
     }
 
+    /// An array that is not searched for repeats.
+    pub fn plane(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
+        arrays::write(bytes, out);
+    }
+
     pub fn integers<T: Copy + Into<u64>>(&mut self, values: &[T], signed: bool, out: &mut Vec<u8>) {
         self.integers.write(values, signed, out, |classes, out| self.arrays.write(classes, out));
     }
@@ -91,6 +96,10 @@ pub(crate) struct ArrayReader {
 }
 
 impl ArrayReader {
+    pub fn read_plane(&mut self, payload: &mut Payload<'_>, out: &mut [u8]) -> Decoded<()> {
+        arrays::read(payload, "id bytes", out)
+    }
+
     pub fn read(&mut self, payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]) -> Decoded<()> {
         if out.is_empty() || payload.rest().first() != Some(&coding::MATCHED) {
             return arrays::read(payload, role, out);

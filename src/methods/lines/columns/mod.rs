@@ -1,7 +1,7 @@
 //! The codings of a column, each with its writer and its reader side by side.
 //!
 //! A key [`predict`]s most cells, [`references`] name the entries of the rest, and the [`entries`] are
-//! text, [`numbers`] or [`planes`]. All of them end in [`lists`].
+//! [`numbers`], or strings: old ones that it [`recalls`], and new ones as text or [`planes`]. All of them end in [`lists`].
 
 mod chooser;
 mod coder;
@@ -11,13 +11,19 @@ mod numbers;
 mod planes;
 mod predict;
 mod reader;
+mod recalls;
 mod references;
+mod related;
+mod sections;
 mod shapes;
 mod store;
 mod values;
 mod writer;
 
-pub(super) use reader::ColumnReader;
+pub(super) use coder::Target;
+pub(super) use entries::EntryCoding;
+pub(super) use reader::{Added, ColumnReader};
+pub(super) use sections::Sections;
 pub(super) use store::Store;
 pub(super) use values::Column;
 pub(super) use writer::ColumnWriter;

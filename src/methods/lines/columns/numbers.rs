@@ -9,10 +9,10 @@ use super::lists::{ListReader, ListWriter};
 use super::predict::{Cells, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
 use super::store::TOO_LONG;
-use crate::buffer::sized;
-use crate::cpu::{Cpu, Portable, tuned, unchecked};
+use crate::buffer::{filled, sized};
+use crate::cpu::{Cpu, tuned, unchecked};
 use crate::fault::{Decoded, Fault, ensure};
-use crate::methods::lines::interner::Text;
+use crate::methods::Version;
 use crate::methods::lines::{Place, Span};
 use crate::payload::{Payload, put_count, put_varint};
 
@@ -27,6 +27,36 @@ pub(crate) enum Base {
     Value(Neighbour),
     /// The value of the last entry whose neighbour held the same entry; or else as `Last`.
     LastWith(Neighbour),
+    /// The value of the last entry, moved as far as the neighbour's has moved since, in other units.
+    Follows(Neighbour, Shift),
+}
+
+/// A power of ten to multiply by, from -9 to 9.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shift(i8);
+
+impl Shift {
+    const MOST: i8 = 9;
+
+    /// The power of a thousand that is nearest to 2^`places`.
+    pub fn nearest_thousand(places: i32) -> Self {
+        Self((3 * (places + 5).div_euclid(10)).clamp(-i32::from(Self::MOST), Self::MOST.into()) as i8)
+    }
+
+    #[inline(always)]
+    pub fn apply(self, value: u64) -> u64 {
+        static POWERS: [u64; 10] =
+            [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+        let power = POWERS[usize::from(self.0.unsigned_abs())];
+        if self.0 < 0 { value / power } else { value.wrapping_mul(power) }
+    }
+
+    /// `last` moved as far as from `before` to `now`, unless no value is there.
+    #[inline(always)]
+    pub fn follow(last: u64, before: u64, now: u64) -> u64 {
+        let moved = last.wrapping_add(now.wrapping_sub(before));
+        select(moved < VALUE_LIMIT, moved, last)
+    }
 }
 
 impl Base {
@@ -36,21 +66,30 @@ impl Base {
             Self::Last => out.push(1),
             Self::Value(neighbour) => out.extend([2, neighbour.to_byte()]),
             Self::LastWith(neighbour) => out.extend([3, neighbour.to_byte()]),
+            Self::Follows(neighbour, shift) => {
+                out.extend([4, neighbour.to_byte(), (shift.0 + Shift::MOST) as u8])
+            }
         }
     }
 
-    pub fn read(payload: &mut Payload<'_>) -> Decoded<Self> {
+    pub fn read(version: Version, payload: &mut Payload<'_>) -> Decoded<Self> {
         Ok(match payload.byte()? {
             0 => Self::Least,
             1 => Self::Last,
             2 => Self::Value(Neighbour::from_byte(payload.byte()?)?),
             3 => Self::LastWith(Neighbour::from_byte(payload.byte()?)?),
+            4 if version != Version::One => {
+                let neighbour = Neighbour::from_byte(payload.byte()?)?;
+                let shift = payload.byte()?;
+                ensure(shift <= 2 * Shift::MOST as u8, "a power of ten is out of range")?;
+                Self::Follows(neighbour, Shift(shift as i8 - Shift::MOST))
+            }
             _ => return Err(Fault::Unsupported("an unknown base for numbers")),
         })
     }
 
     pub fn needs_places(self) -> bool {
-        matches!(self, Self::Value(_) | Self::LastWith(_))
+        matches!(self, Self::Value(_) | Self::LastWith(_) | Self::Follows(..))
     }
 }
 
@@ -91,6 +130,14 @@ impl Surroundings<'_> {
             Base::Value(neighbour) => {
                 for (entry, (item, &place)) in (first..).zip(items.iter_mut().zip(places)) {
                     values[entry] = value_of(item, values[row[neighbour.of(place)] as usize]);
+                }
+            }
+            Base::Follows(neighbour, shift) => {
+                let (mut last, mut before) = (origin, None);
+                for (entry, (item, &place)) in (first..).zip(items.iter_mut().zip(places)) {
+                    let now = shift.apply(values[row[neighbour.of(place)] as usize]);
+                    last = value_of(item, Shift::follow(last, before.replace(now).unwrap_or(now), now));
+                    values[entry] = last;
                 }
             }
             Base::LastWith(neighbour) => {
@@ -192,7 +239,7 @@ impl NumberWriter {
         (&runs[..count], &changes[..count])
     }
 
-    #[expect(clippy::too_many_arguments, reason = "three inputs, and three places that it writes to")]
+    /// Writes all of `cells` but the text of their shapes.
     pub fn write(
         &mut self,
         base: Base,
@@ -200,7 +247,6 @@ impl NumberWriter {
         numbers: &Numbers,
         around: &mut Surroundings<'_>,
         lists: &mut ListWriter,
-        text: &mut Text,
         out: &mut Vec<u8>,
     ) {
         base.write(out);
@@ -208,9 +254,10 @@ impl NumberWriter {
         put_varint(out, origin);
         put_varint(out, scale);
         lists.integers(differences, base != Base::Least, out);
-        put_count(out, numbers.shapes.len());
-        for shape in &numbers.shapes.spans {
-            text.push_ended(Portable, numbers.text.padded(), *shape, b'\n');
+        let hides = numbers.hidden.iter().any(|&count| count > 0);
+        out.push(hides.into());
+        if hides {
+            lists.bytes(&numbers.hidden, out);
         }
         let (runs, changes) = self.shape_changes(cells.ids, numbers);
         put_count(out, runs.len());
@@ -225,6 +272,7 @@ pub(crate) struct NumberReader {
     runs: Vec<u32>,
     changes: Vec<u32>,
     pub shapes: Vec<Renderer>,
+    hidden: Vec<u8>,
     /// Whether all values of the last column are below [`SHORT_LIMIT`].
     are_short: bool,
 }
@@ -258,6 +306,27 @@ impl NumberReader {
             bound < VALUE_LIMIT || values.iter().all(|&value| value < VALUE_LIMIT),
             "a number has more than 16 digits",
         )
+    }
+
+    /// Takes `shapes` of `text` for the column's, and reads how many digits each hides.
+    pub fn read_shapes(
+        &mut self,
+        payload: &mut Payload<'_>,
+        lists: &mut ListReader,
+        text: &[u8],
+        shapes: &[Span],
+    ) -> Decoded<()> {
+        let hidden = filled(&mut self.hidden, shapes.len(), 0);
+        match payload.byte()? {
+            0 => {}
+            1 => lists.arrays.read(payload, "shapes", hidden)?,
+            _ => return Err(Fault::Unsupported("an unknown coding of shapes")),
+        }
+        ensure(hidden.iter().all(|&count| usize::from(count) < TAIL), "a shape hides too many digits")?;
+        self.shapes.clear();
+        self.shapes
+            .extend(shapes.iter().zip(hidden).map(|(&shape, hidden)| Renderer::new(text, shape, *hidden)));
+        Ok(())
     }
 
     /// Reads the changes among `self.shapes`, and writes `values` to `text[*end..limit]`, which is

@@ -4,7 +4,6 @@
 use std::borrow::Cow;
 
 use super::lists::{ListReader, ListWriter};
-use crate::arrays;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned};
 use crate::fault::{Decoded, ensure};
@@ -13,6 +12,9 @@ use crate::payload::Payload;
 
 /// The longest entry that planes can hold.
 pub(crate) const MAX_LEN: usize = 128;
+
+/// Fewer entries do not pay for a code for each plane.
+pub(crate) const MIN_COUNT: usize = 24;
 
 /// So many planes are moved at once, as a word of each entry.
 const GROUP: usize = 4;
@@ -59,7 +61,7 @@ impl Planes {
                     .iter_mut()
                     .zip(&*words)
                     .for_each(|(byte, word)| *byte = (word >> shift) as u8));
-                arrays::write(plane, out);
+                lists.plane(plane, out);
             }
         }
         for depth in grouped..longest {
@@ -68,7 +70,7 @@ impl Planes {
                 plane[count] = row[depth];
                 count += usize::from(usize::from(len) > depth);
             }
-            arrays::write(&plane[..count], out);
+            lists.plane(&plane[..count], out);
         }
     }
 
@@ -89,6 +91,7 @@ impl Planes {
     pub fn read(
         &mut self,
         payload: &mut Payload<'_>,
+        lists: &mut ListReader,
         text: &mut [u8],
         end: &mut usize,
         limit: usize,
@@ -110,7 +113,7 @@ impl Planes {
             }
             let (count, width) = (longer.len(), if least - depth >= GROUP { GROUP } else { 1 });
             let planes = sized(&mut self.plane, width * count);
-            planes.chunks_exact_mut(count).try_for_each(|plane| arrays::read(payload, "id bytes", plane))?;
+            planes.chunks_exact_mut(count).try_for_each(|plane| lists.arrays.read_plane(payload, plane))?;
             let text = &mut text[depth..];
             if width == 1 {
                 longer.iter().zip(&*planes).for_each(|(span, &byte)| text[span.start()] = byte);

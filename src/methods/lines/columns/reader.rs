@@ -2,18 +2,36 @@
 
 use std::ops::Range;
 
-use super::entries;
+use super::entries::EntryCoding;
 use super::lists::ListReader;
 use super::numbers::{Base, NumberReader, Surroundings};
 use super::planes::Planes;
 use super::predict::{Key, Restorer};
+use super::recalls::RecallReader;
 use super::references::ReferenceReader;
 use super::shapes::Renderer;
 use super::store::Store;
 use crate::buffer::{reserve, sized};
-use crate::fault::{Decoded, Fault};
+use crate::fault::{Decoded, ensure};
+use crate::methods::Version;
 use crate::methods::lines::{Place, Span};
 use crate::payload::Payload;
+
+const TOO_MANY_SHAPES: &str = "there are more shapes than numbers";
+
+/// What a column has added to the dictionary: a range of its strings, or of the block's shapes.
+#[derive(Clone, Copy)]
+pub(crate) struct Added {
+    pub coding: EntryCoding,
+    pub items: Span,
+}
+
+/// A column whose cells are in the row, and whose entries are still to be read.
+pub(crate) struct FilledColumn<'a> {
+    entries: Range<usize>,
+    places: &'a [Place],
+    row: &'a [u32],
+}
 
 #[derive(Default)]
 pub(crate) struct ColumnReader {
@@ -25,7 +43,8 @@ pub(crate) struct ColumnReader {
     restorer: Restorer,
     references: ReferenceReader,
     numbers: NumberReader,
-    planes: Planes,
+    recalls: RecallReader,
+    pub planes: Planes,
     misses: Vec<u32>,
     first_places: Vec<Place>,
 }
@@ -76,43 +95,104 @@ impl ColumnReader {
         Ok(end)
     }
 
-    pub fn read(
+    /// Enters the next column's cells in `row`. Its entries must be read next.
+    pub fn read_column_cells<'a>(
         &mut self,
         payload: &mut Payload<'_>,
-        places: &[Place],
-        row: &mut [u32],
-        store: &mut Store,
-    ) -> Decoded<()> {
+        places: &'a [Place],
+        row: &'a mut [u32],
+    ) -> Decoded<FilledColumn<'a>> {
         let first = self.entry_count;
         self.entry_count = self.read_cells(payload, "references", places, first..first, row)?;
-        let spans = &mut sized(&mut self.spans, self.entry_count)[first..];
-        let values = &mut sized(&mut self.values, self.entry_count)[first..];
-        match payload.byte()? {
-            entries::TEXT => {
-                values.fill(0);
+        sized(&mut self.spans, self.entry_count);
+        sized(&mut self.values, self.entry_count);
+        Ok(FilledColumn { entries: first..self.entry_count, places, row })
+    }
+
+    /// Reads the entries of a column that has `added` some of the dictionary's strings, or of `shapes`.
+    pub fn read_entries(
+        &mut self,
+        payload: &mut Payload<'_>,
+        column: FilledColumn<'_>,
+        added: Added,
+        shapes: &[Span],
+        store: &mut Store,
+    ) -> Decoded<()> {
+        const WRONG_COUNT: &str = "a column has not as many entries as its cells name";
+        let entries = column.entries.clone();
+        if added.coding != EntryCoding::Numbers {
+            let numbers = self.recalls.read(
+                payload,
+                &mut self.lists,
+                added.items,
+                store.strings.len(),
+                entries.len(),
+            )?;
+            ensure(numbers.len() == entries.len(), WRONG_COUNT)?;
+            self.values[entries.clone()].fill(0);
+            self.spans[entries]
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(span, &at)| *span = store.strings[at as usize]);
+            return Ok(());
+        }
+        let mut section = payload.counted_bytes()?;
+        payload.within(&mut section, |payload| {
+            ensure(payload.count(entries.len(), WRONG_COUNT)? == entries.len(), WRONG_COUNT)?;
+            ensure(added.items.len() <= entries.len(), TOO_MANY_SHAPES)?;
+            self.read_values(payload, Version::Two, &column)?;
+            self.numbers.read_shapes(payload, &mut self.lists, &store.bytes, added.items.of(shapes))?;
+            self.render_numbers(payload, entries, store)?;
+            payload.finish()
+        })
+    }
+
+    /// In format 1 a column's entries follow its cells, and none outlives its block.
+    pub fn read_format_1_entries(
+        &mut self,
+        payload: &mut Payload<'_>,
+        column: FilledColumn<'_>,
+        store: &mut Store,
+    ) -> Decoded<()> {
+        let entries = column.entries.clone();
+        let spans = &mut self.spans[entries.clone()];
+        self.values[entries.clone()].fill(0);
+        match EntryCoding::read(payload)? {
+            EntryCoding::Text => {
                 spans.iter_mut().try_for_each(|span| store.next_line().map(|line| *span = line))
             }
-            entries::NUMBERS => self.read_numbers(payload, first..self.entry_count, places, row, store),
-            entries::PLANES => {
-                values.fill(0);
+            EntryCoding::Numbers => {
+                self.read_values(payload, Version::One, &column)?;
+                self.numbers.shapes.clear();
+                for _ in 0..payload.count(entries.len(), TOO_MANY_SHAPES)? {
+                    let shape = store.next_line()?;
+                    self.numbers.shapes.push(Renderer::new(&store.bytes, shape, 0));
+                }
+                self.render_numbers(payload, entries, store)
+            }
+            EntryCoding::Planes => {
                 let longest = self.planes.read_lens(payload, &mut self.lists, spans.len())?;
                 let limit = store.make_room(spans.len(), longest);
-                self.planes.read(payload, &mut store.bytes, &mut store.rendered, limit, spans)
+                self.planes.read(
+                    payload,
+                    &mut self.lists,
+                    &mut store.bytes,
+                    &mut store.rendered,
+                    limit,
+                    spans,
+                )
             }
-            _ => Err(Fault::Unsupported("an unknown coding of entries")),
         }
     }
 
-    fn read_numbers(
+    fn read_values(
         &mut self,
         payload: &mut Payload<'_>,
-        entries: Range<usize>,
-        places: &[Place],
-        row: &[u32],
-        store: &mut Store,
+        version: Version,
+        column: &FilledColumn<'_>,
     ) -> Decoded<()> {
-        let base = Base::read(payload)?;
-        let mut places = places;
+        let &FilledColumn { ref entries, mut places, row } = column;
+        let base = Base::read(version, payload)?;
         if base.needs_places() && entries.len() < places.len() {
             let (firsts, mut count) = (sized(&mut self.first_places, entries.len() + 1), 0);
             for &place in places {
@@ -123,15 +203,16 @@ impl ColumnReader {
         }
         let values = &mut self.values[..entries.end];
         let mut around = Surroundings { row, values, memory: &mut self.restorer.memory };
-        self.numbers.read_values(payload, &mut self.lists, base, entries.clone(), places, &mut around)?;
+        self.numbers.read_values(payload, &mut self.lists, base, entries.clone(), places, &mut around)
+    }
 
-        self.numbers.shapes.clear();
-        let mut longest = 0;
-        for _ in 0..payload.count(entries.len(), "there are more shapes than numbers")? {
-            let shape = store.next_line()?;
-            longest = longest.max(shape.len());
-            self.numbers.shapes.push(Renderer::new(&store.bytes, shape));
-        }
+    fn render_numbers(
+        &mut self,
+        payload: &mut Payload<'_>,
+        entries: Range<usize>,
+        store: &mut Store,
+    ) -> Decoded<()> {
+        let longest = self.numbers.shapes.iter().map(|shape| shape.text.len()).max().unwrap_or(0);
         let limit = store.make_room(entries.len(), longest);
         let (values, spans) = (&self.values[entries.clone()], &mut self.spans[entries]);
         self.numbers.render(

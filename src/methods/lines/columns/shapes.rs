@@ -1,5 +1,8 @@
 //! A number is a value and a *shape*: its text with a `0` for each digit among the last 16 bytes.
 //! `2026-12-20T07:23:57.120` has the shape `2026-12-00T00:00:00.000` and the value 20072357120.
+//!
+//! A time often has the zeros at the end of its fraction trimmed. Its shape then *hides* them: they
+//! are in the value, which so stays in step with the others, and count among the 16 bytes.
 
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned, unchecked};
@@ -66,8 +69,19 @@ impl Speller {
 }
 
 /// Each place of `tail` that holds a digit, with that digit's place among the 16 of a value.
-fn digit_places(tail: &[u8]) -> impl Iterator<Item = (usize, usize)> {
-    (0..tail.len()).rev().filter(|&place| tail[place] == b'0').zip((0..TAIL).rev())
+fn digit_places(tail: &[u8], hidden: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..tail.len()).rev().filter(|&place| tail[place] == b'0').zip((0..TAIL - hidden).rev())
+}
+
+/// How many digits follow the point, if `number` ends in a time of day or in seconds since the epoch.
+fn fraction_len(number: &[u8]) -> Option<usize> {
+    const EPOCH_DIGITS: usize = 9;
+    let number = number.strip_suffix(b"Z").unwrap_or(number);
+    let digits_at_end = |text: &[u8]| text.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    let len = digits_at_end(number);
+    let seconds = number[..number.len() - len].strip_suffix(b".")?;
+    let is_time = matches!(seconds, [.., b':', _, _]) || digits_at_end(seconds) >= EPOCH_DIGITS;
+    (is_time && len <= 9).then_some(len)
 }
 
 /// A shape as the decoder uses it.
@@ -83,8 +97,9 @@ pub(crate) struct Renderer {
 }
 
 impl Renderer {
-    pub fn new(text: &[u8], span: Span) -> Self {
-        let tail = &span.of(text)[span.len().saturating_sub(TAIL)..];
+    /// `hidden` is below [`TAIL`].
+    pub fn new(text: &[u8], span: Span, hidden: u8) -> Self {
+        let tail = &span.of(text)[span.len().saturating_sub(TAIL - usize::from(hidden))..];
         let mut shape = Self {
             pattern: [0; TAIL],
             order: [NO_DIGIT; TAIL],
@@ -93,7 +108,7 @@ impl Renderer {
             head_len: (span.len() - tail.len()) as u32,
         };
         shape.pattern[..tail.len()].copy_from_slice(tail);
-        digit_places(tail).for_each(|(place, digit)| shape.order[place] = digit as u8);
+        digit_places(tail, hidden.into()).for_each(|(place, digit)| shape.order[place] = digit as u8);
         shape
     }
 
@@ -147,6 +162,10 @@ pub(crate) struct Numbers {
     pub shape_ids: Vec<u32>,
     pub shapes: Interner,
     pub text: Text,
+    /// By shape: how many digits it hides.
+    pub hidden: Vec<u8>,
+    /// The longest fraction among the first few numbers, if they are times.
+    fraction_len: usize,
     /// By shape, after one that nothing fits.
     parsers: Vec<Parser>,
 }
@@ -157,6 +176,9 @@ impl Numbers {
     pub fn parse(&mut self, block: &[u8], spans: &[Span]) {
         self.shapes.clear(0);
         self.text.truncate(0);
+        self.hidden.clear();
+        let fractions = spans.iter().take(6).map_while(|span| fraction_len(span.of(block)));
+        self.fraction_len = fractions.max().unwrap_or(0);
         self.parsers.clear();
         self.parsers.push(Parser::NONE);
         let (mut values, mut shape_ids) =
@@ -214,23 +236,29 @@ impl Numbers {
     fn learn(&mut self, number: &[u8]) -> u16 {
         /// Shapes from this one on share the last parser.
         const MAX_PARSERS: usize = 4096;
-        let (head, tail) = number.split_at(number.len().saturating_sub(TAIL));
+        let own_fraction = if self.fraction_len > 0 { fraction_len(number) } else { None };
+        let hidden = own_fraction.map_or(0, |len| self.fraction_len.saturating_sub(len));
+        let (head, tail) = number.split_at(number.len().saturating_sub(TAIL - hidden));
         let mut pattern = [0; TAIL];
         pattern[..tail.len()].copy_from_slice(tail);
         let (start, pattern) = (self.text.len(), &Portable.zero_digits(pattern)[..tail.len()]);
         self.text.push(head);
         self.text.push(pattern);
-        let id = tuned!(|cpu| self.text.intern_since(cpu, start, &mut self.shapes));
+        let id = tuned!(|cpu| self.text.intern_since(cpu, start, 0, &mut self.shapes));
+        self.hidden.resize(self.shapes.len(), hidden as u8);
         let index = (id as usize + 1).min(MAX_PARSERS);
         if index < MAX_PARSERS.min(self.parsers.len()) {
             return index as u16;
         }
         let mut parser = Parser { id, ..Parser::NONE };
-        digit_places(pattern).for_each(|(place, digit)| parser.order[digit] = place as u8);
+        // A parser is given the last 16 bytes, which begin before the tail if digits are hidden.
+        let skipped = number.len().min(TAIL) - tail.len();
+        digit_places(pattern, hidden)
+            .for_each(|(place, digit)| parser.order[digit] = (skipped + place) as u8);
         if let Some(least) = parser.least.get_mut(..number.len()) {
             least.copy_from_slice(self.shapes.spans[id as usize].of(self.text.padded()));
             parser.slack[..number.len()].fill(0);
-            digit_places(pattern).for_each(|(place, _)| parser.slack[head.len() + place] = 9);
+            digit_places(pattern, hidden).for_each(|(place, _)| parser.slack[head.len() + place] = 9);
             parser.len = number.len() as u32;
         }
         self.parsers.truncate(index);

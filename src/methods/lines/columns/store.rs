@@ -13,6 +13,10 @@ pub(crate) const TOO_LONG: &str = "entries are longer than their block";
 pub(crate) struct Store {
     /// Always longer than `rendered` by at least `PADDING`.
     pub bytes: Vec<u8>,
+    /// The length of the dictionary's text.
+    pub text_len: usize,
+    /// The dictionary's strings, by number.
+    pub strings: Vec<Span>,
     /// The block's new text that is still unread.
     pub unread: Range<usize>,
     /// Where the rendered entries end, and where they must end by.
@@ -21,6 +25,12 @@ pub(crate) struct Store {
 }
 
 impl Store {
+    pub fn forget(&mut self) {
+        self.text_len = 0;
+        self.strings.clear();
+    }
+
+    #[inline]
     pub fn next_line(&mut self) -> Decoded<Span> {
         let len = memchr::memchr(b'\n', &self.bytes[self.unread.clone()]);
         let span = Span::new(self.unread.start, len.ok_or(Fault::Corrupt("a block's text ends early"))?);

@@ -1,6 +1,6 @@
 //! Codes columns. A column keeps its coding from block to block for as long as that does well.
 
-use super::coder::{Choice, Coder};
+use super::coder::{Choice, Coder, Target};
 use super::entries::{self, Entries};
 use super::planes;
 use super::predict::{Cells, Key};
@@ -8,8 +8,7 @@ use super::references::References;
 use super::values::{Column, Deduplication, Values};
 use crate::arrays::keep_shorter;
 use crate::buffer::sized;
-use crate::methods::lines::interner::Text;
-use crate::methods::lines::{LineEffort, Place, TAGS};
+use crate::methods::lines::{LineEffort, Place, Tag};
 
 /// A coding is chosen anew when a cell comes to cost this many times as much, and some more bits.
 const DRIFT: f32 = 1.6;
@@ -44,20 +43,22 @@ impl ColumnWriter {
         Self {
             values: Values::default(),
             coder: Coder::new(effort, max_cells),
-            last_choices: vec![None; TAGS],
+            last_choices: Vec::new(),
             template_key: (None, 0),
             line_places: Vec::new(),
         }
     }
 
     pub fn restart(&mut self) {
-        self.last_choices.fill(None);
+        self.last_choices.clear();
         self.template_key = (None, 0);
     }
 
     /// Takes note that `tag` now stands for another column.
-    pub fn forget(&mut self, tag: u8) {
-        self.last_choices[usize::from(tag)] = None;
+    pub fn forget(&mut self, tag: Tag) {
+        if let Some(last) = self.last_choices.get_mut(tag.index()) {
+            *last = None;
+        }
     }
 
     /// Starts a block with the template of each line. There are `known` old ones among `total`.
@@ -92,27 +93,26 @@ impl ColumnWriter {
         }
     }
 
-    /// Appends `column` to `out`, and any text that it has to `text`.
-    pub fn write(&mut self, tag: u8, column: Column<'_>, text: &mut Text, out: &mut Vec<u8>) {
-        let (len, first_entry) = (column.spans.len(), self.coder.values.len());
-        let (out_len, text_len) = (out.len(), text.len());
-        let bits_each = |text: &Text, out: &[u8]| {
-            (8.0 * (out.len() - out_len) as f32 + TEXT_BYTE_BITS * (text.len() - text_len) as f32)
-                / len as f32
+    pub fn write(&mut self, tag: Tag, column: Column<'_>, target: &mut Target<'_>) {
+        let (len, first_entry, mark) = (column.spans.len(), self.coder.values.len(), target.mark());
+        let bits_each = |target: &Target<'_>| {
+            let (bits, text) = target.sections.since(mark.0);
+            (bits + TEXT_BYTE_BITS * text.len() as f32) / len as f32
         };
+        sized(&mut self.last_choices, tag.index() + 1);
         self.coder.values.resize(first_entry + len, 0);
         let fits = |entries| {
             entries != Entries::Planes || column.spans.iter().all(|span| span.len() <= planes::MAX_LEN)
         };
-        let last = self.last_choices[usize::from(tag)].take();
+        let last = self.last_choices[tag.index()].take();
         if let Some(last) =
             last.filter(|last| last.blocks_left > 0 && len <= 4 * last.len && fits(last.choice.entries))
         {
             self.values.identify(column, last.choice.deduplication(), last.distinct + last.distinct / 2);
-            let count = self.coder.write(last.choice, column, &mut self.values, first_entry, text, out);
-            let (bits, limit) = (bits_each(text, out), DRIFT * last.choice.bits + DRIFT_BITS);
+            let count = self.coder.write(last.choice, column, &mut self.values, first_entry, target);
+            let (bits, limit) = (bits_each(target), DRIFT * last.choice.bits + DRIFT_BITS);
             if bits <= limit {
-                self.last_choices[usize::from(tag)] = Some(LastChoice {
+                self.last_choices[tag.index()] = Some(LastChoice {
                     blocks_left: last.blocks_left - 1,
                     distinct: self.values.spans().len(),
                     ..last
@@ -121,14 +121,13 @@ impl ColumnWriter {
             if bits <= DRIFT * limit + 1.0 {
                 return self.coder.values.truncate(first_entry + count);
             }
-            out.truncate(out_len);
-            text.truncate(text_len);
+            target.go_back(mark);
         }
-        let choice = self.choose(column, first_entry, text, out);
-        let count = self.coder.write(choice, column, &mut self.values, first_entry, text, out);
+        let choice = self.choose(column, first_entry, target);
+        let count = self.coder.write(choice, column, &mut self.values, first_entry, target);
         self.coder.values.truncate(first_entry + count);
-        let choice = Choice { bits: bits_each(text, out), ..choice };
-        self.last_choices[usize::from(tag)] = Some(LastChoice {
+        let choice = Choice { bits: bits_each(target), ..choice };
+        self.last_choices[tag.index()] = Some(LastChoice {
             choice,
             len,
             blocks_left: self.coder.effort.reuse_blocks,
@@ -136,14 +135,8 @@ impl ColumnWriter {
         });
     }
 
-    /// Finds the best way to code `column`. Trials leave `text` and `out` as they were.
-    fn choose(
-        &mut self,
-        column: Column<'_>,
-        first_entry: usize,
-        text: &mut Text,
-        out: &mut Vec<u8>,
-    ) -> Choice {
+    /// Finds the best way to code `column`. Trials leave `target` as it was.
+    fn choose(&mut self, column: Column<'_>, first_entry: usize, target: &mut Target<'_>) -> Choice {
         let Self { values, coder, .. } = self;
         let deduplication = match coder.effort.trials {
             1 => values.worthwhile_deduplication(column, coder.effort.sample_len(column.spans.len())),
@@ -151,19 +144,18 @@ impl ColumnWriter {
         };
         values.identify(column, deduplication, column.spans.len());
         values.parse_if_numbers(column.block);
-        let mut choices = coder.choices(column.block, values, values.cells(column, first_entry));
+        let mut choices = coder.choices(column.block, values, values.cells(column, first_entry), target);
         let ceiling = 4.0 * choices[0].bits + 512.0;
         choices.truncate(coder.effort.trials);
         choices.retain(|choice| choice.bits <= ceiling);
         if choices.len() > 1 {
             for choice in &mut choices {
-                let (out_len, text_len) = (out.len(), text.len());
-                coder.write(*choice, column, values, first_entry, text, out);
+                let mark = target.mark();
+                coder.write(*choice, column, values, first_entry, target);
                 // The text is coded later, together with all the rest, so its size stays a guess.
-                let text_bits = entries::text_bits_of(text.since(text_len).of(text.padded()));
-                choice.bits = 8.0 * (out.len() - out_len) as f32 + text_bits;
-                out.truncate(out_len);
-                text.truncate(text_len);
+                let (bits, text) = target.sections.since(mark.0);
+                choice.bits = bits + entries::text_bits_of(text);
+                target.go_back(mark);
             }
             choices.sort_by(|a, b| a.bits.total_cmp(&b.bits));
         }

@@ -4,6 +4,8 @@
 //! between them are one. So are two with a `:` before at most two characters, as in a time but not
 //! before a port, and two with a `,` that comes two characters after a `:`, as before milliseconds.
 
+use super::syntax::Fields;
+use super::values::{Runs, quoted, take_values};
 use crate::bits::low_bits;
 use crate::cpu::Cpu;
 use crate::methods::lines::{HOLE, Span};
@@ -55,14 +57,14 @@ pub(crate) struct Masks {
     colons: Mask,
     commas: Mask,
     fields: Mask,
-    /// Whether all that stands between double quotes is a field.
-    takes_strings: bool,
+    kind: Fields,
+    runs: Vec<Runs>,
     #[cfg(target_arch = "x86_64")]
     wide: Option<crate::cpu::Avx512>,
 }
 
 impl Masks {
-    pub fn new(takes_strings: bool) -> Self {
+    pub fn new(kind: Fields) -> Self {
         let zeros = Mask([[0; 8]; WORDS + 2]);
         Self {
             digits: zeros,
@@ -71,14 +73,15 @@ impl Masks {
             colons: zeros,
             commas: zeros,
             fields: zeros,
-            takes_strings,
+            kind,
+            runs: vec![Runs::default(); if kind == Fields::Values { WORDS } else { 0 }],
             #[cfg(target_arch = "x86_64")]
             wide: crate::cpu::Avx512::detect(),
         }
     }
 
     /// Writes the start and the end of each field of `bytes[start..end]` to `edges`, and returns
-    /// twice their number. Up to 64 bytes past `end` are read, to no effect.
+    /// twice their number. Up to 65 bytes past `end` are read, to no effect.
     #[inline(always)]
     pub fn find_edges(
         &mut self,
@@ -97,10 +100,14 @@ impl Masks {
         }
         self.fields.set(count + 1, 0);
         self.find_fields(count);
-        if self.takes_strings {
-            self.add_strings(cpu, bytes, start, count);
-            self.joiners.set(count, self.joiners.word(count) & inside);
+        match self.kind {
+            Fields::Strings => self.add_strings(cpu, bytes, start, count),
+            Fields::Values => {
+                take_values(cpu, bytes, (start, end), &mut self.runs[..count], &mut self.joiners.0[1..=count])
+            }
+            Fields::Words | Fields::Cells(_) => {}
         }
+        self.joiners.set(count, self.joiners.word(count) & inside);
 
         for index in 1..count + 1 {
             self.fields.set(index, self.joiners.word(index) ^ self.joiners.behind(index, 1));
@@ -227,12 +234,7 @@ impl Masks {
         for word in 0..count {
             let quotes = positions_in_word(cpu, bytes, start + 64 * word, b'"');
             let newlines = positions_in_word(cpu, bytes, start + 64 * word, b'\n');
-            let mut quoted =
-                [1, 2, 4, 8, 16, 32].iter().fold(quotes, |parity, step| parity ^ parity << step) ^ open;
-            while quoted & newlines != 0 {
-                quoted ^= u64::MAX << (quoted & newlines).trailing_zeros();
-            }
-            open = (quoted >> 63).wrapping_neg();
+            let quoted = quoted(quotes, newlines, &mut open);
             self.joiners.set(word + 1, self.joiners.word(word + 1) | quoted & !quotes);
         }
     }
@@ -240,7 +242,7 @@ impl Masks {
 
 /// The bits of `runs` that are at or above one of `seeds` in their run: an addition carries them up.
 #[inline(always)]
-fn upwards(runs: u64, seeds: u64) -> u64 {
+pub(super) fn upwards(runs: u64, seeds: u64) -> u64 {
     (runs.wrapping_add(seeds) ^ runs | seeds) & runs
 }
 
@@ -275,10 +277,15 @@ pub(crate) fn write_positions<const GROUP: usize>(
     }
 }
 
-/// The places of the `HOLE`s in `span` of `text`, which is padded, counted from its start.
+/// The places of the `HOLE`s in `span` of `text`, which is padded, counted from its start. It may
+/// stop once it has more than `enough`.
 #[inline(always)]
-pub(crate) fn find_holes(cpu: impl Cpu, text: &[u8], span: Span, holes: &mut Vec<u16>) {
+pub(crate) fn find_holes(cpu: impl Cpu, text: &[u8], span: Span, enough: usize, holes: &mut Vec<u16>) {
+    let most = holes.len() + enough;
     for done in (0..span.len()).step_by(32) {
+        if holes.len() > most {
+            break;
+        }
         let found = cpu.positions_of(cpu.load(text, span.start() + done), HOLE);
         let mut found = low_bits(found.into(), (span.len() - done).min(32) as u32);
         while found != 0 {

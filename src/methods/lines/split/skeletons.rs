@@ -1,7 +1,8 @@
 //! Splits a block into lines and fields. A line's *skeleton* is the line with a `HOLE` for each field.
 
-use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, positions_in_word, write_positions};
-use super::survey::has_recurring_strings;
+use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, write_positions};
+use super::syntax::{Cuts, Fields, Syntax};
+use super::values::take_cells;
 use crate::buffer::sized;
 use crate::cpu::{Cpu, unchecked};
 use crate::methods::lines::interner::{Interner, Text, same_text};
@@ -10,6 +11,10 @@ use crate::methods::lz::hash;
 
 /// A line with more fields is taken as several lines.
 pub(crate) const MAX_FIELDS: usize = 64;
+
+/// The zeros before the skeletons of a stretch.
+const FRONT: usize = 64;
+const _: () = assert!(Cuts::LOOK_BEHIND <= FRONT);
 
 /// How many recent skeletons are tried before the interner.
 const RECENT: usize = 1024;
@@ -24,6 +29,8 @@ pub(crate) struct Skeleton {
     pub last_edges: u32,
     /// Bit `n` is set if field `n` is the same in all its lines.
     pub constant: u64,
+    /// Which part it is of a row of a table, which may be too wide for one skeleton.
+    pub piece: u32,
 }
 
 /// A block in lines and fields.
@@ -40,9 +47,12 @@ pub(crate) struct Split {
     pub holes: Vec<u16>,
     /// The skeletons of the current stretch, and where its lines end.
     stretch: Vec<u8>,
-    newlines: Vec<u32>,
+    line_ends: Vec<u32>,
     /// Where the edges of the next line start.
     next_edges: usize,
+    /// The [`Skeleton::piece`] of the next line.
+    piece: u32,
+    pub syntax: Syntax,
 }
 
 /// The field whose edges are at `at`.
@@ -52,46 +62,59 @@ pub(crate) fn field(cpu: impl Cpu, edges: &[u32], at: usize) -> Span {
     Span { start, len: cpu.get(edges, at + 1) - start }
 }
 
+/// How many bytes at the end of `text` may be the start of a field, unless they are very many.
+fn unfinished_word_len(text: &[u8]) -> usize {
+    let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b".-:".contains(byte);
+    text.iter().rev().take(text.len() / 8).position(|byte| !in_word(byte)).unwrap_or(0)
+}
+
 impl Split {
     /// Splits as much of `block` as makes at most `max_cells` lines and fields, and returns its
     /// length. The last [`PADDING`] bytes of `block` are no part of it.
     #[allow(unsafe_code)]
-    pub fn split(&mut self, block: &[u8], max_cells: usize) -> usize {
+    pub fn split(&mut self, block: &[u8], syntax: Syntax, max_cells: usize) -> usize {
         let len = block.len() - PADDING;
         self.lines.clear();
         self.skeletons.clear();
         self.holes.clear();
         self.interner.clear(len / 256);
         self.text.truncate(0);
-        self.next_edges = 0;
+        (self.syntax, self.next_edges, self.piece) = (syntax, 0, 0);
         self.edges.reserve((len / 8 + MAX_EDGES).saturating_sub(self.edges.len()));
-        let (mut masks, mut recent) = (Masks::new(has_recurring_strings(block)), [0; RECENT]);
+        let (mut masks, mut recent) = (Masks::new(syntax.fields), [0; RECENT]);
+        // Each byte can end a field or a line. In a table, or with cuts, it can end both.
+        let cells_per_byte =
+            if matches!(syntax.fields, Fields::Cells(_)) || syntax.cuts != Cuts::Never { 2 } else { 1 };
+        let most_room = if matches!(syntax.fields, Fields::Cells(_)) { STRETCH / 2 } else { STRETCH };
         let mut start = 0;
         // Each skeleton takes memory in every later step, so there is a limit to them too.
         while start < len && self.skeletons.len() < max_cells / 8 {
-            // Each byte can end a field or a line, and so can the end of the stretch.
-            let room = (max_cells - self.lines.len() - self.next_edges / 2).saturating_sub(1).min(STRETCH);
+            let cells_left = (max_cells - self.lines.len() - self.next_edges / 2).saturating_sub(1);
+            let room = (cells_left / cells_per_byte).min(most_room);
             let mut end = len.min(start + room);
             if end < len {
                 match memchr::memrchr(b'\n', &block[start..end]) {
                     Some(newline) => end = start + newline + 1,
-                    None if room < STRETCH.min(max_cells / 2) => break,
-                    None => {}
+                    None if room < most_room.min(max_cells / 4) => break,
+                    None => end -= unfinished_word_len(&block[start..end]),
                 }
             }
             sized(&mut self.edges, self.next_edges + MAX_EDGES);
-            sized(&mut self.stretch, STRETCH + 2 * PADDING);
-            sized(&mut self.newlines, MAX_EDGES);
-            // SAFETY: a stretch has at most one edge and one newline for each byte and one more,
-            // and its skeletons are no longer than it. The buffers just sized hold that and the
-            // overshoot of a group or a vector. `block` and `text` are padded for the same, and
-            // lines of one skeleton have equally many edges.
-            unsafe { unchecked!(|cpu| self.split_stretch(cpu, &mut masks, &mut recent, block, start, end)) };
-            start = end;
+            sized(&mut self.stretch, FRONT + STRETCH + 2 * PADDING);
+            sized(&mut self.line_ends, MAX_EDGES);
+            // SAFETY: a stretch has at most one edge and one line end for each byte and one more,
+            // and its skeletons are no longer than it; that of a table has twice as many, and half the
+            // length. The buffers just sized hold that and the overshoot of a group or a vector.
+            // `block` and `text` are padded for the same, and lines of one skeleton have equally many edges.
+            start = unsafe {
+                unchecked!(|cpu| self.split_stretch(cpu, &mut masks, &mut recent, block, start, end))
+            };
         }
         start
     }
 
+    /// Adds the lines of `block[start..end]`, and returns where they end. An unfinished line is left
+    /// for the next stretch unless it is the only one, so that where a line is cut depends on its text.
     #[inline(always)]
     fn split_stretch(
         &mut self,
@@ -101,25 +124,41 @@ impl Split {
         block: &[u8],
         start: usize,
         end: usize,
-    ) {
-        let edges = &mut self.edges[self.next_edges..];
-        let count = masks.find_edges(cpu, block, start, end, edges);
-        let len = masks.remove_fields(cpu, block, start, end, &edges[..count], &mut self.stretch);
+    ) -> usize {
+        let (edges, skeletons) = (&mut self.edges[self.next_edges..], &mut self.stretch[FRONT..]);
+        let (count, len) = if let Fields::Cells(separator) = self.syntax.fields {
+            take_cells(cpu, block, (start, end), separator, edges, skeletons)
+        } else {
+            let count = masks.find_edges(cpu, block, start, end, edges);
+            (count, masks.remove_fields(cpu, block, start, end, &edges[..count], skeletons))
+        };
+        let (last_edge, len) = (self.next_edges + count, FRONT + len);
 
         let mut lines = 0;
-        cpu.store(&mut self.stretch, len, [0; 64]);
-        for at in (0..len).step_by(64) {
-            let newlines = positions_in_word(cpu, &self.stretch, at, b'\n');
-            lines += write_positions::<2>(cpu, newlines, at + 1, &mut self.newlines, lines);
+        cpu.store(&mut self.stretch, len, [0; 96]);
+        for at in (FRONT..len).step_by(64) {
+            let ends = self.syntax.cuts.line_ends(cpu, &self.stretch, at);
+            lines += write_positions::<2>(cpu, ends, at + 1, &mut self.line_ends, lines);
         }
-        cpu.set(&mut self.newlines, lines, len as u32);
-        let mut at = 0;
+        cpu.set(&mut self.line_ends, lines, len as u32);
+        let is_unfinished = end + PADDING < block.len();
+        let mut at = FRONT;
         for line in 0..=lines {
-            let line_end = cpu.get(&self.newlines, line) as usize;
+            let line_end = cpu.get(&self.line_ends, line) as usize;
             while at < line_end {
+                if line == lines
+                    && is_unfinished
+                    && at > FRONT
+                    && last_edge - self.next_edges <= 2 * MAX_FIELDS
+                {
+                    let fields = self.edges[self.next_edges..last_edge].as_chunks::<2>().0;
+                    let field_bytes: u32 = fields.iter().map(|[start, end]| end - start).sum();
+                    return end - (len - at - fields.len() + field_bytes as usize);
+                }
                 at += self.add_line(cpu, block, recent, Span::new(at, line_end - at));
             }
         }
+        end
     }
 
     /// Adds the line whose skeleton is `span` of the stretch, or as much of it as has
@@ -140,15 +179,24 @@ impl Split {
             if is_guessed {
                 break *guess;
             }
-            let vacancy = match self.interner.find(cpu, self.text.padded(), &self.stretch, span) {
-                Ok(id) => break id,
-                Err(vacancy) => vacancy,
-            };
+            let vacancy =
+                match self.interner.find_salted(cpu, self.text.padded(), &self.stretch, span, self.piece) {
+                    Ok(id) => break id,
+                    Err(vacancy) => vacancy,
+                };
             let first_hole = self.holes.len();
-            find_holes(cpu, &self.stretch, span, &mut self.holes);
+            find_holes(cpu, &self.stretch, span, MAX_FIELDS, &mut self.holes);
             let fields = self.holes.len() - first_hole;
             if fields > MAX_FIELDS {
-                span.len = u32::from(self.holes[first_hole + MAX_FIELDS - 1]) + 1;
+                // The cut goes after a separator if there is one, which is outside quotes.
+                let [last, next] =
+                    [MAX_FIELDS - 1, MAX_FIELDS].map(|at| usize::from(self.holes[first_hole + at]));
+                let gap = &span.of(&self.stretch)[last + 1..next];
+                let kept = gap
+                    .iter()
+                    .position(|byte| b", \t;|".contains(byte))
+                    .map_or(gap.len().min(1), |at| at + 1);
+                span.len = (last + 1 + kept) as u32;
                 self.holes.truncate(first_hole);
                 continue;
             }
@@ -160,6 +208,7 @@ impl Split {
                 first_edges: edges,
                 last_edges: edges,
                 constant,
+                piece: self.piece,
             });
             break self.interner.insert(vacancy, self.text.push(span.of(&self.stretch)));
         };
@@ -179,7 +228,25 @@ impl Split {
         skeleton.lines += 1;
         skeleton.last_edges = self.next_edges as u32;
         self.next_edges += 2 * skeleton.holes.len();
+        if let Fields::Cells(_) = self.syntax.fields {
+            self.piece = if self.stretch[span.end() - 1] == b'\n' { 0 } else { self.piece + 1 };
+            *guess = u32::MAX;
+        }
         span.len()
+    }
+
+    /// Of the skeleton text in the later half of the lines, the share that no earlier line had.
+    pub fn novelty(&self) -> f32 {
+        let (earlier, later) = self.lines.split_at(self.lines.len() / 2);
+        let known = earlier.iter().max().map_or(0, |&id| id as usize + 1);
+        let all: usize = later.iter().map(|&id| self.interner.spans[id as usize].len()).sum();
+        let new: usize = self.interner.spans[known..].iter().map(|span| span.len()).sum();
+        new as f32 / all.max(1) as f32
+    }
+
+    pub fn newline_count(&self) -> usize {
+        let ended = (0..self.skeletons.len()).filter(|&id| self.text_of(id).ends_with(b"\n"));
+        ended.map(|id| self.skeletons[id].lines as usize).sum()
     }
 
     #[inline]

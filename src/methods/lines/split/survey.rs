@@ -1,46 +1,38 @@
 //! Quick looks at a few parts of the input, which decide how all of it is treated.
 
+use super::skeletons::Split;
+use super::syntax::{Cuts, Fields, Syntax};
 use crate::cpu::{Cpu, tuned};
 use crate::methods::lines::interner::hash_text;
-use crate::methods::lines::{HOLE, PADDING, Span};
+use crate::methods::lines::{END, HOLE, PADDING, Span, middle};
 
-/// Whether `bytes` is text in lines, most of which hold a digit, or some of which hold many.
+/// Whether `bytes` is text with enough digits in it to be worth a trial.
 pub(crate) fn looks_like_a_log(bytes: &[u8]) -> bool {
     const PLACES: usize = 8;
     const LOOK: usize = 1024;
-    const MIN_LINES: u32 = 3;
-    let (mut lines, mut with_digits, mut digits, mut markers, mut seen) = (0, 0, 0, 0, 0);
+    let (mut digits, mut markers, mut seen) = (0, 0, 0);
     tuned!(|cpu| for part in bytes.chunks(bytes.len().div_ceil(PLACES).max(LOOK)) {
-        let mut line_has_digit = false;
         for &chunk in part[..part.len().min(LOOK)].as_chunks::<32>().0 {
-            let (newlines, classes) = (cpu.positions_of(chunk, b'\n'), cpu.classify(chunk));
-            digits += classes.digits.count_ones();
-            // An addition carries each digit on to the next newline.
-            let (sum, carry) = (!newlines).carrying_add(classes.digits, line_has_digit);
-            line_has_digit = carry;
-            lines += newlines.count_ones();
-            with_digits += (sum & newlines).count_ones();
-            markers += (cpu.positions_of(chunk, 0) | cpu.positions_of(chunk, HOLE)).count_ones();
+            digits += cpu.classify(chunk).digits.count_ones();
+            markers += (cpu.positions_of(chunk, END) | cpu.positions_of(chunk, HOLE)).count_ones();
             seen += 32;
         }
     });
-    let has_numbers = 4 * with_digits >= 3 * lines || (4 * with_digits >= lines && digits >= seen / 12);
-    (lines >= MIN_LINES || digits >= seen / 12) && lines > 0 && has_numbers && markers <= seen / 256
+    // Random bytes have one marker in 128.
+    digits > seen / 100 && markers <= seen / 512
 }
 
-/// Whether much of `block`, which is padded, is long quoted strings that recur, as the requests and
+/// Whether much of `block`, which is padded and starts outside quotes, is long quoted strings that recur, as the requests and
 /// user agents of an access log do. Those are best taken whole, with the numbers in them.
-pub(crate) fn has_recurring_strings(block: &[u8]) -> bool {
+fn has_recurring_strings(block: &[u8]) -> bool {
     const STRINGS: usize = 384;
-    const MOST_BYTES: usize = 48 << 10;
     const MIN_MEAN_LEN: usize = 16;
-    let part = crate::methods::lines::middle(block.len() - PADDING, MOST_BYTES);
     let (mut seen, mut strings, mut repeats, mut quoted) = ([0; 1024], 0, 0, 0);
-    let (mut opened, mut in_line, mut end) = (None, false, part.start);
-    for at in memchr::memchr2_iter(b'"', b'\n', &block[part.clone()]).map(|at| part.start + at) {
+    let (mut opened, mut end) = (None, 0);
+    for at in memchr::memchr2_iter(b'"', b'\n', &block[..block.len() - PADDING]) {
         end = at;
         if block[at] == b'\n' {
-            (opened, in_line) = (None, true);
+            opened = None;
         } else if let Some(start) = opened.take() {
             let hash = tuned!(|cpu| hash_text(cpu, block, Span::new(start, at - start))) as u32;
             repeats += usize::from(std::mem::replace(&mut seen[hash as usize % 1024], hash) == hash);
@@ -48,9 +40,85 @@ pub(crate) fn has_recurring_strings(block: &[u8]) -> bool {
             if strings == STRINGS {
                 break;
             }
-        } else if in_line {
+        } else {
             opened = Some(at + 1);
         }
     }
-    quoted > MIN_MEAN_LEN * strings && 3 * quoted > end - part.start && 3 * repeats > strings
+    quoted > MIN_MEAN_LEN * strings && 3 * quoted > end && 3 * repeats > strings
+}
+
+/// Lines of this mean length are likely to hold several records each.
+const LONG_LINE_LEN: usize = 1500;
+/// With a smaller share of new skeletons, wildcards do better than a finer syntax.
+const MOSTLY_NEW: f32 = 0.6;
+const MIN_TABLE_WIDTH: usize = 12;
+
+/// The syntax that suits `block`, which is padded. Records are taken apart further only while a trial
+/// with `split` shows that most of them are still unlike all before.
+pub(crate) fn choose_syntax(split: &mut Split, block: &[u8]) -> Syntax {
+    let len = block.len() - PADDING;
+    let count = |text: &[u8], byte: u8| memchr::memchr_iter(byte, text).count();
+    let glance = &block[middle(len, 64 << 10)];
+    let mut line_len = glance.len() / (count(glance, b'\n') + 1);
+    let mut syntax = Syntax::default();
+    if line_len > LONG_LINE_LEN {
+        line_len = line_len.min(glance.len() / (memchr::memmem::find_iter(glance, b"}{").count() + 1));
+        syntax.cuts = if line_len > LONG_LINE_LEN { Cuts::Brackets } else { Cuts::Objects };
+    }
+    let part = middle(len, (32 * line_len).clamp(32 << 10, 256 << 10));
+    let start = record_start(&block[part.clone()]).map_or(part.start, |at| part.start + at);
+    let (sample, text) = (&block[start..part.end + PADDING], &block[start..part.end]);
+
+    let head = &text[..text.len().min(8 << 10)];
+    let json_keys = memchr::memmem::find_iter(head, b"\":").count();
+    let has_keys = 100 * json_keys.max(count(head, b'=')) > head.len();
+    if has_recurring_strings(sample) {
+        syntax.fields = if 100 * json_keys > head.len() { Fields::Values } else { Fields::Strings };
+    }
+    let finer = match table_separator(text) {
+        _ if has_keys => vec![
+            Syntax { fields: Fields::Values, ..syntax },
+            Syntax { fields: Fields::Values, cuts: Cuts::Keys },
+        ],
+        Some(separator) => vec![Syntax { fields: Fields::Cells(separator), cuts: Cuts::Never }],
+        None => return syntax,
+    };
+    let mut novelty = |syntax: Syntax| {
+        split.split(sample, syntax, sample.len());
+        split.novelty()
+    };
+    let mut least = novelty(syntax);
+    for choice in finer {
+        if least < MOSTLY_NEW {
+            break;
+        }
+        let share = novelty(choice);
+        if 3.0 * share < least {
+            (syntax, least) = (choice, share);
+        }
+    }
+    syntax
+}
+
+/// Where the first whole line or object of `text` starts, if that is early.
+fn record_start(text: &[u8]) -> Option<usize> {
+    let early = &text[..text.len() / 2];
+    let end = memchr::memchr(b'\n', early).or_else(|| memchr::memmem::find(early, b"}{"));
+    end.or_else(|| memchr::memmem::find(early, b"},")).map(|at| at + 1)
+}
+
+/// The separator that the first lines of `text` have equally many of, if they have many.
+fn table_separator(text: &[u8]) -> Option<u8> {
+    let ends: Vec<usize> = memchr::memchr_iter(b'\n', text).take(6).collect();
+    let lines = || ends.windows(2).map(|pair| &text[pair[0]..pair[1]]);
+    b"\t,;|".iter().copied().find(|&separator| {
+        let outside_quotes = |line: &[u8]| -> usize {
+            line.split(|&byte| byte == b'"')
+                .step_by(2)
+                .map(|part| memchr::memchr_iter(separator, part).count())
+                .sum()
+        };
+        let width = lines().next().map_or(0, outside_quotes);
+        width >= MIN_TABLE_WIDTH && lines().skip(1).all(|line| outside_quotes(line) == width)
+    })
 }

@@ -3,30 +3,30 @@
 //! A skeleton with its wildcards made holes is a *form*, which several skeletons may share. A form
 //! with its constant holes filled in, and a tag after each other hole, is a template.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
-
 use super::edges::find_holes;
+use super::names::Namer;
 use super::skeletons::Split;
+use super::syntax::Syntax;
+use super::tags::{ByName, SHARED_TAG, Tags};
 use super::wildcards::{Extent, Found, Wildcard};
 use crate::cpu::Cpu;
-use crate::methods::lines::interner::{Interner, Text, mix, same_text};
-use crate::methods::lines::{END, HOLE, Span, TAGS};
+use crate::methods::lines::interner::{Interner, Text, same_text};
+use crate::methods::lines::{END, HOLE, MAX_HOLES, Span, Tag};
 
-/// A column is named by this many bytes before its hole.
-const CONTEXT: usize = 8;
 /// A column with fewer values in a block does not pay for a coding of its own.
 const MIN_COLUMN_LEN: u32 = 64;
+/// One that has a tag keeps it down to this many, so that its templates stay the same.
+const MIN_KEPT_COLUMN_LEN: u32 = 16;
+/// A value this long may be an id, which stays a hole so that it can be recalled.
+const MIN_ID_LEN: usize = 16;
 /// A hole that is the same in this many lines of one form is filled in, whatever its column holds.
-const MIN_LINES_TO_FILL: u32 = 48;
-/// The column of all holes that have none of their own.
-const SHARED_TAG: u8 = 0;
+const MIN_LINES_TO_FILL: u32 = 32;
 
 /// Where the value of a hole is in a line, and the column that it goes to.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Slot {
     pub extent: Extent,
-    pub tag: u8,
+    pub tag: Tag,
 }
 
 /// What to do with each line of one skeleton.
@@ -40,6 +40,7 @@ pub(crate) struct Plan {
 }
 
 struct Form {
+    piece: u32,
     lines: u32,
     /// Of `holes`.
     holes: Span,
@@ -65,6 +66,8 @@ impl Values {
 struct Hole {
     /// In the text of its form.
     at: u16,
+    /// Its value in the first line.
+    first: Span,
     values: Values,
     column: u32,
     filled: bool,
@@ -74,25 +77,7 @@ struct Column {
     name: u64,
     values: Values,
     len: u32,
-    tag: u8,
-}
-
-/// A name is a hash already.
-#[derive(Default)]
-struct NameHasher(u64);
-
-impl Hasher for NameHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.0 = mix(self.0, byte.into()));
-    }
-
-    fn write_u64(&mut self, name: u64) {
-        self.0 = name;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
+    tag: Tag,
 }
 
 #[derive(Default)]
@@ -105,24 +90,17 @@ pub(crate) struct Templates {
     pub text: Text,
     /// How many values each column has.
     pub column_lens: Vec<u32>,
-    /// The tags that have passed to another column in this block.
-    pub new_tags: Vec<u8>,
+    pub tags: Tags,
     forms: Vec<Form>,
     form_text: Text,
     form_interner: Interner,
     holes: Vec<Hole>,
     places: Vec<u16>,
     columns: Vec<Column>,
-    column_by_name: HashMap<u64, u32, BuildHasherDefault<NameHasher>>,
-    /// The name that last had each tag. Keeping tags keeps templates the same from block to block.
-    tag_names: Vec<u64>,
+    column_by_name: ByName<u32>,
 }
 
 impl Templates {
-    pub fn restart(&mut self) {
-        self.tag_names.clear();
-    }
-
     #[inline(always)]
     pub fn plan(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, found: &Found) {
         self.plans.clear();
@@ -135,7 +113,7 @@ impl Templates {
         for skeleton in 0..split.skeletons.len() {
             self.add_skeleton(cpu, block, split, skeleton, found.list(skeleton, &mut room));
         }
-        self.name_columns(cpu, block);
+        self.name_columns(cpu, block, split.syntax);
         self.fill_constants(block);
         self.assign_tags();
         self.write_templates(cpu, block);
@@ -165,43 +143,52 @@ impl Templates {
             let fields_before = wildcards
                 .first()
                 .map_or(skeleton.holes.len(), |next| usize::from(next.extent.start.edge).div_ceil(2));
-            self.slots
-                .extend((field..fields_before).map(|field| Slot { extent: Extent::of_field(field), tag: 0 }));
+            self.slots.extend(
+                (field..fields_before).map(|field| Slot { extent: Extent::of_field(field), tag: SHARED_TAG }),
+            );
             let Some(wildcard) = wildcards.split_off_first() else { break };
             self.form_text.push(&text[copied..wildcard.start.into()]);
             self.form_text.push(&[HOLE]);
-            self.slots.push(Slot { extent: wildcard.extent, tag: 0 });
+            self.slots.push(Slot { extent: wildcard.extent, tag: SHARED_TAG });
             (copied, field) = (wildcard.end.into(), usize::from(wildcard.extent.end.edge).div_ceil(2));
         }
         self.form_text.push(&text[copied..]);
-        let form = self.form_text.intern_since(cpu, text_start, &mut self.form_interner);
+        let form = self.form_text.intern_since(cpu, text_start, skeleton.piece, &mut self.form_interner);
 
         let slots = Span::new(first_slot, self.slots.len() - first_slot);
         self.plans.push(Plan { template: form, slots, edges: 2 * skeleton.holes.len });
         let values = slots.of(&self.slots).iter().map(|slot| {
             let fields_before = |edge: u8| u64::MAX.unbounded_shr(64 - u32::from(edge).div_ceil(2));
             let inside = fields_before(slot.extent.end.edge) & !fields_before(slot.extent.start.edge);
-            if inside & !skeleton.constant == 0 {
-                Values::Constant(slot.extent.in_line(cpu, &split.edges, skeleton.first_edges as usize))
-            } else {
-                Values::Varied
-            }
+            let first = slot.extent.in_line(cpu, &split.edges, skeleton.first_edges as usize);
+            (first, if inside & !skeleton.constant == 0 { Values::Constant(first) } else { Values::Varied })
         });
         if let Some(form) = self.forms.get_mut(form as usize) {
             form.lines += skeleton.lines;
-            for (hole, values) in self.holes[form.holes.start()..].iter_mut().zip(values) {
+            for (hole, (_, values)) in self.holes[form.holes.start()..].iter_mut().zip(values) {
                 hole.values.merge(cpu, block, values);
             }
         } else {
-            self.forms.push(Form { lines: skeleton.lines, holes: Span::new(self.holes.len(), slots.len()) });
+            self.forms.push(Form {
+                lines: skeleton.lines,
+                piece: skeleton.piece,
+                holes: Span::new(self.holes.len(), slots.len()),
+            });
             let mut places = split.holes_of(id);
             if has_wildcards {
                 self.places.clear();
-                find_holes(cpu, self.form_text.padded(), self.form_text.since(text_start), &mut self.places);
+                find_holes(
+                    cpu,
+                    self.form_text.padded(),
+                    self.form_text.since(text_start),
+                    MAX_HOLES,
+                    &mut self.places,
+                );
                 places = &self.places;
             }
-            self.holes.extend(values.zip(places).map(|(values, &at)| Hole {
+            self.holes.extend(values.zip(places).map(|((first, values), &at)| Hole {
                 at,
+                first,
                 values,
                 column: 0,
                 filled: false,
@@ -209,29 +196,19 @@ impl Templates {
         }
     }
 
-    /// Names each hole by the text before it, so that a timestamp has one column in every template.
-    /// A short text says little, and the name of the hole before it is mixed in. Between tabs, what
-    /// counts is which tab.
+    /// Puts each hole in the column of its name.
     #[inline(always)]
-    fn name_columns(&mut self, cpu: impl Cpu, block: &[u8]) {
+    fn name_columns(&mut self, cpu: impl Cpu, block: &[u8], syntax: Syntax) {
         self.columns.clear();
         self.column_by_name.clear();
+        let text = self.form_text.padded();
         for (form, span) in self.forms.iter().zip(&self.form_interner.spans) {
-            let text = span.of(self.form_text.padded());
-            let (mut name, mut tabs, mut start) = (0, 0, 0);
-            let has_tabs = memchr::memchr(b'\t', text).is_some();
+            let (mut namer, mut start) = (Namer::new(syntax, form.piece), span.start());
+            let has_tabs = memchr::memchr(b'\t', span.of(text)).is_some();
             for hole in &mut self.holes[form.holes.start()..form.holes.end()] {
-                let mut gap = &text[start..hole.at.into()];
-                start = usize::from(hole.at) + 1;
-                if has_tabs && let Some(tab) = gap.iter().rposition(|&byte| byte == b'\t') {
-                    tabs += gap.iter().filter(|&&byte| byte == b'\t').count() as u64;
-                    (name, gap) = (tabs, &gap[tab + 1..]);
-                }
-                let len = gap.len().min(CONTEXT);
-                let context =
-                    cpu.load_u64(self.form_text.padded(), span.start() + usize::from(hole.at) - len);
-                let context = context.unbounded_shl(8 * (CONTEXT - len) as u32);
-                name = mix(if gap.len() < CONTEXT { name } else { 0 }, context);
+                let gap = Span::new(start, span.start() + usize::from(hole.at) - start);
+                start = gap.end() + 1;
+                let name = namer.next(cpu, text, gap, has_tabs, block, hole.first);
                 hole.column = *self.column_by_name.entry(name).or_insert(self.columns.len() as u32);
                 match self.columns.get_mut(hole.column as usize) {
                     Some(column) => {
@@ -256,7 +233,7 @@ impl Templates {
                 let column = &self.columns[hole.column as usize];
                 let Values::Constant(value) = hole.values else { continue };
                 let pays = form.lines >= MIN_LINES_TO_FILL
-                    || column.len < MIN_COLUMN_LEN
+                    || column.len < MIN_COLUMN_LEN && value.len() < MIN_ID_LEN
                     || matches!(column.values, Values::Constant(_));
                 hole.filled = pays && value.of(block).iter().all(|&byte| byte > HOLE);
             }
@@ -268,29 +245,18 @@ impl Templates {
         }
     }
 
-    /// Gives the longest columns a tag each, the one that they had before if they had one.
+    /// Gives a tag to each column that pays for one. The longest come first, for the shortest tags.
     fn assign_tags(&mut self) {
-        let mut owners: Vec<&mut Column> =
-            self.columns.iter_mut().filter(|column| column.len >= MIN_COLUMN_LEN).collect();
-        owners.sort_by_key(|column| std::cmp::Reverse(column.len));
-        owners.truncate(TAGS - 1);
-        self.tag_names.resize(TAGS, 0);
-        self.new_tags.clear();
-        let mut taken = [false; TAGS];
-        for column in &mut owners {
-            column.tag = self
-                .tag_names
-                .iter()
-                .position(|&name| name == column.name)
-                .map_or(SHARED_TAG, |tag| tag as u8);
-            taken[usize::from(column.tag)] = true;
+        let mut untagged = Vec::new();
+        for column in self.columns.iter_mut().filter(|column| column.len >= MIN_KEPT_COLUMN_LEN) {
+            match self.tags.get(column.name) {
+                Some(tag) => column.tag = tag,
+                None if column.len >= MIN_COLUMN_LEN => untagged.push(column),
+                None => {}
+            }
         }
-        let mut free: Vec<usize> = (1..TAGS).filter(|&tag| !taken[tag]).collect();
-        free.sort_by_key(|&tag| self.tag_names[tag] != 0);
-        for (column, tag) in owners.into_iter().filter(|column| column.tag == SHARED_TAG).zip(free) {
-            (column.tag, self.tag_names[tag]) = (tag as u8, column.name);
-            self.new_tags.push(column.tag);
-        }
+        untagged.sort_by_key(|column| std::cmp::Reverse(column.len));
+        untagged.into_iter().for_each(|column| column.tag = self.tags.assign(column.name));
     }
 
     #[inline(always)]
@@ -309,7 +275,10 @@ impl Templates {
                 copied = usize::from(hole.at) + 1;
                 match hole.values {
                     Values::Constant(value) if hole.filled => self.text.push_padded(cpu, block, value),
-                    _ => self.text.push(&[HOLE, self.columns[hole.column as usize].tag]),
+                    _ => {
+                        let ([first, second], len) = self.columns[hole.column as usize].tag.to_bytes();
+                        self.text.push_first([HOLE, first, second], 1 + len)
+                    }
                 };
             }
             self.text.push(&text[copied..]);
@@ -323,7 +292,7 @@ impl Templates {
     /// Drops the slots that were filled in, and tags and counts the others.
     fn finish_plans(&mut self, split: &Split) {
         self.column_lens.clear();
-        self.column_lens.resize(TAGS, 0);
+        self.column_lens.resize(self.tags.len(), 0);
         let mut kept = 0;
         for (plan, skeleton) in self.plans.iter_mut().zip(&split.skeletons) {
             let first = kept;
@@ -331,7 +300,7 @@ impl Templates {
             for (hole, slot) in holes.iter().zip(plan.slots.start()..).filter(|(hole, _)| !hole.filled) {
                 let tag = self.columns[hole.column as usize].tag;
                 self.slots[kept] = Slot { tag, ..self.slots[slot] };
-                self.column_lens[usize::from(tag)] += skeleton.lines;
+                self.column_lens[tag.index()] += skeleton.lines;
                 kept += 1;
             }
             plan.slots = Span::new(first, kept - first);

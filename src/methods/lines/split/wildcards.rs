@@ -22,15 +22,7 @@ const MAX_WILDCARDS: usize = 32;
 /// How many bytes after a word must agree.
 const FOLLOWING: usize = 3;
 
-static ENDS_WORD: [bool; 256] = {
-    let (mut table, delimiters) = ([false; 256], b" \t\r\n\"'`=,;|()[]{}<>");
-    let mut index = 0;
-    while index < delimiters.len() {
-        table[delimiters[index] as usize] = true;
-        index += 1;
-    }
-    table
-};
+static ENDS_WORD: [bool; 256] = super::byte_set(b" \t\r\n\"'`=,;|()[]{}<>");
 
 /// A point in a line: `offset` bytes from one of its edges.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,56 +1,66 @@
 //! A payload to its block of lines. The decoder parses no log: it renders columns and copies text.
 
+use super::additions::{Additions, Bounds};
 use super::layout::{Budget, Layout};
 use super::render::{Cells, render};
-use crate::buffer::{filled, reserve, sized};
-use crate::fault::{Decoded, Fault, ensure};
+use crate::buffer::{filled, sized};
+use crate::fault::{Decoded, ensure};
 use crate::ledger::Ledger;
+use crate::methods::Version;
 use crate::methods::lines::columns::{ColumnReader, Store};
-use crate::methods::lines::{FORGET, PADDING, Place, TAGS, TEXT_PIECE, max_cells, max_text};
-
-use crate::methods::lz::History;
+use crate::methods::lines::{Place, Tag, max_templates};
 use crate::payload::Payload;
 
 #[derive(Default)]
-pub(crate) struct LineDecoder {
-    store: Store,
-    layout: Layout,
+pub(crate) struct BlockReader {
+    pub store: Store,
+    pub layout: Layout,
+    additions: Additions,
     columns: ColumnReader,
     /// A cell that holds 0, then the template of each line.
     line_ids: Vec<u32>,
     row: Vec<u32>,
 }
 
-impl LineDecoder {
-    pub fn restart(&mut self) {
-        self.store.unread = 0..0;
+impl BlockReader {
+    /// Empties the dictionary.
+    pub fn forget(&mut self) {
+        self.store.forget();
         self.layout.forget();
     }
 
-    /// Fills all of `out` but its last [`PADDING`] bytes.
-    pub fn decode(&mut self, payload: &mut Payload<'_>, block_limit: usize, out: &mut [u8]) -> Decoded<()> {
-        let len = out.len() - PADDING;
-        match payload.byte()? {
-            0 => {}
-            FORGET => self.restart(),
-            _ => return Err(Fault::Unsupported("an unknown flag of the line model")),
-        }
-        self.read_text(payload, block_limit, len)?;
-        let cell_count = self.read_lines(payload, block_limit, len)?;
-
-        let mut waiting: [bool; TAGS] = std::array::from_fn(|tag| self.layout.columns[tag].len > 0);
-        for _ in 0..waiting.iter().filter(|&&waits| waits).count() {
-            let before = payload.rest().len();
-            let tag = payload.byte()?;
-            ensure(std::mem::take(&mut waiting[usize::from(tag)]), "a column is repeated, or has no cells")?;
-            let places = self.layout.columns[usize::from(tag)].of(&self.layout.places);
-            self.columns.read(payload, places, &mut self.row[..cell_count], &mut self.store)?;
-            let stored = before - payload.rest().len();
+    /// Reads a payload from what it adds to the dictionary on, and fills all of `out` but its padding.
+    pub fn read(&mut self, payload: &mut Payload<'_>, bounds: Bounds, out: &mut [u8]) -> Decoded<()> {
+        self.additions.read(payload, bounds, &mut self.columns, &mut self.store)?;
+        self.store.unread = self.additions.templates.clone();
+        let mut entries = if bounds.version == Version::One { &[] } else { payload.counted_bytes()? };
+        let cell_count = self.read_lines(payload, bounds)?;
+        let column_count = self.layout.columns.iter().filter(|cells| cells.len > 0).count();
+        ensure(
+            bounds.version == Version::One || column_count == self.additions.columns.len(),
+            "a block has not as many columns as it says",
+        )?;
+        for index in 0..column_count {
+            let before = payload.rest().len() + entries.len();
+            let tag = Tag::read(bounds.version, payload)?;
+            let cells = self.layout.columns.get_mut(tag.index()).map(std::mem::take).unwrap_or_default();
+            ensure(cells.len > 0, "a column is repeated, or has no cells")?;
+            let (places, row) = (cells.of(&self.layout.places), &mut self.row[..cell_count]);
+            let (Additions { columns, stored, shapes, .. }, store) = (&self.additions, &mut self.store);
+            let column = self.columns.read_column_cells(payload, places, row)?;
+            match columns.get(index) {
+                Some(&added) => payload.within(&mut entries, |payload| {
+                    self.columns.read_entries(payload, column, added, shapes, store)
+                })?,
+                None => self.columns.read_format_1_entries(payload, column, store)?,
+            }
+            let stored = stored.get(index).unwrap_or(&0) + before - payload.rest().len() - entries.len();
             if let Some(ledger) = &mut payload.ledger {
                 ledger.note_column(self.column_name(places[places.len() / 2]), places.len(), stored);
             }
         }
         ensure(self.store.unread.is_empty(), "some of a block's text is not used")?;
+        ensure(entries.is_empty(), "bytes are left over after a block's entries")?;
         if let Some(ledger) = &mut payload.ledger {
             self.note_templates(ledger);
         }
@@ -64,28 +74,9 @@ impl LineDecoder {
         render(cells, out)
     }
 
-    /// Adds the block's new text to the dictionary.
-    fn read_text(&mut self, payload: &mut Payload<'_>, block_limit: usize, len: usize) -> Decoded<()> {
-        let start = self.store.unread.end;
-        // At worst every byte is a line of its own, in a hole of a new template.
-        let most = (max_text(block_limit) - start).min(5 * len);
-        let end = start + payload.count(most, "a block has too much text")?;
-        reserve(&mut self.store.bytes, end + len + PADDING);
-        sized(&mut self.store.bytes, end + PADDING);
-        let mut text = Payload::new(payload.rest());
-        for at in (start..end).step_by(TEXT_PIECE) {
-            let history = History::linear(&mut self.store.bytes, at, TEXT_PIECE.min(end - at));
-            self.columns.lists.arrays.sequences.read(&mut text, history)?;
-        }
-        let stored = payload.bytes(payload.rest().len() - text.rest().len())?.len();
-        payload.note("template and entry text", "lz", end - start, stored);
-        (self.store.unread, self.store.rendered, self.store.limit) = (start..end, end, end + len);
-        Ok(())
-    }
-
     /// Reads each line's template, lays out the row, and returns its length.
-    fn read_lines(&mut self, payload: &mut Payload<'_>, block_limit: usize, len: usize) -> Decoded<usize> {
-        let budget = Budget { cells: max_cells(block_limit).min(2 * len), bytes: len };
+    fn read_lines(&mut self, payload: &mut Payload<'_>, bounds: Bounds) -> Decoded<usize> {
+        let budget = Budget { cells: bounds.most_cells(), bytes: bounds.len };
         let count = payload.count(budget.cells, "a block has too many cells")?;
         ensure(count > 0, "a block has no lines")?;
         let places = sized(&mut self.layout.places, count);
@@ -98,11 +89,11 @@ impl LineDecoder {
             0..self.layout.starts.len(),
             line_ids,
         )?;
-        ensure(total <= max_cells(block_limit), "the dictionary has too many templates")?;
+        ensure(total <= max_templates(bounds.block_limit), "the dictionary has too many templates")?;
 
         let (line_ids, Store { bytes, unread, .. }) = (&line_ids[1..], &mut self.store);
         let cell_count =
-            self.layout.read_templates(line_ids, total, bytes, &mut unread.start, unread.end, budget)?;
+            self.layout.read_templates(bounds.version, line_ids, total, bytes, unread, budget)?;
         self.layout.place_cells(line_ids, cell_count, &mut self.row);
         let Layout { parts, used, .. } = &self.layout;
         self.columns.start(parts, used, cell_count);

@@ -1,0 +1,108 @@
+//! A block of lines to its payload.
+
+use super::block::BlockWriter;
+use super::dictionary::Dictionary;
+use super::split::{choose_syntax, looks_like_a_log};
+use super::wrapping::{Unwrapper, Wrapping};
+use super::{FORGET, LineEffort, PADDING};
+use crate::payload::put_count;
+
+pub(crate) struct LineEncoder {
+    dictionary: Dictionary,
+    long: BlockWriter,
+    unwrapper: Unwrapper,
+}
+
+impl LineEncoder {
+    /// An encoder for blocks of up to `block_len` bytes, in a stream that allows `block_limit`.
+    pub fn new(effort: LineEffort, block_len: usize, block_limit: usize) -> Self {
+        Self {
+            dictionary: Dictionary::new(block_limit),
+            long: BlockWriter::new(effort, block_len, block_limit),
+            unwrapper: Unwrapper::default(),
+        }
+    }
+
+    /// Takes back what the last payload added to the dictionary. This must follow one that is not sent.
+    pub fn undo(&mut self) {
+        self.dictionary.undo();
+        self.long.restart();
+    }
+
+    pub fn restart(&mut self) {
+        self.dictionary.is_void = true;
+        self.long.restart();
+    }
+
+    /// Whether `bytes` seem to be a log, in any wrapping.
+    pub fn may_suit(&mut self, bytes: &[u8]) -> bool {
+        const SAMPLE_LEN: usize = 32 << 10;
+        match Wrapping::of(bytes) {
+            Wrapping::None => looks_like_a_log(bytes),
+            wrapping => {
+                let start = (bytes.len().saturating_sub(SAMPLE_LEN) / 2) & !1;
+                let sample = &bytes[start..bytes.len().min(start + SAMPLE_LEN)];
+                let text = self.unwrapper.unwrap(wrapping, sample);
+                let text = &text[..text.len() - PADDING];
+                4 * text.len() > sample.len() && looks_like_a_log(text)
+            }
+        }
+    }
+
+    /// Whether most lines near the end of `block`, less its padding, are like earlier ones.
+    pub fn has_few_templates(&mut self, block: &[u8]) -> bool {
+        const SAMPLE_LEN: usize = 32 << 10;
+        let (split, bytes) = (&mut self.long.planner.split, &block[..block.len() - PADDING]);
+        let text = match Wrapping::of(bytes) {
+            Wrapping::None => block,
+            wrapping => self.unwrapper.unwrap(wrapping, bytes),
+        };
+        let (syntax, sample) = (choose_syntax(split, text), &text[text.len().saturating_sub(SAMPLE_LEN)..]);
+        split.split(sample, syntax, sample.len());
+        split.novelty() < 0.5
+    }
+
+    /// Appends the payload for the start of `block`, less its padding, and returns its length. That is all of it, but for an
+    /// unfinished line if `more_follows`, and unless it would be too many cells. A block with no text has no payload.
+    pub fn encode(&mut self, block: &[u8], more_follows: bool, out: &mut Vec<u8>) -> Option<usize> {
+        let Self { dictionary, long, unwrapper } = self;
+        dictionary.start_block();
+        let bytes = &block[..block.len() - PADDING];
+        let wrapping = Wrapping::of(bytes);
+        let text = if wrapping == Wrapping::None {
+            block
+        } else {
+            unwrapper.unwrap(wrapping, bytes);
+            unwrapper.text()
+        };
+        let mut len = text.len() - PADDING;
+        if more_follows && let Some(last) = memchr::memrchr(b'\n', &text[len / 2..len]) {
+            len = len / 2 + last + 1;
+        }
+        let syntax = choose_syntax(&mut long.planner.split, &text[..len + PADDING]);
+        loop {
+            let taken = long.split(&text[..len + PADDING], syntax);
+            len = unwrapper.boundary(wrapping, taken);
+            if len == taken {
+                break;
+            }
+        }
+        let covered = unwrapper.wrapped_len(wrapping, len);
+        if len == 0 || len > covered {
+            return None;
+        }
+        let forgets = dictionary.make_room(long.plan(text, len));
+        if forgets {
+            long.forget_text();
+        }
+        let newlines = match wrapping {
+            Wrapping::None => long.planner.split.newline_count(),
+            _ => memchr::memchr_iter(b'\n', &block[..covered]).count(),
+        };
+        out.push(wrapping.flags() | if forgets { FORGET } else { 0 });
+        put_count(out, newlines);
+        unwrapper.write(wrapping, block, len, out);
+        long.write(if wrapping == Wrapping::None { block } else { unwrapper.text() }, dictionary, out);
+        Some(covered)
+    }
+}
