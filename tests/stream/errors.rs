@@ -11,10 +11,10 @@ use crate::support::{Faulty, drain, refusal};
 #[test]
 fn foreign_newer_and_damaged_headers_are_told_apart() {
     let mut damaged = compress(b"text");
-    damaged[4] = 2;
+    damaged[4] = 3;
     assert_eq!(refusal(b"plain text"), (NotThisFormat, 0));
     assert_eq!(refusal(b"\x1F"), (NotThisFormat, 0));
-    assert_eq!(refusal(&header(2, 0, LARGEST)), (Unsupported, 0));
+    assert_eq!(refusal(&header(3, 0, LARGEST)), (Unsupported, 0));
     assert_eq!(refusal(&damaged), (ChecksumMismatch, 0));
     assert!(is_compressed(&damaged) && !is_compressed(&damaged[..3]));
 }

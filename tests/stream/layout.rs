@@ -19,7 +19,7 @@ fn the_example_in_the_specification_is_what_the_encoder_writes() {
 #[test]
 fn an_empty_stream_takes_24_bytes() {
     let packed = compress(b"");
-    assert_eq!((packed.len(), &packed), (24, &Craft::new(packed[6]).end()));
+    assert_eq!((packed.len(), &packed), (24, &[header(2, 0, packed[6]), end_marker(&[0, 11, 0])].concat()));
 }
 
 #[test]
