@@ -1,0 +1,35 @@
+"""Streaming compression for logs.
+
+>>> import huffstream
+>>> huffstream.decompress(huffstream.compress(b"GET /index.html 200"))
+b'GET /index.html 200'
+
+`open`, `compress` and `decompress` work as those of `gzip` do. `tail`, `split`, `plan` and `search` read
+only what they need of a file, which may be on object storage. fsspec, and so pandas and Dask, know the
+protocol `huff::`, and Spark knows the format `huff`.
+"""
+
+from ._errors import CorruptError, HuffError, LimitError, NotHuffError, TruncatedError, UnsupportedError
+from ._files import compress, decompress, open
+from ._native import VERSION as __version__
+from ._parts import Part, plan, split, tail
+from ._search import Match, search
+
+__all__ = [
+    "CorruptError",
+    "HuffError",
+    "LimitError",
+    "Match",
+    "NotHuffError",
+    "Part",
+    "TruncatedError",
+    "UnsupportedError",
+    "__version__",
+    "compress",
+    "decompress",
+    "open",
+    "plan",
+    "search",
+    "split",
+    "tail",
+]

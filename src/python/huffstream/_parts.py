@@ -1,0 +1,147 @@
+"""Some of a file's lines: its tail, or one worker's share."""
+
+from __future__ import annotations
+
+import io
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, overload
+
+from . import _native
+from ._io import buffered
+from ._remote import Cut, File, Layout, Remote, StorageOptions, locate
+
+DEFAULT_PART_SIZE = 128 << 20
+
+
+@dataclass(frozen=True, repr=False)
+class Part:
+    """A run of whole lines of a file, made by `plan`.
+
+    It knows which bytes to fetch, and unless it is of a file object it can be pickled and sent to a worker.
+    """
+
+    _remote: Remote
+    _start: Cut
+    _end: Cut
+    _last: Cut
+    _finished: bool
+
+    @property
+    def name(self) -> str:
+        """The path or URL of the file."""
+        return self._remote.name
+
+    @property
+    def size(self) -> int:
+        """The decoded size, to within a line at each end."""
+        return self._end.decoded - self._start.decoded
+
+    def __repr__(self) -> str:
+        return f"<huffstream.Part {self._start.decoded}:{self._end.decoded} of {self.name!r}>"
+
+    @overload
+    def open(self, mode: Literal["r", "rb"] = "rb") -> io.BufferedReader: ...
+    @overload
+    def open(
+        self,
+        mode: Literal["rt"],
+        *,
+        encoding: str | None = None,
+        errors: str | None = None,
+        newline: str | None = None,
+    ) -> io.TextIOWrapper: ...
+    def open(
+        self,
+        mode: str = "rb",
+        *,
+        encoding: str | None = None,
+        errors: str | None = None,
+        newline: str | None = None,
+    ) -> io.BufferedReader | io.TextIOWrapper:
+        """Opens the part for reading, from its start to its end."""
+        if mode not in ("r", "rb", "rt"):
+            raise ValueError(f"invalid mode: {mode!r}")
+        if mode != "rt" and (encoding, errors, newline) != (None, None, None):
+            raise ValueError("encoding, errors and newline are not supported in binary mode")
+        binary = buffered(_native.Reader.of_part(self, self.name), self.name, seekable=False)
+        return (
+            io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline) if mode == "rt" else binary
+        )
+
+
+def _boundary(layout: Layout, index: int, count: int) -> Cut:
+    """The cut that is nearest to where part `index` of `count` even ones would begin."""
+    cuts = layout.cuts
+    if index in (0, count):
+        return cuts[-1] if index else cuts[0]
+    ideal = layout.decoded_size * index // count
+    after = bisect_left(cuts, ideal, key=lambda cut: cut.decoded)
+    nearest = min(cuts[max(after - 1, 0) : after + 1], key=lambda cut: abs(cut.decoded - ideal))
+    # Empty streams put several cuts at one position. All who mean that position must take the same one.
+    if nearest.decoded == layout.decoded_size:
+        return cuts[-1]
+    return cuts[bisect_left(cuts, nearest.decoded, key=lambda cut: cut.decoded)]
+
+
+def _part(layout: Layout, start: Cut, end: Cut) -> Part:
+    return Part(layout.remote, start, end, layout.cuts[-1], layout.finished)
+
+
+def parts_of(layout: Layout, part_size: int) -> list[Part]:
+    boundaries = [layout.cuts[0]]
+    for cut in layout.cuts:
+        if boundaries[-1].decoded + part_size <= cut.decoded < layout.decoded_size:
+            boundaries.append(cut)
+    return [_part(layout, start, end) for start, end in pairwise([*boundaries, layout.cuts[-1]])]
+
+
+def plan(
+    file: File,
+    part_size: int = DEFAULT_PART_SIZE,
+    *,
+    allow_unfinished: bool = False,
+    storage_options: StorageOptions = None,
+) -> list[Part]:
+    """Cuts a file into parts of about `part_size` decoded bytes, as far as its segments allow.
+
+    The parts hold whole lines, and in order they are exactly the decoded file. `file` is a path, a
+    seekable file object or an fsspec URL, to which `storage_options` apply. A file with no end marker
+    raises `TruncatedError`, unless `allow_unfinished` is set: then it ends with its last whole block.
+    """
+    if part_size < 1:
+        raise ValueError("part_size must be positive")
+    return parts_of(Layout.survey(locate(file, storage_options), allow_unfinished), part_size)
+
+
+def split(
+    file: File,
+    index: int,
+    count: int,
+    *,
+    allow_unfinished: bool = False,
+    storage_options: StorageOptions = None,
+) -> Part:
+    """Returns part `index`, counted from 0, of `count` parts. Some are empty if segments are few.
+
+    The parts are worked out from the file alone, so workers need no coordination as long as it does not
+    change. The other arguments are those of `plan`.
+    """
+    if not 0 <= index < count:
+        raise ValueError("index must be at least 0 and below count")
+    layout = Layout.survey(locate(file, storage_options), allow_unfinished)
+    return _part(layout, _boundary(layout, index, count), _boundary(layout, index + 1, count))
+
+
+def tail(
+    file: File, lines: int = 10, *, allow_unfinished: bool = False, storage_options: StorageOptions = None
+) -> list[bytes]:
+    """Returns the last `lines` lines with their line ends, and decodes only the segments that hold them.
+
+    The other arguments are those of `plan`.
+    """
+    if lines < 0:
+        raise ValueError("lines must not be negative")
+    remote = locate(file, storage_options)
+    return io.BytesIO(_native.tail(remote, remote.name, lines, allow_unfinished)).readlines()
