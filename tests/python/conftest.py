@@ -1,0 +1,99 @@
+import os
+import subprocess
+import threading
+from collections import namedtuple
+from itertools import count
+from pathlib import Path
+
+import pytest
+
+import huffstream
+from logs import SEGMENT, make_log
+
+# No client may look for credentials anywhere, in this process or in a worker that it starts.
+for name in [name for name in os.environ if name.startswith("AWS_")]:
+    del os.environ[name]
+os.environ.update(
+    AWS_EC2_METADATA_DISABLED="true", AWS_CONFIG_FILE=os.devnull, AWS_SHARED_CREDENTIALS_FILE=os.devnull
+)
+
+Request = namedtuple("Request", "method length")
+
+
+@pytest.fixture(scope="session")
+def log():
+    return make_log(30_000)
+
+
+@pytest.fixture(scope="session")
+def packed(log):
+    return huffstream.compress(log, segment_size=SEGMENT)
+
+
+@pytest.fixture
+def path(tmp_path, packed):
+    path = tmp_path / "app.log.huf"
+    path.write_bytes(packed)
+    return path
+
+
+@pytest.fixture(scope="session")
+def huff():
+    """Runs the command that $HUFF names, or else the one that cargo builds."""
+    manifest = Path(__file__).parents[2] / "Cargo.toml"
+    cargo = ["cargo", "run", "--quiet", "--manifest-path", manifest, "--bin", "huff", "--"]
+    command = [os.environ["HUFF"]] if "HUFF" in os.environ else cargo
+
+    def run(*args, stdin=b""):
+        return subprocess.run([*command, *args], input=stdin, stdout=subprocess.PIPE, check=True).stdout
+
+    return run
+
+
+class Store:
+    """moto's S3 server on loopback, with a record of what it is asked for."""
+
+    def __init__(self):
+        import s3fs
+        from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
+        from werkzeug.serving import make_server
+
+        self.requests = []
+        self._names = count()
+        self._app = DomainDispatcherApplication(create_backend_app)
+        self.server = make_server("127.0.0.1", 0, self._serve, threaded=True)
+        threading.Thread(target=self.server.serve_forever, daemon=True).start()
+        self.options = {
+            "endpoint_url": f"http://127.0.0.1:{self.server.port}",
+            "key": "test",
+            "secret": "test",
+        }
+        self.fs = s3fs.S3FileSystem(**self.options)
+        self.fs.mkdir("logs")
+
+    def _serve(self, environ, start_response):
+        def record(status, headers, *rest):
+            method = environ["REQUEST_METHOD"]
+            length = int(dict(headers).get("Content-Length", 0)) if method == "GET" else 0
+            self.requests.append(Request(method, length))
+            return start_response(status, headers, *rest)
+
+        return self._app(environ, record)
+
+    def put(self, data):
+        url = f"s3://logs/{next(self._names)}/app.log.huf"
+        self.fs.pipe_file(url, data)
+        self.take()
+        return url
+
+    def take(self):
+        """The number of requests since the last call, and the bytes that they fetched."""
+        requests, self.requests = self.requests, []
+        return len(requests), sum(request.length for request in requests)
+
+
+@pytest.fixture(scope="session")
+def s3():
+    store = Store()
+    yield store
+    store.server.shutdown()
