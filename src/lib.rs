@@ -67,6 +67,8 @@ mod ledger;
 mod methods;
 mod options;
 mod payload;
+#[cfg(feature = "python")]
+mod python;
 pub mod report;
 #[cfg(feature = "search")]
 pub mod search;

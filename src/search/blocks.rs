@@ -71,7 +71,8 @@ impl<R> Blocks<R> {
         self.ending
     }
 
-    fn jump(&mut self, point: Point) {
+    /// Gets ready for a source that is at `point`.
+    pub(crate) fn jump(&mut self, point: Point) {
         self.decoder.jump(point);
         self.inbox.jump(point.in_file.compressed);
         (self.at_end, self.at_line_start, self.stop) = (false, true, None);
