@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Read};
-use std::ops::Range;
+use std::sync::Arc;
 
 use super::segments::Segments;
 use super::source::{Permit, Piece, Source};
@@ -33,9 +33,15 @@ pub struct Blocks<R> {
     /// Whether the pieces so far end with a whole line.
     at_line_start: bool,
     allow_unfinished: bool,
-    /// The segments of the file, and the first that it may stop before.
-    stop: Option<(Segments, usize)>,
+    stops: Option<Stops>,
     ending: Ending,
+}
+
+/// The reading may stop before any of the segments in `cuts[next..]`.
+struct Stops {
+    segments: Segments,
+    cuts: Arc<[usize]>,
+    next: usize,
 }
 
 impl<R> Blocks<R> {
@@ -48,7 +54,7 @@ impl<R> Blocks<R> {
             at_end: false,
             at_line_start: true,
             allow_unfinished,
-            stop: None,
+            stops: None,
             ending: Ending::Input,
         }
     }
@@ -59,11 +65,12 @@ impl<R> Blocks<R> {
         self.jump(Point::default());
     }
 
-    /// Narrows the reading to `range` of the `segments`, given that the source is at the first of them.
-    /// If a line runs on past the last, so does the reading, to the next segment that begins a line.
-    pub fn narrow(&mut self, segments: &Segments, range: Range<usize>) {
-        self.jump(segments.point(range.start));
-        self.stop = Some((segments.clone(), range.end));
+    /// Narrows the reading to the segments from `first`, where the source is, up to the next of `cuts`, which
+    /// are in order. If a line runs on past that, so does the reading, to the next cut that begins a line.
+    pub fn narrow(&mut self, segments: &Segments, first: usize, cuts: Arc<[usize]>) {
+        self.jump(segments.point(first));
+        let next = cuts.partition_point(|&cut| cut <= first);
+        self.stops = Some(Stops { segments: segments.clone(), cuts, next });
     }
 
     /// Why the last call gave no piece.
@@ -75,20 +82,20 @@ impl<R> Blocks<R> {
     pub(crate) fn jump(&mut self, point: Point) {
         self.decoder.jump(point);
         self.inbox.jump(point.in_file.compressed);
-        (self.at_end, self.at_line_start, self.stop) = (false, true, None);
+        (self.at_end, self.at_line_start, self.stops, self.ending) = (false, true, None, Ending::Input);
     }
 
     /// How much may be read now, or `None` if this is the place to stop.
     fn allowance(&mut self) -> Option<u64> {
-        while let Some((segments, next)) = &mut self.stop
-            && *next < segments.count()
+        while let Some(Stops { segments, cuts, next }) = &mut self.stops
+            && let Some(&cut) = cuts.get(*next).filter(|&&cut| cut < segments.count())
         {
-            let left = segments.offset(*next).saturating_sub(self.inbox.received());
+            let left = segments.offset(cut).saturating_sub(self.inbox.received());
             if left > 0 {
                 return Some(left.min(READ_LEN));
             }
             if self.at_line_start && self.inbox.unread().is_empty() {
-                self.ending = Ending::Before(*next);
+                self.ending = Ending::Before(cut);
                 return None;
             }
             *next += 1;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::{ControlFlow, Range};
+use std::sync::{Arc, OnceLock};
 
 use memchr::{memchr, memrchr};
 use regex_automata::meta::Regex;
@@ -9,12 +10,18 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::{Hir, Look};
 
+use super::lanes::{Lanes, Stop, Stops, line_end};
 use super::pattern::rewrite::map_looks;
+use super::requirement::{Certainty, Requirement};
 use super::{Pattern, PatternError, Syntax};
 
 const MAX_NFA_SIZE: usize = 256 << 20;
 /// The lazy DFA grows to this only if the pattern and the text need it.
 const MAX_DFA_SIZE: usize = 32 << 20;
+/// Less text than this is not worth sharing among lanes.
+const MIN_LANES_LEN: usize = 2 << 10;
+/// Lanes take this much at a time, so that a stretch with many matches leaves few of them idle.
+const LANES_LEN: usize = 48 << 10;
 
 fn compile(hir: &Hir, kind: MatchKind) -> Result<Regex, PatternError> {
     let config = Regex::config()
@@ -59,20 +66,27 @@ pub(super) struct Matcher {
     finder: Regex,
     /// A DFA cannot find the edges of Unicode words. So the finder ignores them, and this has the last word.
     judge: Option<LineRegex>,
+    /// Present if the finder has no good string to look for. They are built when first needed.
+    lanes: Option<Arc<(Hir, OnceLock<Option<Lanes>>)>>,
+    stops: Stops,
 }
 
 impl Matcher {
     /// `hir` is for one line, and matches no newline.
-    pub fn new(hir: &Hir) -> Result<Self, PatternError> {
+    pub fn new(hir: &Hir, requirement: &Requirement) -> Result<Self, PatternError> {
         let needs_judge = hir.properties().look_set().contains_word_unicode();
         let in_block = map_looks(hir, &|look| match look {
             Look::Start => Some(Look::StartLF),
             Look::End => Some(Look::EndLF),
             _ => (!needs_judge).then_some(look),
         });
+        let finder = compile(&in_block, MatchKind::LeftmostFirst)?;
+        let is_weak = requirement.certainty == Certainty::Perhaps && requirement.clause.sure_len() < 2;
         Ok(Self {
-            finder: compile(&in_block, MatchKind::LeftmostFirst)?,
+            lanes: (is_weak || !finder.is_accelerated()).then(|| Arc::new((hir.clone(), OnceLock::new()))),
+            finder,
             judge: needs_judge.then(|| LineRegex::new(hir)).transpose()?,
+            stops: Stops::default(),
         })
     }
 
@@ -81,6 +95,34 @@ impl Matcher {
     #[inline]
     pub fn each_line(
         &mut self,
+        lines: &[u8],
+        mut found: impl FnMut(usize, usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let lanes = self.lanes.as_deref().filter(|_| lines.len() >= MIN_LANES_LEN && lines.ends_with(b"\n"));
+        let Some(lanes) = lanes.and_then(|(hir, lanes)| lanes.get_or_init(|| Lanes::new(hir)).as_ref())
+        else {
+            return self.each_found(lines, found);
+        };
+        let mut start = 0;
+        while start < lines.len() {
+            let window = &lines[start..line_end(lines, lines.len().min(start + LANES_LEN))];
+            lanes.walk(window, &mut self.stops);
+            for &Stop { at, next_line } in self.stops.iter().flatten() {
+                let line = || &window[line_start(window, at)..next_line];
+                if window[at].is_ascii() || self.each_found(line(), |_, _| ControlFlow::Break(())).is_break()
+                {
+                    found(start + at, start + next_line)?;
+                }
+            }
+            start += window.len();
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// As `each_line`, with the regex engine alone.
+    #[inline]
+    fn each_found(
+        &self,
         lines: &[u8],
         mut found: impl FnMut(usize, usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
@@ -103,11 +145,15 @@ impl Matcher {
     /// Whether the last line of `text` matches, given that the finder stopped at `inside`.
     #[inline]
     fn confirms(&self, text: &[u8], inside: usize) -> bool {
-        self.judge.as_ref().is_none_or(|judge| {
-            let start = memrchr(b'\n', &text[..inside]).map_or(0, |newline| newline + 1);
-            judge.regex.is_match(&*judge.prepare(&text[start..]))
-        })
+        let line = || &text[line_start(text, inside)..];
+        self.judge.as_ref().is_none_or(|judge| judge.regex.is_match(&*judge.prepare(line())))
     }
+}
+
+/// The position after the last newline before `at`.
+#[inline]
+pub(super) fn line_start(lines: &[u8], at: usize) -> usize {
+    memrchr(b'\n', &lines[..at]).map_or(0, |newline| newline + 1)
 }
 
 /// Finds the matches in a line.

@@ -14,6 +14,7 @@
 // A `source` yields pieces of a stream, the `scanner` joins them into lines and sorts those into runs
 // with the `matcher`, and a sink takes the runs: `matches` here, and the printer in `huffgrep`.
 mod blocks;
+mod lanes;
 mod matcher;
 mod matches;
 mod part;
@@ -34,4 +35,9 @@ pub(crate) mod stages {
     pub use super::scanner::{Detail, Query, Run, Scanner, Sink, count_lines};
     pub use super::segments::Segments;
     pub use super::source::{Permit, Piece, Plain, Skipped, Source};
+
+    /// What a line must contain to match `pattern`.
+    pub fn requirement(pattern: &super::Pattern) -> &Requirement {
+        pattern.requirement()
+    }
 }

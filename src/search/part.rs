@@ -33,7 +33,7 @@ impl<R: Read + Seek> Part<R> {
         let position = segments.position(first);
         file.seek(SeekFrom::Start(segments.offset(first)))?;
         let mut blocks = Blocks::new(file, ReaderOptions::new(), false);
-        blocks.narrow(&segments, first..segments.count());
+        blocks.narrow(&segments, first, [].into());
         let last_segment =
             if index + 1 == count { u64::MAX } else { segments.position(segments.at(range.end)) };
         let before = Some(Skipped { len: start, newlines, matches: 0 });

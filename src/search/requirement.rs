@@ -53,6 +53,15 @@ impl Clause {
         }
     }
 
+    /// Every line that meets the clause holds one of its literals that is at least this long.
+    pub(super) fn sure_len(&self) -> usize {
+        match self {
+            Self::Holds(literal) => literal.bytes.len(),
+            Self::All(clauses) => clauses.iter().map(Self::sure_len).max().unwrap_or(0),
+            Self::Any(clauses) => clauses.iter().map(Self::sure_len).min().unwrap_or(usize::MAX),
+        }
+    }
+
     pub(super) fn all(clauses: impl IntoIterator<Item = Self>) -> Self {
         let mut flat = Vec::new();
         for clause in clauses {

@@ -4,10 +4,10 @@ use std::io::{self, ErrorKind};
 use std::mem;
 use std::ops::ControlFlow::{self, Continue};
 
-use memchr::{memchr, memrchr};
+use memchr::memchr;
 
 use super::Pattern;
-use super::matcher::Matcher;
+use super::matcher::{Matcher, line_start};
 use super::source::{Permit, Piece, Skipped, Source};
 use crate::stream::count_newlines;
 
@@ -157,7 +157,7 @@ impl Scanner {
             text = &text[end + 1..];
             self.select_partial(sink)?;
         }
-        let (lines, rest) = text.split_at(memrchr(b'\n', text).map_or(0, |end| end + 1));
+        let (lines, rest) = text.split_at(line_start(text, text.len()));
         self.partial.extend_from_slice(rest);
         select(&mut self.matcher, self.query, lines, sink)
     }
@@ -195,7 +195,7 @@ fn select(matcher: &mut Matcher, query: Query, lines: &[u8], sink: &mut impl Sin
     };
     let mut done = 0;
     matcher.each_line(lines, |inside, end| {
-        let start = memrchr(b'\n', &lines[done..inside]).map_or(done, |newline| done + newline + 1);
+        let start = line_start(lines, inside);
         give(&lines[mem::replace(&mut done, end)..start], false)?;
         give(&lines[start..end], true)
     })?;

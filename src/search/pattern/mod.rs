@@ -91,7 +91,8 @@ impl PatternOptions {
             (_, true, false) => between(Look::WordStartHalfUnicode, Look::WordEndHalfUnicode, any),
             _ => any,
         };
-        let (matcher, requirement) = (Matcher::new(&hir)?, literals::requirement(&hir));
+        let requirement = literals::requirement(&hir);
+        let matcher = Matcher::new(&hir, &requirement)?;
         Ok(Pattern(Arc::new(Compiled { syntax: self.syntax, hir, matcher, requirement })))
     }
 
