@@ -3,4 +3,10 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod foreign;
+mod inputs;
 mod library;
+mod manual;
+mod oracle;
+mod skipping;
+mod support;
+mod times;
