@@ -96,4 +96,8 @@ mod manual {
 
     #[doc = include_str!("../docs/methods.md")]
     struct Methods;
+
+    #[cfg(feature = "search")]
+    #[doc = include_str!("../docs/search.md")]
+    struct Search;
 }
