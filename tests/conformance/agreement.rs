@@ -6,7 +6,7 @@ use huffstream::{HuffmanReader, Method, WriterOptions};
 use crate::common::{logs, patterns};
 use crate::craft::Limits;
 use crate::generator::{self, Sample};
-use crate::reference::Fault::{Corrupt, Unsupported};
+use crate::reference::Fault::{ChecksumMismatch, Corrupt, Unsupported};
 use crate::reference::{self, Feature, Features};
 use crate::support::*;
 
@@ -131,6 +131,8 @@ fn on_mutated_payloads_with_right_checksums() {
                     (None, None) => accepted += 1,
                     // A mutant can break several rules, and a decoder may name any of them.
                     (Some(Corrupt | Unsupported), Some(Corrupt | Unsupported)) => refused += 1,
+                    // A masked block can become one of lines, with no room for a seal.
+                    (Some(ChecksumMismatch), Some(ChecksumMismatch)) if block.payload.len() < 6 => {}
                     faults => {
                         panic!("{block:?} of file {number}: the library and the reference give {faults:?}")
                     }

@@ -23,7 +23,7 @@ fn decoded(stream: &Stream) -> Decoded {
 
 #[track_caller]
 fn alone(kind: u8, payload: &[u8], n: usize) -> Decoded {
-    decoded(Stream::new(Limits { window: 1024, block: 1 << 18 }).block(kind, payload, &vec![0; n]))
+    decoded(Stream::of_version(2, Limits { window: 1024, block: 1 << 18 }).block(kind, payload, &vec![0; n]))
 }
 
 /// Any bytes are a code, unless there are too many or too few. So this tries each length in turn.
@@ -31,7 +31,7 @@ fn alone(kind: u8, payload: &[u8], n: usize) -> Decoded {
 fn random_payloads_decode_alike_after_blocks_of_any_kind() {
     let (mut rng, mut features) = (Rng::with_seed(1), reference::Features::new());
     for _ in 0..30 {
-        let mut stream = Stream::new(SMALLEST);
+        let mut stream = Stream::of_version(2, SMALLEST);
         for _ in 0..8 {
             let (kind, n) = (rng.u8(BWT..=ADAPTIVE_HUFFMAN), rng.usize(1..40));
             let (mut payload, is_masked) = (patterns::random(n, rng.u64(..)), rng.bool());
@@ -93,7 +93,7 @@ fn adaptive_huffman_codes_must_fill_their_payload() {
     let text = b"abracadabra".repeat(9);
     let file = pack(&text, WriterOptions::new().method(Method::AdaptiveHuffman));
     let sound = Payload::new().bytes(&file[reference::decode(&file).blocks[0].payload.clone()]);
-    assert_refused(&Stream::new(SMALLEST), ADAPTIVE_HUFFMAN, &text, sound, &[]);
+    assert_refused(&Stream::of_version(2, SMALLEST), ADAPTIVE_HUFFMAN, &text, sound, &[]);
 }
 
 #[test]

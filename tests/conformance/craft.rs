@@ -28,6 +28,7 @@ pub const SMALLEST: Limits = Limits { window: 1024, block: 1024 };
 #[derive(Clone)]
 pub struct Stream {
     bytes: Vec<u8>,
+    pub version: u8,
     pub limits: Limits,
     decoded_len: u64,
     markers: Vec<[u64; 2]>,
@@ -47,8 +48,13 @@ pub fn mask(kind: u8, payload: &[u8], key: u8) -> Vec<u8> {
 }
 
 impl Stream {
+    /// A stream of version 1.
     pub fn new(limits: Limits) -> Self {
-        let mut stream = Self { bytes: Vec::new(), limits, decoded_len: 0, markers: Vec::new() };
+        Self::of_version(1, limits)
+    }
+
+    pub fn of_version(version: u8, limits: Limits) -> Self {
+        let mut stream = Self { bytes: Vec::new(), version, limits, decoded_len: 0, markers: Vec::new() };
         stream.header(0);
         stream
     }
@@ -60,7 +66,7 @@ impl Stream {
 
     fn header(&mut self, role: u8) -> &mut Self {
         let [w, b] = [self.limits.window, self.limits.block].map(|size| size.ilog2() as u8 - 10);
-        self.sealed(&[0x8C, b'H', b'U', b'F', 1, role, w << 4 | b])
+        self.sealed(&[0x8C, b'H', b'U', b'F', self.version, role, w << 4 | b])
     }
 
     fn frame(&mut self, first: u8, body: &[u8]) -> &mut Self {
@@ -82,12 +88,29 @@ impl Stream {
         self.frame(0x08, body)
     }
 
-    /// A block that claims to decode to `decoded`.
-    #[track_caller]
-    pub fn block(&mut self, kind: u8, payload: &[u8], decoded: &[u8]) -> &mut Self {
-        self.block_in_form(forms(decoded.len(), payload.len())[0], kind, payload, decoded)
+    fn block_crc(&self, bytes: &[u8]) -> [u8; 4] {
+        let mut crc = crc32fast::Hasher::new_with_initial(self.decoded_len.try_into().unwrap());
+        crc.update(bytes);
+        crc.finalize().to_le_bytes()
     }
 
+    /// The payload of the next block, with a seal if its kind has one.
+    pub fn with_seal(&self, kind: u8, payload: &[u8], decoded: &[u8]) -> Vec<u8> {
+        if self.version == 1 || kind != LINES {
+            return payload.to_vec();
+        }
+        let guarded = [payload, &(decoded.len() as u32).to_le_bytes(), &self.block_crc(decoded)].concat();
+        [payload, &self.block_crc(&guarded)].concat()
+    }
+
+    /// A block that claims to decode to `decoded`. It is sealed if it must be.
+    #[track_caller]
+    pub fn block(&mut self, kind: u8, payload: &[u8], decoded: &[u8]) -> &mut Self {
+        let payload = self.with_seal(kind, payload, decoded);
+        self.block_in_form(forms(decoded.len(), payload.len())[0], kind, &payload, decoded)
+    }
+
+    /// A block with exactly this payload.
     #[track_caller]
     pub fn block_in_form(&mut self, form: usize, kind: u8, payload: &[u8], decoded: &[u8]) -> &mut Self {
         assert!(payload.len() <= decoded.len() + 2 * usize::from(kind == MASKED), "the payload is too long");
@@ -95,9 +118,7 @@ impl Stream {
         let lengths = (payload.len() as u64) << len_bits | (decoded.len() as u64 - 1);
         let mut word = (lengths << 6 | u64::from(kind) << 2 | form as u64).to_le_bytes();
         word[7] = check_byte(&word[..7]);
-        let mut crc = crc32fast::Hasher::new_with_initial(self.decoded_len.try_into().unwrap());
-        crc.update(decoded);
-        self.bytes.extend([&word[..size], payload, &crc.finalize().to_le_bytes()].concat());
+        self.bytes.extend([&word[..size], payload, &self.block_crc(decoded)].concat());
         self.decoded_len += decoded.len() as u64;
         self
     }

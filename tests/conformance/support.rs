@@ -50,6 +50,7 @@ pub fn assert_decodes(file: &[u8], text: &[u8], name: &str) -> Features {
     let decoded = agreed(file, name);
     assert_eq!(decoded.fault, None, "{name}");
     assert!(decoded.bytes == text, "{name}: both decoders give the wrong bytes");
+    assert!(!decoded.features.contains(&Feature::UntrueNewlines), "{name}: a count of newlines is untrue");
     decoded.features
 }
 

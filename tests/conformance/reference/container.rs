@@ -96,9 +96,9 @@ impl<'a> File<'a> {
         let fields = self.take(7)?;
         self.crc_since(start)?;
         match (fields[4], fields[5], fields[6] >> 4, fields[6] & 15) {
-            (1, role @ 0..=1, w @ 0..15, b @ 0..15) => {
+            (version @ 1..=2, role @ 0..=1, w @ 0..15, b @ 0..15) => {
                 let role = if role == 0 { Role::Header } else { Role::Marker };
-                Ok((role, Limits { window: 1024 << w, block: 1024 << b }))
+                Ok((role, Limits { version, window: 1024 << w, block: 1024 << b }))
             }
             _ => Err(Fault::Unsupported),
         }
@@ -123,7 +123,7 @@ impl<'a> File<'a> {
         let (kind, len) = (field(2, 4) as u8, field(6, len_bits) + 1);
         let payload_len = field(6 + len_bits, payload_bits);
         require(form < 3 || header[7] == check_byte(&header[..7]))?;
-        if field(55, 1) == 1 || matches!(kind, 8 | 12..MASKED) {
+        if field(55, 1) == 1 || kind != MASKED && !segment.limits.has_kind(kind) {
             return Err(Fault::Unsupported);
         }
         require(len <= segment.limits.block)?;
@@ -135,20 +135,41 @@ impl<'a> File<'a> {
 
         let range = self.at..self.at + payload_len;
         let (payload, stated_crc) = (self.take(payload_len)?, self.take(4)?);
-        let (real_kind, payload) = if kind == MASKED { unmask(payload)? } else { (kind, payload.to_vec()) };
+        let key = if kind == MASKED { payload[0] } else { 0 };
+        let (real_kind, mut payload) =
+            if kind == MASKED { unmask(segment.limits, payload)? } else { (kind, payload.to_vec()) };
+        let (seed, is_sealed) =
+            ((decoded_offset ^ decoded_offset >> 32) as u32, segment.limits.is_sealed(real_kind));
+        let seal = |coded: &[u8], block_crc: &[u8]| {
+            crc(seed, &[coded, &(len as u32).to_le_bytes(), block_crc].concat())
+                .to_le_bytes()
+                .map(|byte| byte ^ key)
+        };
+        if is_sealed {
+            payload.truncate(payload.len().checked_sub(4).ok_or(Fault::ChecksumMismatch)?);
+            self.checksum(range.end - 4, seal(&payload, stated_crc))?;
+        }
         let mut input = Input::new(&payload, &mut self.out.features);
         input.note(Feature::Form(form));
         input.note(Feature::Kind(real_kind));
         input.note_if(kind == MASKED, Feature::MaskedKind(real_kind));
         let bytes = segment.block(real_kind, &mut input, len)?;
 
-        let crc = crc((decoded_offset ^ decoded_offset >> 32) as u32, bytes);
-        if self.block_crcs == BlockCrcs::Checked && stated_crc != crc.to_le_bytes() {
-            return Err(Fault::ChecksumMismatch);
+        let due = crc(seed, bytes).to_le_bytes();
+        self.checksum(range.end, due)?;
+        if is_sealed {
+            self.out.checksums.push((range.end - 4, seal(&payload, &due)));
         }
         self.out.bytes.extend(bytes);
-        self.out.blocks.push(Block { payload: range, crc });
+        self.out.blocks.push(Block { payload: range });
         Ok(())
+    }
+
+    /// Checks a block's seal or CRC, which is at `at`.
+    fn checksum(&mut self, at: usize, due: [u8; 4]) -> Result<()> {
+        self.out.checksums.push((at, due));
+        let passes = self.block_crcs == BlockCrcs::Ignored || self.bytes[at..][..4] == due;
+        if passes { Ok(()) } else { Err(Fault::ChecksumMismatch) }
     }
 
     /// The body of a skippable record or an end marker.
@@ -182,10 +203,10 @@ impl<'a> File<'a> {
     }
 }
 
-fn unmask(payload: &[u8]) -> Result<(u8, Vec<u8>)> {
+fn unmask(limits: Limits, payload: &[u8]) -> Result<(u8, Vec<u8>)> {
     let (key, kind) = (payload[0], payload[1]);
     require(key != 0)?;
-    if matches!(kind, 8 | 12..) {
+    if !limits.has_kind(kind) {
         return Err(Fault::Unsupported);
     }
     Ok((kind, payload[2..].iter().map(|byte| byte ^ key).collect()))

@@ -56,6 +56,27 @@ pub enum Feature {
     ShapeChange,
     LongShape,
     DroppedDigits,
+    Wrapping(u8),
+    LeadByte,
+    UnitBytes(u8),
+    PaddedUnit,
+    EmptyIsland,
+    IslandsInPieces,
+    DirectoryCoding(u8),
+    NothingAdded,
+    TextOfSeveralBlocks,
+    WideTag,
+    LastTag,
+    RecallFromEarlierBlock,
+    RecallFromEarlierColumn,
+    RecallFromLaterColumn,
+    Power(u8),
+    /// Whether the move of base 4 led to a value in range.
+    MoveTaken(bool),
+    HiddenDigits,
+    MostHiddenDigits,
+    /// No encoder may choose this, though a decoder need not notice it.
+    UntrueNewlines,
 }
 
 impl Feature {

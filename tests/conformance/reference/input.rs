@@ -23,6 +23,14 @@ impl<'a> Input<'a> {
         Ok(items)
     }
 
+    /// Reads the items that `section` begins with, and leaves the rest in it.
+    pub fn aside(&mut self, section: &mut &[u8], read: impl FnOnce(&mut Input) -> Result<()>) -> Result<()> {
+        let mut inner = Input::new(section, self.features);
+        read(&mut inner)?;
+        *section = &section[section.len() - inner.rest.len()..];
+        Ok(())
+    }
+
     pub fn note(&mut self, feature: Feature) {
         self.features.insert(feature);
     }

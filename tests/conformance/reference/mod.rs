@@ -1,4 +1,4 @@
-//! A second decoder, written from `docs/format.md` alone. It is plain and slow, and needs only `std`.
+//! A second decoder, written from the specification alone. It is plain and slow, and needs only `std`.
 
 #![allow(dead_code, reason = "each program that includes this module uses a part of it")]
 
@@ -7,6 +7,7 @@ mod arrays;
 mod cells;
 mod classic;
 mod container;
+mod dictionary;
 mod entries;
 mod features;
 mod input;
@@ -14,6 +15,7 @@ mod lines;
 mod lzw;
 mod segment;
 mod sequences;
+mod wrappings;
 
 use std::ops::Range;
 
@@ -43,24 +45,24 @@ pub struct Decoded {
     pub fault: Option<Fault>,
     pub features: Features,
     pub blocks: Vec<Block>,
+    /// Where the seals and CRCs of blocks are in the file, and what they should be.
+    checksums: Vec<(usize, [u8; 4])>,
 }
 
 #[derive(Debug)]
 pub struct Block {
     /// Where the payload is in the file. The CRC follows it.
     pub payload: Range<usize>,
-    /// The CRC of what the payload decodes to.
-    pub crc: u32,
 }
 
 pub fn decode(file: &[u8]) -> Decoded {
     container::decode(file, container::BlockCrcs::Checked)
 }
 
-/// Gives each block the CRC of what it decodes to, up to the first fault of any other kind.
+/// Gives each block the CRC of what it decodes to, and its seal, up to the first fault of any other kind.
 pub fn reseal(file: &mut [u8]) {
-    for block in container::decode(file, container::BlockCrcs::Ignored).blocks {
-        file[block.payload.end..][..4].copy_from_slice(&block.crc.to_le_bytes());
+    for (at, checksum) in container::decode(file, container::BlockCrcs::Ignored).checksums {
+        file[at..][..4].copy_from_slice(&checksum);
     }
 }
 

@@ -1,20 +1,32 @@
 //! What lasts from one block to the next.
 
 use super::arrays::{self, Place};
+use super::dictionary::Dictionary;
 use super::input::Input;
 use super::{Feature, Result, classic, lines, lzw, require, sequences};
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Limits {
+    pub version: u8,
     pub window: usize,
     pub block: usize,
+}
+
+impl Limits {
+    pub fn has_kind(self, kind: u8) -> bool {
+        kind <= 7 || self.version > 1 && matches!(kind, 9..=11)
+    }
+
+    pub fn is_sealed(self, kind: u8) -> bool {
+        self.version > 1 && kind == 6
+    }
 }
 
 pub struct Segment {
     pub limits: Limits,
     history: Vec<u8>,
     lzw: Option<lzw::Dictionary>,
-    lines: lines::Dictionary,
+    lines: Dictionary,
     classic: classic::Models,
 }
 
@@ -24,7 +36,7 @@ impl Segment {
             limits,
             history: Vec::new(),
             lzw: None,
-            lines: lines::Dictionary::default(),
+            lines: Dictionary::new(limits),
             classic: classic::Models::default(),
         }
     }
@@ -41,7 +53,7 @@ impl Segment {
                 input.note_if(lzw.is_some(), Feature::LzwCarriedOver);
                 history.extend(self.lzw.insert(lzw.unwrap_or_default()).block(input, n)?);
             }
-            6 => history.extend(self.lines.block(input, n, self.limits.block)?),
+            6 => history.extend(lines::block(&mut self.lines, input, n)?),
             7 => sequences::compact(input, n, history, self.limits.window)?,
             9..=11 => history.extend(self.classic.block(kind, input, n)?),
             _ => unreachable!("the container refuses kind {kind}"),

@@ -1,0 +1,77 @@
+//! The dictionary that blocks of lines share within a segment.
+
+use std::rc::Rc;
+
+use super::input::Input;
+use super::segment::Limits;
+use super::{Fault, Feature, Result, require, sequences};
+
+const TEXT_PIECE: usize = 262_144;
+
+#[derive(Clone, Copy)]
+pub enum Part {
+    Literal(u8),
+    Hole { tag: usize },
+}
+
+pub struct Dictionary {
+    pub limits: Limits,
+    pub text: Vec<u8>,
+    pub templates: Vec<Vec<Part>>,
+    pub strings: Vec<Rc<[u8]>>,
+}
+
+impl Dictionary {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, text: Vec::new(), templates: Vec::new(), strings: Vec::new() }
+    }
+
+    /// How many more bytes the text may have.
+    pub fn room(&self) -> usize {
+        let b = self.limits.block;
+        let more = if self.limits.version == 1 { 0 } else { (2 * b).min(4_194_304) };
+        b + b / 2 + more - self.text.len()
+    }
+
+    /// Reads the sequences of `t` bytes, which it adds to the text and gives.
+    pub fn add_text(&mut self, input: &mut Input, t: usize) -> Result<Vec<u8>> {
+        require(t <= self.room())?;
+        input.note_if(t > TEXT_PIECE, Feature::TextInPieces);
+        for done in (0..t).step_by(TEXT_PIECE) {
+            sequences::sequences(input, TEXT_PIECE.min(t - done), &mut self.text, usize::MAX)?;
+        }
+        Ok(self.text[self.text.len() - t..].to_vec())
+    }
+
+    pub fn add_string(&mut self, string: &[u8]) -> Result<()> {
+        self.strings.push(string.into());
+        require(self.strings.len() <= self.limits.block / 4)
+    }
+
+    /// Adds the template that `text` begins with.
+    pub fn add_template(&mut self, input: &mut Input, text: &mut &[u8]) -> Result<()> {
+        let mut next = || text.split_off_first().copied().ok_or(Fault::Corrupt);
+        let mut parts = Vec::new();
+        while !matches!(parts.last(), Some(Part::Literal(b'\n'))) {
+            match next()? {
+                0 => {
+                    input.note(Feature::TemplateWithoutNewline);
+                    break;
+                }
+                1 => parts.push(Part::Hole { tag: tag(self.limits.version, &mut next)? }),
+                byte => parts.push(Part::Literal(byte)),
+            }
+        }
+        let holes = parts.iter().filter(|part| matches!(part, Part::Hole { .. })).count();
+        input.note_if(holes == 255, Feature::MostHoles);
+        self.templates.push(parts);
+        require(holes <= 255 && self.templates.len() <= self.limits.block / 8)
+    }
+}
+
+pub fn tag(version: u8, mut next: impl FnMut() -> Result<u8>) -> Result<usize> {
+    match usize::from(next()?) {
+        first @ 240.. if version > 1 => Ok(240 + 256 * (first - 240) + usize::from(next()?)),
+        first => Ok(first),
+    }
+}
