@@ -19,7 +19,7 @@ fn main() -> io::Result<()> {
         let choices: Vec<u8> = (0..256).map(|_| rng.u8(..)).collect();
         // These expand any bytes to a valid case, so a few seeds are enough.
         if seed < SEEDS / 4 {
-            for target in ["round_trip", "lines", "kernels", "files"] {
+            for target in ["round_trip", "lines", "kernels", "files", "search", "patterns", "times"] {
                 save(&corpus, target, seed, &choices)?;
             }
         }
