@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Write};
 
 use super::outbox::{Outbox, uninterrupted};
-use super::parallel::ParallelEncoder;
+use super::parallel::{Observer, ParallelEncoder};
 use crate::options::WriterOptions;
 use crate::stream::Encoder;
 
@@ -19,6 +19,7 @@ pub(super) enum Phase {
 }
 
 pub(super) struct WriteState {
+    pub options: WriterOptions,
     encoder: Encoder,
     /// When present it does the work, and `encoder` stays idle.
     parallel: Option<Box<ParallelEncoder>>,
@@ -29,6 +30,7 @@ pub(super) struct WriteState {
 impl WriteState {
     pub fn new(options: WriterOptions, workers: usize) -> Self {
         Self {
+            options,
             encoder: Encoder::with_options(options),
             parallel: (workers > 1).then(|| Box::new(ParallelEncoder::new(options, workers))),
             outbox: Outbox::default(),
@@ -38,6 +40,12 @@ impl WriteState {
 
     pub fn phase(&self) -> Phase {
         self.phase
+    }
+
+    pub fn observe(&mut self, on_coded: Option<Observer>) {
+        if let Some(parallel) = &mut self.parallel {
+            parallel.on_coded = on_coded;
+        }
     }
 
     pub fn reset(&mut self) {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::{fmt, mem, thread};
 
+use super::parallel::Observer;
 use super::write_state::{Phase, WriteState};
 use crate::options::WriterOptions;
 
@@ -46,7 +47,25 @@ impl<W: Write> HuffmanWriter<W> {
 
     /// A writer with these options. It does no I/O yet, and allocates as the data arrives.
     pub fn with_options(sink: W, options: WriterOptions) -> Self {
-        Self { sink: Some(sink), state: WriteState::new(options, options.workers()) }
+        Self::from_parts(sink, WriteState::new(options, options.workers()))
+    }
+
+    pub(super) fn from_parts(sink: W, state: WriteState) -> Self {
+        Self { sink: Some(sink), state }
+    }
+
+    pub(super) fn into_parts(mut self) -> (W, WriteState) {
+        let state = mem::replace(&mut self.state, WriteState::new(WriterOptions::new(), 1));
+        (self.abort(), state)
+    }
+
+    pub(super) fn observe(&mut self, on_coded: Option<Observer>) {
+        self.state.observe(on_coded);
+    }
+
+    /// Leaves the stream as it is, and begins another in the same sink.
+    pub(super) fn start_over(&mut self) {
+        self.state.reset();
     }
 
     /// Writes the rest of the stream, flushes the sink and returns it.

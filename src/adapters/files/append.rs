@@ -1,6 +1,6 @@
 //! Adds a stream to a file, after mending what a crash left at its end.
 
-use std::fs::{File, TryLockError};
+use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::thread;
@@ -43,8 +43,9 @@ const LOCK_PAUSE: Duration = Duration::from_millis(10);
 /// # Errors
 /// If the file cannot be opened, and as [`prepare_append`].
 pub fn append(path: impl AsRef<Path>, options: WriterOptions) -> io::Result<(HuffmanWriter<File>, u64)> {
-    let file = File::options().read(true).append(true).create(true).open(path)?;
-    let dropped = prepare_append(&file)?;
+    let (path, opener) = (path.as_ref(), append_options());
+    let (file, _) = lock_named(opener.open(path)?, path, &opener, false)?;
+    let dropped = repair(&file)?.dropped;
     Ok((HuffmanWriter::with_options(file, options), dropped))
 }
 
@@ -65,8 +66,45 @@ pub fn prepare_append(file: &File) -> io::Result<u64> {
     Ok(repair(file)?.dropped)
 }
 
+pub(in crate::adapters) fn append_options() -> OpenOptions {
+    File::options().read(true).append(true).create(true).clone()
+}
+
+/// Locks `file`, which was opened at `path`. Whoever had the lock may have rotated or replaced the file,
+/// and then the one that now has the name is taken. Returns it, and whether its file system has locks.
+pub(in crate::adapters) fn lock_named(
+    mut file: File,
+    path: &Path,
+    opener: &OpenOptions,
+    wait: bool,
+) -> io::Result<(File, bool)> {
+    loop {
+        let has_lock = lock(&file, wait)?;
+        if is_named(&file, path)? {
+            return Ok((file, has_lock));
+        }
+        // Unlike a look at the name, opening it reports what is wrong with it.
+        file = opener.open(path)?;
+    }
+}
+
+/// Whether `path` still leads to `file`.
+pub(in crate::adapters) fn is_named(file: &File, path: &Path) -> io::Result<bool> {
+    #[cfg(unix)]
+    fn identity(metadata: &fs::Metadata) -> impl PartialEq + use<> {
+        use std::os::unix::fs::MetadataExt;
+        (metadata.dev(), metadata.ino())
+    }
+    #[cfg(not(unix))]
+    fn identity(metadata: &fs::Metadata) -> impl PartialEq + use<> {
+        metadata.created().ok()
+    }
+    let own = identity(&file.metadata()?);
+    Ok(fs::metadata(path).is_ok_and(|named| identity(&named) == own))
+}
+
 /// Locks a regular file that is open for writing, and returns whether its file system has locks.
-pub(in crate::adapters) fn lock(file: &File, wait: bool) -> io::Result<bool> {
+fn lock(file: &File, wait: bool) -> io::Result<bool> {
     if !file.metadata()?.is_file() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "only a regular file can be appended to"));
     }

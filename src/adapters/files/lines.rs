@@ -8,7 +8,66 @@ use crate::adapters::HuffmanReader;
 use crate::adapters::outbox::uninterrupted;
 use crate::stream::count_newlines;
 
+/// Where segments have no line count, a step takes in this share of the way that has been decoded, up to
+/// `MAX_STRIDE`. So a long way does not have to be found as a great many tiny segments, one by one.
+const STRIDE_SHARE: u64 = 8;
+const MAX_STRIDE: u64 = 1 << 20;
+
+pub(super) fn stride_after(decoded: u64) -> u64 {
+    (decoded / STRIDE_SHARE).min(MAX_STRIDE)
+}
+
 impl<R: Read + Seek> HuffmanReader<R> {
+    /// Moves to the start of the line that has `line` lines before it, or to the end if there is none.
+    /// Returns how many line ends lie before the new position.
+    ///
+    /// It steps over segments by their line counts, which it takes on trust, and decodes the start of the
+    /// one that holds the line. Segments under 64 KiB and streams of one segment have no count, and are
+    /// decoded.
+    ///
+    /// ```
+    /// use std::io::{Cursor, read_to_string};
+    /// use huffstream::HuffmanReader;
+    ///
+    /// let mut reader = HuffmanReader::new(Cursor::new(huffstream::compress(b"a\nb\nc\n")));
+    /// assert_eq!(reader.seek_line(1)?, 1);
+    /// assert_eq!(read_to_string(reader)?, "b\nc\n");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the source fails, or the part of the file that is read is not sound.
+    pub fn seek_line(&mut self, line: u64) -> io::Result<u64> {
+        // With damage there is no telling where the file ends, and the line may well come before it.
+        let len = self.survey(|layout, _| Ok(layout.decoded_len().unwrap_or(u64::MAX)))?;
+        let uses_counts = !self.state.options.recover;
+        let (mut position, mut passed, mut decoded) = (0, 0, 0);
+        while passed < line && position < len {
+            let (start, segment) = self.survey(|layout, file| {
+                let point = layout.segment_at(file, position)?;
+                Ok((point.in_file.decoded, layout.segment(file, point).ok()))
+            })?;
+            let (end, newlines) = segment.map_or((len, None), |segment| (segment.end, segment.newlines));
+            match newlines.filter(|_| uses_counts && start == position) {
+                Some(newlines) if newlines < line - passed && newlines <= end - start => {
+                    (position, passed, decoded) = (end, passed + newlines, 0);
+                }
+                _ => {
+                    let end = end.max(position + stride_after(decoded).max(1)).min(len);
+                    self.go_to(position)?;
+                    passed += self.pass_lines(end, line - passed)?;
+                    decoded += self.state.position() - position;
+                    position = self.state.position();
+                    if position < end {
+                        break;
+                    }
+                }
+            }
+        }
+        self.go_to(position)?;
+        Ok(passed)
+    }
+
     /// Reads on to the position `end`, or until it has passed `most` line ends. Returns how many it passed.
     pub(super) fn pass_lines(&mut self, end: u64, most: u64) -> io::Result<u64> {
         let len = end - self.state.position();

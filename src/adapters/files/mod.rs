@@ -14,6 +14,7 @@ mod tail;
 mod walk;
 
 pub use append::{append, prepare_append};
+pub(super) use append::{append_options, is_named, lock_named, repair};
 pub(super) use layout::Layout;
 pub use lines::split;
 pub use summary::Summary;

@@ -4,13 +4,9 @@ use std::io::{self, Read, Seek};
 
 use super::extent::Extent;
 use super::layout::Layout;
+use super::lines::stride_after;
 use crate::adapters::HuffmanReader;
 use crate::adapters::audit::{Audit, false_count};
-
-/// Where segments have no line count, a step back takes in this share of the way that has been decoded,
-/// up to `MAX_STRIDE`. So a long tail does not have to find a great many tiny segments one by one.
-const STRIDE_SHARE: u64 = 8;
-const MAX_STRIDE: u64 = 1 << 20;
 
 impl<R: Read + Seek> HuffmanReader<R> {
     /// Moves to the start of the last `lines` lines, as `tail -n` counts them, and returns the position.
@@ -46,7 +42,7 @@ impl<R: Read + Seek> HuffmanReader<R> {
         // Where the counted segments end, and how many newlines were found after that.
         let mut counted_end = None;
         while start > 0 && found < lines {
-            let (end, stride) = (start, (decoded / STRIDE_SHARE).min(MAX_STRIDE));
+            let (end, stride) = (start, stride_after(decoded));
             let step = self.survey(|layout, file| step_back(layout, file, end, stride))?;
             start = step.start;
             if let Some(newlines) = step.newlines.filter(|_| uses_counts) {

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::mem;
+use std::sync::Arc;
 
 use super::pool::{Job, Pool};
 use crate::adapters::outbox::Outbox;
@@ -17,6 +18,9 @@ const MIN_LEN_PAST_CACHE: usize = 8 << 10;
 /// The most jobs that are out for each thread. Larger segments overlap only in part.
 const MAX_JOBS_PER_THREAD: u64 = 64;
 
+/// Is told how many more bytes of input have been coded, on the thread that coded them.
+pub type Observer = Arc<dyn Fn(u64) + Send + Sync>;
+
 #[derive(Default)]
 struct EncodeJob {
     /// The segment's decoded offset, if this job begins one.
@@ -27,6 +31,7 @@ struct EncodeJob {
     drain: bool,
     output: Vec<u8>,
     written: Written,
+    on_coded: Option<Observer>,
 }
 
 impl EncodeJob {
@@ -45,6 +50,15 @@ impl EncodeJob {
         }
         self.len = end;
     }
+
+    fn write_blocks(&mut self, segment: &mut SegmentEncoder, drain: bool) {
+        if drain || segment.blocks.room() == 0 {
+            while let Some(block) = segment.write_next(drain, &mut self.output) {
+                self.written += block;
+                self.on_coded.iter().for_each(|on_coded| on_coded(block.len.decoded));
+            }
+        }
+    }
 }
 
 impl Job for EncodeJob {
@@ -60,15 +74,15 @@ impl Job for EncodeJob {
             segment.restart(offset);
         }
         self.written = Written::default();
-        let mut input = &self.input[..self.len];
-        while !input.is_empty() {
-            self.written += segment.write_blocks(false, &mut self.output);
-            let (taken, rest) = input.split_at(input.len().min(segment.blocks.room()));
-            segment.blocks.push(taken);
-            input = rest;
+        let mut start = 0;
+        while start < self.len {
+            self.write_blocks(segment, false);
+            let end = self.len.min(start + segment.blocks.room());
+            segment.blocks.push(&self.input[start..end]);
+            start = end;
         }
         if self.drain {
-            self.written += segment.write_blocks(true, &mut self.output);
+            self.write_blocks(segment, true);
         }
     }
 }
@@ -85,6 +99,7 @@ pub(in crate::adapters) struct ParallelEncoder {
     taken: u64,
     /// Whether some of them have not been followed by a drain.
     undrained: bool,
+    pub on_coded: Option<Observer>,
 }
 
 impl ParallelEncoder {
@@ -101,6 +116,7 @@ impl ParallelEncoder {
             spare: Vec::new(),
             taken: 0,
             undrained: false,
+            on_coded: None,
         }
     }
 
@@ -145,7 +161,8 @@ impl ParallelEncoder {
     }
 
     fn submit(&mut self, drain: bool) -> io::Result<()> {
-        let job = EncodeJob { drain, ..mem::replace(&mut self.job, self.spare.pop().unwrap_or_default()) };
+        let job = mem::replace(&mut self.job, self.spare.pop().unwrap_or_default());
+        let job = EncodeJob { drain, on_coded: self.on_coded.clone(), ..job };
         let begins_segment = job.begins.is_some();
         self.undrained = !drain;
         self.pool.submit(job, begins_segment)
@@ -162,7 +179,7 @@ impl ParallelEncoder {
                 out.put(&job.output);
                 self.framer.count(job.written);
             });
-            job.len = 0;
+            (job.len, job.on_coded) = (0, None);
             job.output.clear();
             // A block can be many jobs long, and in time every job would hold room for one.
             job.output.shrink_to(JOB_LEN);

@@ -10,4 +10,5 @@ mod pool;
 mod spare_buffers;
 
 pub(super) use decoder::ParallelDecoder;
+pub use encoder::Observer;
 pub(super) use encoder::ParallelEncoder;

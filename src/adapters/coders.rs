@@ -1,0 +1,54 @@
+//! Coders that outlive the sources and sinks that they were made for.
+
+use std::io::{Read, Write};
+
+use super::parallel::Observer;
+use super::read_state::ReadState;
+use super::write_state::WriteState;
+use super::{HuffmanReader, HuffmanWriter};
+use crate::options::{ReaderOptions, WriterOptions};
+
+/// The allocations of the last writer and reader, for the next ones that have the same options. Unlike
+/// `reset`, it lets each borrow its own file.
+#[derive(Default)]
+#[allow(missing_debug_implementations)]
+pub struct Coders {
+    writing: Option<WriteState>,
+    reading: Option<ReadState>,
+}
+
+impl Coders {
+    /// A writer for a new stream. If it has threads, they tell `on_coded` of the input that they have coded.
+    pub fn writer<W: Write>(
+        &mut self,
+        sink: W,
+        options: WriterOptions,
+        on_coded: Option<Observer>,
+    ) -> HuffmanWriter<W> {
+        let kept = self.writing.take().filter(|state| state.options == options);
+        let state = kept.unwrap_or_else(|| WriteState::new(options, options.workers()));
+        let mut writer = HuffmanWriter::from_parts(sink, state);
+        writer.observe(on_coded);
+        writer
+    }
+
+    /// Takes a writer back, which writes nothing more, and returns its sink.
+    pub fn keep_writer<W: Write>(&mut self, writer: HuffmanWriter<W>) -> W {
+        let (sink, state) = writer.into_parts();
+        self.writing.insert(state).reset();
+        sink
+    }
+
+    /// A reader for a new input.
+    pub fn reader<R: Read>(&mut self, source: R, options: ReaderOptions) -> HuffmanReader<R> {
+        match self.reading.take().filter(|state| state.options == options) {
+            Some(state) => HuffmanReader { source, state, layout: None },
+            None => HuffmanReader::with_options(source, options),
+        }
+    }
+
+    /// Takes a reader back.
+    pub fn keep_reader<R>(&mut self, reader: HuffmanReader<R>) {
+        self.reading.insert(reader.state).reset();
+    }
+}
