@@ -23,6 +23,7 @@
 //! |---|---|---|
 //! | work on a whole buffer | [`compress`] | [`decompress`] |
 //! | wrap a file, pipe or socket | [`HuffmanWriter`] | [`HuffmanReader`] |
+//! | keep a service's log, with rotation | [`LogFile`] | |
 //! | face the other way | [`EncodingReader`] | [`DecodingWriter`] |
 //! | use tokio | `AsyncHuffmanWriter` | `AsyncHuffmanReader` |
 //! | do your own I/O, on [`bytes`] buffers | [`Encoder`] | [`Decoder`] |
@@ -79,6 +80,7 @@ pub mod unstable;
 #[cfg(feature = "tokio")]
 pub use adapters::{AsyncHuffmanReader, AsyncHuffmanWriter};
 pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter};
+pub use adapters::{LogEvent, LogFile, LogOptions};
 pub use adapters::{Summary, append, compress, decompress, prepare_append, split};
 pub use error::{Error, ErrorKind};
 pub use methods::{Level, Method};

@@ -1,5 +1,6 @@
 //! Inner layers for this package's own benchmark and fuzz targets. No part of the public API.
 
+pub use crate::adapters::command;
 use crate::arrays;
 #[cfg(fuzzing)]
 pub use crate::cpu::Kernels;
