@@ -122,7 +122,9 @@ fn a_compressed_log_shows_its_templates_and_columns_escaped() {
     dir.write("a", (0..3000).map(line).collect::<String>());
     let report = text(&dir, "huff --method lines -c a | huff --explain");
     assert!(report.contains(r" 3000  \x1b]title\x07 request took\t{} ms"), "{report}");
-    assert!(report.contains("most expensive columns") && report.ends_with("took\\t{}\n"), "{report}");
+    assert!(report.contains("most expensive columns") && report.contains("took\\t{}\n"), "{report}");
+    let place = |heading| report.find(heading).unwrap();
+    assert!(["templates", "columns", "\nmethod", "\narray"].map(place).is_sorted(), "{report}");
 }
 
 #[test]
@@ -160,8 +162,29 @@ fn compare_states_its_sample_and_goes_on_after_a_failure() {
     let report = String::from_utf8(report).unwrap();
     assert!(report.starts_with("empty: all 0 bytes\n"), "{report}");
     assert!(report.contains("\n\nlong: a sample, the first 8.00 MiB of 9.00 MiB\n"), "{report}");
-    assert!(
-        report.contains(&"█".repeat(24)) && !report.contains("NaN") && !report.contains("inf"),
-        "{report}"
+    assert!(report.contains("██\n") && !report.contains("NaN") && !report.contains("inf"), "{report}");
+}
+
+#[test]
+fn every_report_fits_80_columns() {
+    let (dir, name) = (Sandbox::new(), "long name ".repeat(12));
+    let line = |number: u32| format!("{} {} took {number} ms\n", "日誌".repeat(30), "word ".repeat(20));
+    dir.write(&name, (0..500).map(line).collect::<String>());
+    // Counts that grow as the Fibonacci numbers do give the deepest tree.
+    let counts = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)));
+    dir.write(
+        "deep",
+        (0..28).zip(counts).flat_map(|(byte, (count, _))| vec![byte; count]).collect::<Vec<u8>>(),
     );
+    for script in [
+        "huff --compare long*",
+        "huff --explain long* deep",
+        "huff --method lines long*; huff --explain *.huf",
+    ] {
+        let report = text(&dir, script);
+        let width = |line: &str| line.chars().count() + line.matches(['日', '誌']).count();
+        assert!(report.lines().all(|line| width(line) <= 80), "{report}");
+    }
+    let tree = text(&dir, "huff --explain deep");
+    assert_eq!(tree.rsplit("\n\n").next().unwrap().lines().count(), 28, "{tree}");
 }

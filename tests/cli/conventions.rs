@@ -191,3 +191,18 @@ fn a_memory_limit_refuses_a_stream_that_needs_more() {
     dir.sh("huff -9c a | huff -d --memory-limit 4M").exits(1, &["huff: stdin: ", "raise --memory-limit"]);
     assert_eq!(dir.sh("huff --low-memory -c a | huff -d --memory-limit 4M").ok(), log);
 }
+
+#[test]
+fn a_level_of_two_digits_is_refused_and_not_taken_for_two_levels() {
+    let (dir, _) = Sandbox::with_log(10);
+    for words in ["-12", "-c19", "-T2 -22k"] {
+        dir.sh(&format!("huff {words} a")).exits(2, &["names no level"]);
+    }
+    dir.sh("huff -9T12 -o-12 a; huff -S -12 a; huff -d -o back -- -12").ok();
+    assert_eq!(dir.names(), ["-12", "a", "a-12", "back"]);
+}
+
+#[test]
+fn an_unknown_choice_of_kernels_is_refused() {
+    Sandbox::new().sh("HUFFSTREAM_CPU=avx huff").exits(2, &["HUFFSTREAM_CPU is 'avx'; expected portable"]);
+}

@@ -70,3 +70,61 @@ fn an_excerpt_never_takes_the_originals_name() {
     assert_eq!(dir.sh("seq 9 | huff -o a.huf; huff -d --tail 1 a.huf").ok(), b"9\n");
     assert_eq!(dir.names(), ["a.huf"]);
 }
+
+#[test]
+fn lines_are_those_that_sed_prints() {
+    let (dir, _, files) = layouts();
+    dir.sh("huff --segment-size 500 -o tiny a").ok();
+    for (lines, address) in [
+        ("1:1", "1,1"),
+        (":3", "1,3"),
+        ("2048:2050", "2048,2050"),
+        ("3126:9000", "3126,9000"),
+        ("19999:", "19999,$"),
+        ("7:3", "7,3"),
+        ("20001:", "20001,$"),
+        (":", "1,$"),
+    ] {
+        let expected = dir.sh(&format!("sed -n '{address}p' a")).ok();
+        for source in files.into_iter().chain(["tiny", "-f a"]) {
+            assert!(dir.sh(&format!("huff --lines {lines} {source}")).ok() == expected, "{lines} {source}");
+        }
+        assert!(dir.sh(&format!("cat many | huff --lines {lines}")).ok() == expected, "{lines}");
+    }
+    assert_eq!(dir.sh(r"printf 'a\nb\nc' | huff -o cut; huff --lines 2:9 cut").ok(), b"b\nc");
+    dir.sh("huff --lines 0:5 many").exits(2, &["counting from 1"]);
+}
+
+#[test]
+fn tail_with_a_plus_starts_at_that_line() {
+    let (dir, _, files) = layouts();
+    for line in [0, 1, 18, 20_000, 20_001] {
+        let expected = dir.sh(&format!("tail -n +{line} a")).ok();
+        for file in files {
+            assert!(dir.sh(&format!("huff -dc --tail +{line} {file}")).ok() == expected, "{line} {file}");
+        }
+    }
+}
+
+#[test]
+fn with_f_a_plain_file_has_excerpts_too() {
+    let (dir, log) = Sandbox::with_log(20_000);
+    for count in ["0", "1", "9000", "99999", "+18"] {
+        let expected = dir.sh(&format!("tail -n {count} a")).ok();
+        assert!(dir.sh(&format!("huff -dcf --tail {count} a")).ok() == expected, "{count}");
+        assert!(dir.sh(&format!("cat a | huff -dcf --tail {count}")).ok() == expected, "{count}");
+    }
+    assert_eq!(dir.sh("huff -dcf --range 2:40 a; cat a | huff -dcf --range 2:40").ok(), log[2..40].repeat(2));
+    let parts: Vec<_> = (1..=7).map(|part| dir.sh(&format!("huff -dcf --split {part}/7 a")).ok()).collect();
+    assert!(parts.iter().all(|part| part.ends_with(b"\n")) && parts.concat() == log);
+    dir.sh("huff -dc --tail 1 a").exits(1, &["not in huff format"]);
+}
+
+#[test]
+fn several_files_are_named_only_with_v() {
+    let dir = Sandbox::new();
+    assert_eq!(dir.sh("seq 3 | huff -o x; seq 5 | huff -o y; huff --tail 1 x y").ok(), b"3\n5\n");
+    assert_eq!(dir.sh("huff -v --tail 1 x y").exits(0, &[]), b"==> x <==\n3\n\n==> y <==\n5\n");
+    assert_eq!(dir.sh("huff -v --lines 2:2 x y").exits(0, &[]), b"==> x <==\n2\n\n==> y <==\n2\n");
+    assert_eq!(dir.sh("huff -v --tail 1 x").exits(0, &[]), b"3\n");
+}

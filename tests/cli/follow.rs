@@ -1,17 +1,18 @@
 //! `--follow`.
 
 use std::io::Read;
+use std::process::Stdio;
 
 use rustix::process::Signal;
 
 use crate::support::{Running, Sandbox, wait_until};
 
-fn follow(dir: &Sandbox, flags: &str) -> Running {
+pub fn follow(dir: &Sandbox, flags: &str) -> Running {
     Running::new(dir.command(&format!("-dcq --follow {flags} log.huf")).stdout(dir.create("seen")))
 }
 
 #[track_caller]
-fn sees(dir: &Sandbox, text: &str) {
+pub fn sees(dir: &Sandbox, text: &str) {
     wait_until(&format!("{text:?} is printed"), || dir.read("seen") == text.as_bytes());
 }
 
@@ -76,4 +77,35 @@ fn it_ends_when_its_reader_does_even_if_the_file_is_quiet() {
     let mut follower = dir.start("-dc --follow log.huf");
     follower.child().stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
     follower.wait().died_of(Signal::PIPE);
+}
+
+#[test]
+fn a_renamed_file_is_read_for_as_long_as_it_has_a_writer() {
+    // The second writer holds no lock.
+    for is_named in [true, false] {
+        let dir = Sandbox::new();
+        let mut command =
+            dir.command(if is_named { "--append --flush-every 1ms -o log.huf" } else { "--flush-every 1ms" });
+        let mut writer = Running::new(command.stdin(Stdio::piped()).stdout(dir.create("log.huf")));
+        writer.feed(b"a\n");
+        let _follower = follow(&dir, "");
+        sees(&dir, "a\n");
+        dir.sh("mv log.huf old.huf; echo b | huff --append -o log.huf").ok();
+        sees(&dir, "a\nb\n");
+        writer.feed(b"la");
+        dir.wait_for_content("old.huf", b"a\nla");
+        dir.sh("echo c | huff --append -o log.huf").ok();
+        sees(&dir, "a\nb\nc\n");
+        writer.feed(b"te\n");
+        sees(&dir, "a\nb\nc\nlate\n");
+    }
+}
+
+#[test]
+fn it_can_start_at_a_line_that_is_yet_to_come() {
+    let dir = Sandbox::new();
+    dir.sh("seq 2 | huff -o log.huf").ok();
+    let _follower = follow(&dir, "--tail +4");
+    dir.sh("seq 3 5 | huff --append -o log.huf").ok();
+    sees(&dir, "4\n5\n");
 }

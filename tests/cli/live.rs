@@ -137,3 +137,61 @@ fn threads_hold_nothing_back_wherever_a_pipe_goes_quiet() {
     huff.finish().ok();
     assert!(dir.read("out") == log);
 }
+
+/// Leaves `out` as `kill -9` does in the middle of a line.
+fn killed_in_mid_line() -> Sandbox {
+    let dir = Sandbox::new();
+    let mut huff = dir.start("--flush-every 1ms -o out");
+    huff.feed(b"whole\ncut sh");
+    dir.wait_for_content("out", b"whole\ncut sh");
+    huff.stop(Signal::KILL);
+    dir
+}
+
+#[test]
+fn a_line_that_a_crash_cut_short_is_reported_and_ended_only_on_request() {
+    let dir = killed_in_mid_line();
+    dir.sh("cp out asked; cp out idle; echo new | huff --append -o out")
+        .exits(0, &["out: its last line was cut short", "--end-line"]);
+    assert_eq!(dir.sh("huff -dc out").ok(), b"whole\ncut shnew\n");
+    let script =
+        "for line in new more; do echo $line | huff --append --end-line -o asked; done; huff -dc asked";
+    assert_eq!(dir.sh(script).ok(), b"whole\ncut sh\nnew\nmore\n");
+    assert_eq!(dir.sh("huff --append --end-line -o idle; huff -dc idle").ok(), b"whole\ncut sh");
+}
+
+#[test]
+fn what_the_shell_appends_to_a_live_file_is_kept_and_so_is_what_follows() {
+    let dir = Sandbox::new();
+    let mut huff = dir.start("--append --line-buffered -o out");
+    huff.feed(b"one\n");
+    dir.wait_for_content("out", b"one\n");
+    dir.sh("echo two | huff >> out").ok();
+    huff.feed(b"three\n");
+    huff.finish().exits(0, &["out: was changed by another program"]);
+    assert_eq!(dir.sh("huff -dc --recover out").exits(1, &[]), b"one\ntwo\nthree\n");
+}
+
+#[test]
+fn appenders_that_wait_lose_no_line_also_across_rotations() {
+    for flags in ["", "--rotate-size 200"] {
+        let dir = Sandbox::new();
+        dir.sh(&format!(
+            "for n in $(seq 40); do echo $n | huff --append --wait {flags} -o out.huf & done; wait"
+        ))
+        .ok();
+        assert_eq!(dir.sh("huff -dc out*huf | sort -n").ok(), dir.sh("seq 40").ok());
+        assert_eq!(dir.names().len() > 1, !flags.is_empty());
+    }
+}
+
+#[test]
+fn a_failure_of_a_timed_flush_ends_the_run_though_the_input_is_quiet() {
+    let dir = Sandbox::new();
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", r#"ulimit -f 1; exec "$0" --flush-every 10ms -o out"#, crate::support::HUFF]);
+    let mut huff =
+        Running::new(shell.current_dir(dir.path(".")).stdin(Stdio::piped()).stderr(Stdio::piped()));
+    huff.feed(&log(1500));
+    huff.wait().fails("out: File too large");
+}

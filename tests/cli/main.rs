@@ -1,13 +1,21 @@
 //! The real `huff` binary, run as an operator runs it.
 
+mod batches;
 mod conventions;
 mod excerpts;
+#[cfg(target_os = "linux")]
+mod faults;
 mod follow;
+mod foreign;
 mod generated;
 mod list;
 mod live;
 mod outputs;
+mod recompress;
 mod recover;
+mod rotation;
+mod signals;
 mod sources;
 mod support;
 mod terminal;
+mod zeros;

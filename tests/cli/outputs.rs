@@ -2,9 +2,7 @@
 
 use std::os::unix::fs::{FileTypeExt, MetadataExt, chown};
 
-use rustix::process::Signal;
-
-use crate::support::{Sandbox, log};
+use crate::support::Sandbox;
 
 const EXISTS: &str = "out: already exists; use -f to replace it";
 
@@ -50,18 +48,6 @@ fn a_file_that_appears_meanwhile_is_not_replaced() {
 }
 
 #[test]
-fn a_signal_leaves_no_partial_file() {
-    for signal in [Signal::INT, Signal::TERM] {
-        let dir = Sandbox::new();
-        let mut huff = dir.start("-o out");
-        huff.feed(&log(1_000));
-        dir.staged();
-        huff.stop(signal);
-        assert_eq!(dir.names(), [""; 0]);
-    }
-}
-
-#[test]
 fn a_failed_write_leaves_the_source_and_no_partial_file() {
     let (dir, log) = Sandbox::with_log(20_000);
     dir.sh("ulimit -f 1; huff --rm a").fails("a.huf: File too large");
@@ -77,6 +63,8 @@ fn a_full_disk_is_reported_with_a_remedy() {
     let message = "stdout: No space left on device; free some space, or write elsewhere with -o";
     dir.sh("huff -c a > /dev/full").fails(message);
     dir.sh("huff -c a | huff -d > /dev/full").fails(message);
+    dir.sh("huff --help > /dev/full").fails(message);
+    dir.sh("huff --version > /dev/full").fails(message);
 }
 
 #[test]
@@ -140,4 +128,30 @@ fn a_link_to_stdout_is_stdout() {
         dir.sh("huff a; ln -s /dev/stdout out; huff -o out a >> a.huf; huff -dc a.huf").ok(),
         log.repeat(2)
     );
+}
+
+#[test]
+fn a_closed_standard_stream_is_an_error() {
+    let (dir, _) = Sandbox::with_log(10);
+    for words in ["-c a", "--help", "--version", "--explain a", "--generate man"] {
+        dir.sh(&format!("huff {words} >&-")).fails("stdout: Bad file descriptor");
+    }
+    dir.sh("huff -o out <&-").fails("stdin: Bad file descriptor");
+    dir.sh("huff a <&- >&-; huff -c a 1<> /dev/null").ok();
+    assert_eq!(dir.names(), ["a", "a.huf"]);
+}
+
+#[test]
+fn long_runs_of_zeros_become_holes_where_that_is_safe() {
+    let (dir, log) = Sandbox::with_log(1001);
+    let data = [&vec![0; 8 << 20][..], &log, &vec![0; 4 << 20], b"x", &vec![0; (4 << 20) + 5]].concat();
+    dir.write("a", &data);
+    dir.write("over", vec![1; data.len()]);
+    dir.sh("huff a; huff -d -o named a.huf; (printf x; huff -dc a.huf; printf y) > shell").ok();
+    dir.sh("huff -dc a.huf >> appended; huff -dc a.huf 1<> over; truncate -s 1M probe").ok();
+    assert!(["named", "appended", "over"].iter().all(|name| dir.read(name) == data));
+    assert!(dir.read("shell") == [b"x", &data[..], b"y"].concat());
+    // Not every file system has holes.
+    let allowed = if dir.stat("probe").blocks() == 0 { 1024 } else { u64::MAX };
+    assert!(dir.stat("named").blocks() < allowed && dir.stat("shell").blocks() < allowed);
 }

@@ -17,6 +17,7 @@ mod io_free;
 mod layout;
 mod limits;
 mod lines;
+mod log_file;
 mod memory;
 mod reader;
 mod recover;

@@ -134,3 +134,34 @@ fn other_skippable_records_are_not_taken_for_counts() {
         assert!(drain(reader) == (last_lines(&text, wanted).to_vec(), None));
     }
 }
+
+#[test]
+fn seeking_a_line_finds_it_in_any_layout() {
+    let text = log(400_000);
+    let starts: Vec<usize> =
+        std::iter::once(0).chain(memchr::memchr_iter(b'\n', &text).map(|at| at + 1)).collect();
+    let joined =
+        [pack(&text[..100_001], segments_of(70_000)), pack(&text[100_001..], segments_of(70_000))].concat();
+    for packed in
+        [pack(&text, segments_of(70_000)), pack(&text, segments_of(300)), pack(&text, segments_of(0)), joined]
+    {
+        let mut reader = seekable(&packed);
+        let boundary = starts.partition_point(|&start| start < 70_000);
+        for line in (0..starts.len() + 200).step_by(197).chain(boundary - 1..=boundary + 1) {
+            assert_eq!(reader.seek_line(line as u64).unwrap(), line.min(starts.len() - 1) as u64);
+            let position = std::io::Seek::stream_position(&mut reader).unwrap();
+            assert_eq!(position, *starts.get(line).unwrap_or(&text.len()) as u64, "line {line}");
+        }
+    }
+}
+
+#[test]
+fn seeking_a_line_does_not_decode_the_segments_before_it() {
+    let text = log(400_000);
+    let mut packed = pack(&text, segments_of(70_000));
+    packed[100] ^= 1;
+    let (mut reader, last) = (seekable(&packed), lines(&text).count() - 1);
+    reader.seek_line(last as u64).unwrap();
+    assert_eq!(drain(reader), (lines(&text).next_back().unwrap().to_vec(), None));
+    assert!(seekable(&packed).seek_line(5).is_err());
+}

@@ -196,3 +196,16 @@ fn reset_finishes_the_stream_and_starts_a_fresh_one() {
         }
     }
 }
+
+#[test]
+fn repeating_write_from_where_it_stopped_duplicates_nothing() {
+    let text = log(4 << 20);
+    let mut writer = HuffmanWriter::new(Faulty::failing(Vec::new(), 1000, std::io::ErrorKind::WouldBlock));
+    let (mut rest, mut calls) = (&text[..], 0);
+    while !rest.is_empty() {
+        rest = &rest[retry(|| writer.write(rest))..];
+        calls += 1;
+    }
+    assert!(calls > 1 && writer.get_ref().has_failed());
+    assert!(huffstream::decompress(&writer.finish().unwrap().inner).unwrap() == text);
+}

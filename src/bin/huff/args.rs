@@ -10,7 +10,7 @@ use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches, Parser
 use huffstream::{Level, Method};
 
 use crate::generate::Artifact;
-use crate::units::{self, ByteRange, Part};
+use crate::units::{self, ByteRange, Excerpt, LineRange, Part};
 
 /// The suffix of compressed files, unless `-S` sets another.
 pub const DEFAULT_SUFFIX: &str = ".huf";
@@ -24,6 +24,7 @@ pub const EXIT_STATUS: &str = "0 on success, 1 on failure, 2 on wrong usage.";
 pub const EXAMPLES: &str = "
   huff app.log                                 write app.log.huf
   huff -d app.log.huf                          write app.log
+  huff --recompress --rm app.log.gz            turn it into app.log.huf
   huff -dc --tail 100 app.log.huf              print the last 100 lines
   app | huff --flush-every 1s -o app.log.huf   compress a live log
   huff -dc --follow app.log.huf                watch it grow";
@@ -36,10 +37,12 @@ pub const EXAMPLES: &str = "
 #[command(name = "huff", version, args_override_self = true, max_term_width = 100)]
 #[command(after_help = format!("Examples:{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
 #[command(group(ArgGroup::new("report").args(["list", "explain", "compare"])))]
-#[command(group(ArgGroup::new("excerpt").args(["range", "tail", "split", "follow"]).multiple(true)
+#[command(group(ArgGroup::new("excerpt").args(["range", "lines", "tail", "split", "follow"]).multiple(true)
     .conflicts_with_all(["report", "test", "recover"])))]
-#[command(group(ArgGroup::new("live").args(["flush_every", "line_buffered", "append"]).multiple(true)
+#[command(group(ArgGroup::new("live").args(["flush_every", "line_buffered", "append", "rotate_size", "rotate_every"])
+    .multiple(true)
     .conflicts_with_all(["report", "excerpt", "decompress", "test", "recover"])))]
+#[command(group(ArgGroup::new("rotation").args(["rotate_size", "rotate_every"]).multiple(true)))]
 pub struct Args {
     /// The files to read; - is standard input
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
@@ -52,6 +55,10 @@ pub struct Args {
     /// Check compressed files and write nothing
     #[arg(short, long, conflicts_with_all = ["output", "report"])]
     pub test: bool,
+
+    /// Convert gzip, zstd, xz and bzip2 files, and rewrite .huf files in place at the chosen level
+    #[arg(long, conflicts_with_all = ["decompress", "test", "stdout", "recover", "report", "excerpt", "live"])]
+    pub recompress: bool,
 
     /// Write to standard output
     #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
@@ -129,17 +136,42 @@ pub struct Args {
     #[arg(long, requires = "output", conflicts_with = "stdout", help_heading = LIVE)]
     pub append: bool,
 
+    /// With --append, wait for another writer to finish instead of failing
+    #[arg(long, requires = "append", help_heading = LIVE)]
+    pub wait: bool,
+
+    /// With --append, add a newline first if the file's data stops in mid-line
+    #[arg(long, requires = "append", help_heading = LIVE)]
+    pub end_line: bool,
+
+    /// Rename the output and start a new one at the first line end after this many compressed bytes
+    #[arg(long, value_name = "SIZE", value_parser = units::parse_size, help_heading = LIVE)]
+    pub rotate_size: Option<u64>,
+
+    /// Rename the output and start a new one on the clock's boundaries in UTC, such as 1h or 1d
+    #[arg(long, value_name = "TIME", value_parser = units::parse_interval, help_heading = LIVE)]
+    pub rotate_every: Option<Duration>,
+
+    /// Delete all but the newest N rotated files
+    #[arg(long, value_name = "N", requires = "rotation", conflicts_with = "rm", help_heading = LIVE)]
+    pub rotate_keep: Option<usize>,
+
     /// Print a file as it grows, across appends and rotation
-    #[arg(long, conflicts_with_all = ["range", "split", "output", "recursive"], help_heading = LIVE)]
+    #[arg(long, conflicts_with_all = ["range", "lines", "split", "output", "recursive"], help_heading = LIVE)]
     pub follow: bool,
 
     /// Print the decoded bytes from START up to END; either may be left out
-    #[arg(long, value_name = "START:END", conflicts_with_all = ["tail", "split"], help_heading = READING)]
+    #[arg(long, value_name = "START:END", conflicts_with_all = ["lines", "tail", "split"], help_heading = READING)]
     pub range: Option<ByteRange>,
 
-    /// Print the last N lines
-    #[arg(long, value_name = "N", conflicts_with = "split", help_heading = READING)]
-    pub tail: Option<u64>,
+    /// Print the lines from FIRST to LAST, counting from 1; either may be left out
+    #[arg(long, value_name = "FIRST:LAST", conflicts_with_all = ["tail", "split"], help_heading = READING)]
+    pub lines: Option<LineRange>,
+
+    /// Print the last N lines, or with +N all from line N on
+    #[arg(long, value_name = "N", value_parser = units::parse_tail, conflicts_with = "split")]
+    #[arg(help_heading = READING)]
+    pub tail: Option<Excerpt>,
 
     /// Print part I of N disjoint parts made of whole lines, counting from 1
     #[arg(long, value_name = "I/N", help_heading = READING)]
@@ -192,6 +224,31 @@ const LEVEL_IDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 fn levels() -> impl Iterator<Item = (&'static str, Level)> {
     LEVEL_IDS.into_iter().zip((1..).map_while(Level::new))
+}
+
+/// The first word that clap would take for two levels, as it takes `-12` for `-1 -2`.
+pub fn word_with_long_level(words: &[OsString]) -> Option<&OsString> {
+    let has_number = |flags: &[u8]| flags.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit));
+    let mut words = words.iter().skip(1).take_while(|word| *word != "--");
+    while let Some(word) = words.next() {
+        // The suffix is the only value that can be a word of its own and begin with a hyphen.
+        let takes_next = match word.as_encoded_bytes() {
+            [b'-', b'-', name @ ..] => name == b"suffix",
+            [b'-', letters @ ..] => {
+                let (flags, rest) =
+                    letters.split_at(letters.iter().take_while(|letter| !b"oST".contains(letter)).count());
+                if has_number(flags) {
+                    return Some(word);
+                }
+                rest == b"S"
+            }
+            _ => false,
+        };
+        if takes_next {
+            words.next();
+        }
+    }
+    None
 }
 
 fn level_flag((id, level): (&'static str, Level)) -> Arg {

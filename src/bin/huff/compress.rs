@@ -1,29 +1,39 @@
 //! Compresses an input from its start to its end.
 
-use std::io::{Read, Write};
+use std::io::Write;
 
-use huffstream::HuffmanWriter;
-
+use crate::ending::Ending;
 use crate::failure::{Blame, Outcome};
-use crate::job::{CHUNK, Job, Meter, Moved};
+use crate::feed::{Feed, Next};
+use crate::job::{Job, Meter, Moved, Tools};
+use crate::signals::{self, Alarm};
 
-pub fn run(job: Job) -> Outcome {
+pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let output = job.open_output()?;
-    let progress = job.console.progress(job.input.name(), job.input.size(), false);
-    let mut source = Meter::shown(job.input, &progress);
-    let mut writer = HuffmanWriter::with_options(Meter::new(&output), job.plan.writer_options());
-    let mut chunk = vec![0; CHUNK];
-    loop {
-        match source.read(&mut chunk).blame(job.input.name()) {
-            Ok(0) => break,
-            Ok(len) => writer.write_all(&chunk[..len]).blame(output.name())?,
-            Err(failure) => {
-                // Without its end marker, what went down a pipe cannot pass for the whole input.
-                writer.abort();
-                return Err(failure);
-            }
+    // A pipe cannot be read again, and what goes down one cannot be taken back.
+    let is_filter = job.input.size().is_none() && !output.is_own_file();
+    let alarm = is_filter.then(Alarm::new).transpose().blame("signal handling")?;
+    alarm.as_ref().map_or(Ok(()), signals::defer).blame("signal handling")?;
+
+    let mut progress = job.console.progress(job.input.name(), job.input.size(), false);
+    let on_coded = job.observer(&mut progress);
+    let mut writer = tools.coders.writer(Meter::new(&output), job.writer_options(), on_coded);
+    let mut feed = Feed::new(job, alarm.as_ref(), &progress, tools.chunk.for_input(job.input));
+    let ended = loop {
+        match feed.next() {
+            Ok(Next::Data(bytes)) => writer.write_all(bytes).blame(output.name())?,
+            Ok(Next::Woken) => {}
+            ended => break ended.map(drop),
         }
-    }
-    let written = writer.finish().blame(output.name())?.count();
-    job.conclude(Some(output), Moved { read: source.count(), written, is_complete: true }, progress)
+    };
+    let read = feed.read;
+    // Without its end marker, what has been passed on cannot pass for the whole input.
+    let closed = match ended.is_ok() && signals::caught().is_none() {
+        true => writer.try_finish(),
+        false if is_filter => writer.flush(),
+        false => Ok(()),
+    };
+    let written = tools.coders.keep_writer(writer).count();
+    ended.and(closed.blame(output.name()))?;
+    Ok(job.conclude(Some(output), Moved { read, written, is_complete: true }, progress))
 }

@@ -1,58 +1,52 @@
 //! Decodes an input, or a part of it, to an output or to nowhere.
 
-use std::io::{BufReader, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, Read};
 
-use huffstream::{HuffmanReader, LostRange};
+use huffstream::LostRange;
 
 use crate::console::Progress;
+use crate::ending::Ending;
 use crate::excerpt;
-use crate::failure::{Blame, Failure, Outcome};
+use crate::failure::{Blame, Failure, Outcome, stream_fault};
 use crate::files::Output;
-use crate::job::{CHUNK, Job, Meter, Moved};
+use crate::job::{CHUNK, Job, Meter, Moved, Tools};
 use crate::pipe::Gathering;
 use crate::plan::Task;
 use crate::sink::Sink;
 
-/// Enough to tell whether data is ours.
-pub const SNIFF_LEN: u64 = 4;
-
-pub fn run(job: Job) -> Outcome {
-    let Job { plan, input, console } = job;
+pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
+    let Job { plan, input, console, .. } = job;
     let output = (plan.task != Task::Test).then(|| job.open_output()).transpose()?;
     let len = input.size().filter(|_| plan.excerpt.is_none());
     let progress = console.progress(input.name(), len, output.as_ref().is_some_and(Output::may_be_seen));
     let mut sink = Sink::new(input, output.as_ref());
     let outcome = match plan.excerpt {
         Some(part) => excerpt::decode(job, part, &mut sink, &progress).map(|read| (read, 0)),
-        None => decode_all(job, &mut sink, &progress),
+        None => decode_all(job, &mut sink, &progress, tools),
     };
     // The bytes before a fault are verified, and a reader of standard output should have them.
     let written = sink.finish()?;
     let (read, losses) = outcome?;
     let moved = Moved { read, written, is_complete: losses == 0 && plan.excerpt.is_none() };
     if losses == 0 {
-        return job.conclude(output, moved, progress);
+        return Ok(job.conclude(output, moved, progress));
     }
-    output.map(|output| output.commit(false)).transpose()?;
+    output.map_or(Ok(()), Output::commit)?;
     let places = if losses == 1 { "1 place".into() } else { format!("{losses} places") };
     Err(Failure::new(input.name(), format_args!("damaged in {places}; {written} bytes were recovered")))
 }
 
 /// Returns how many bytes were read and how many ranges were lost.
-fn decode_all(job: Job, sink: &mut Sink, progress: &Progress) -> Outcome<(u64, usize)> {
+fn decode_all(job: Job, sink: &mut Sink, progress: &Progress, tools: &mut Tools) -> Outcome<(u64, usize)> {
     let name = job.input.name();
-    let mut leading = Vec::new();
-    if job.plan.passes_through(job.input) {
-        let mut source = Meter::shown(job.input, progress);
-        source.by_ref().take(SNIFF_LEN).read_to_end(&mut leading).blame(name)?;
-        if !huffstream::is_compressed(&leading) {
-            sink.copy(BufReader::with_capacity(CHUNK, leading.chain(&mut source)))?.blame(name)?;
-            return Ok((source.count(), 0));
-        }
+    let (is_ours, leading) = job.sniff(job.input, progress)?;
+    let mut source =
+        Meter::shown(leading.chain(Gathering::new(job.input, is_ours && job.threads > 1)), progress);
+    if !is_ours {
+        sink.copy(BufReader::with_capacity(CHUNK, &mut source))?.blame(name)?;
+        return Ok((source.count(), 0));
     }
-    let mut source = Meter::shown(Gathering::new(job.input, job.plan.threads() != 1), progress);
-    let sniffed = leading.len() as u64;
-    let mut reader = HuffmanReader::with_options(leading.chain(&mut source), job.plan.reader_options());
+    let mut reader = tools.coders.reader(&mut source, job.reader_options());
     let mut losses = 0;
     loop {
         let step = sink.step(&mut reader)?;
@@ -61,9 +55,21 @@ fn decode_all(job: Job, sink: &mut Sink, progress: &Progress) -> Outcome<(u64, u
             losses += 1;
         }
         let is_quiet = step.as_ref().is_err_and(|error| error.kind() == ErrorKind::WouldBlock);
-        if !is_quiet && step.blame(name)? == 0 {
-            return Ok((sniffed + source.count(), losses));
+        if !is_quiet && step.map_err(|error| diagnose(job, &error))? == 0 {
+            job.report_padding(reader.padding_len(), progress);
+            tools.coders.keep_reader(reader);
+            return Ok((source.count(), losses));
         }
+    }
+}
+
+/// To the decoder, the zeros that a power cut leaves look like any other damage.
+fn diagnose(job: Job, error: &io::Error) -> Failure {
+    let name = job.input.name();
+    match stream_fault(error).map(|_| job.input.zeroed_len()) {
+        Some(len @ 1..) => Failure::io(name, error)
+            .noting(format_args!("it is torn and ends in {len} zero bytes, as after a power cut")),
+        _ => Failure::io(name, error),
     }
 }
 

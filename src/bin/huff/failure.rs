@@ -26,6 +26,11 @@ impl Failure {
         Self { remedy: Some(remedy), ..self }
     }
 
+    /// Adds to the cause.
+    pub fn noting(self, more: impl fmt::Display) -> Self {
+        Self { cause: format!("{}; {more}", self.cause), ..self }
+    }
+
     /// An error from the system or from the library, with its usual remedy.
     pub fn io(name: &str, error: &io::Error) -> Self {
         let text = error.to_string();

@@ -3,11 +3,16 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use huffstream::unstable::command::{Coders, Observer};
+use huffstream::{ReaderOptions, WriterOptions};
+
 use crate::console::{Console, Progress};
-use crate::failure::{Failure, Outcome};
+use crate::ending::{Ending, Fate};
+use crate::failure::{Blame, Failure, Outcome};
 use crate::files::{Input, Output, Placement};
 use crate::plan::{Destination, Plan, Task};
 use crate::text::{name_of, ratio, size};
+use crate::{compress, decompress, follow, inspect, live, recompress, sniff};
 
 /// How much is read, or gathered for a write, at a time: few system calls, and still in the cache.
 pub const CHUNK: usize = 256 << 10;
@@ -18,6 +23,30 @@ pub struct Job<'a> {
     pub plan: &'a Plan,
     pub console: Console,
     pub input: &'a Input,
+    /// How many it may use.
+    pub threads: usize,
+}
+
+/// What one thread keeps from file to file.
+#[derive(Default)]
+pub struct Tools {
+    pub coders: Coders,
+    pub chunk: Chunk,
+}
+
+/// The buffer that plain input is read into.
+#[derive(Default)]
+pub struct Chunk(Vec<u8>);
+
+impl Chunk {
+    pub fn for_input(&mut self, input: &Input) -> &mut [u8] {
+        // Files such as those in /proc have more to give than their size says.
+        let len = input.size().map_or(CHUNK, |size| size.clamp(CHUNK as u64 / 16, CHUNK as u64) as usize);
+        if self.0.len() < len {
+            self.0 = vec![0; len.next_power_of_two()];
+        }
+        &mut self.0
+    }
 }
 
 /// What a job has read and written.
@@ -30,6 +59,59 @@ pub struct Moved {
 }
 
 impl Job<'_> {
+    /// Does any task but a listing, up to its last steps.
+    pub fn run(self, tools: &mut Tools) -> Outcome<Ending> {
+        match self.plan.task {
+            Task::Compress if self.plan.is_live() => live::run(self, tools),
+            Task::Compress => compress::run(self, tools),
+            Task::Recompress => recompress::run(self, tools),
+            Task::Decompress | Task::Test => decompress::run(self, tools),
+            Task::Follow => follow::run(self, tools),
+            Task::Explain => inspect::explain(self).map(|()| Ending::default()),
+            Task::Compare => inspect::compare(self).map(|()| Ending::default()),
+            Task::List => unreachable!("a listing spans all the files"),
+        }
+    }
+
+    /// Threads share segments, so for a single one they would only copy it about.
+    fn writer_threads(self) -> usize {
+        let segment_size = self.plan.args.segment_size;
+        let is_one_segment = segment_size == 0 || self.input.size().is_some_and(|size| size <= segment_size);
+        if is_one_segment { 1 } else { self.threads }
+    }
+
+    /// For compressing the input as it is.
+    pub fn writer_options(self) -> WriterOptions {
+        self.plan.writer_options().threads(self.writer_threads())
+    }
+
+    pub fn reader_options(self) -> ReaderOptions {
+        self.plan.reader_options().threads(self.threads)
+    }
+
+    /// What moves the bar while threads compress the input.
+    pub fn observer(self, progress: &mut Progress) -> Option<Observer> {
+        (self.writer_threads() > 1).then(|| progress.follow_coding()).flatten()
+    }
+
+    /// Whether `source` is to be decoded rather than copied, and the bytes that it took to tell.
+    pub fn sniff(self, source: impl Read, progress: &Progress) -> Outcome<(bool, io::Cursor<Vec<u8>>)> {
+        let (name, may_copy) = (self.input.name(), self.plan.passes_through(self.input));
+        let leading = if may_copy { sniff::leading_bytes(source).blame(name)? } else { Vec::new() };
+        if let Some(notice) = sniff::notice_for_copying(&leading) {
+            progress.suspend(|| self.console.warn(name, notice));
+        }
+        Ok((!may_copy || huffstream::is_compressed(&leading), io::Cursor::new(leading)))
+    }
+
+    pub fn report_padding(self, len: u64, progress: &Progress) {
+        if len > 0 {
+            progress.suspend(|| {
+                self.console.warn(self.input.name(), format_args!("ignored {len} zero bytes after its end"))
+            });
+        }
+    }
+
     pub fn open_output(self) -> Outcome<Output> {
         let Self { plan, input, .. } = self;
         let placement = Placement { force: plan.args.force, is_named: false, is_live: plan.is_live() };
@@ -63,18 +145,19 @@ impl Job<'_> {
         }
     }
 
-    /// Puts the output in place, deletes the source if that was asked for and is safe, and sums up.
-    pub fn conclude(self, output: Option<Output>, moved: Moved, progress: Progress) -> Outcome {
-        let summary = self.summary(output.as_ref().map_or("OK", Output::name), moved);
+    /// Decides whether the source may go, and sums up.
+    pub fn conclude(self, output: Option<Output>, moved: Moved, progress: Progress) -> Ending {
         let is_filter = output.as_ref().is_some_and(|output| !output.is_own_file());
-        let removes = self.plan.args.rm && moved.is_complete && self.input.is_removable();
-        if let Some(output) = output
-            && let Some(synced) = output.commit(removes)?
-        {
-            self.input.remove(synced)?;
-        }
-        progress.finish(summary, is_filter);
-        Ok(())
+        let summary =
+            progress.finish(|| self.summary(output.as_ref().map_or("OK", Output::name), moved), is_filter);
+        let is_replaceable = output.as_ref().is_some_and(Output::is_own_file) && moved.is_complete;
+        let removes = self.plan.args.rm && is_replaceable && self.input.is_removable();
+        Ending { output, source: if removes { Fate::Deleted } else { Fate::Kept }, summary }
+    }
+
+    /// Sums up for an output that is closed already.
+    pub fn conclude_live(self, name: &str, is_filter: bool, moved: Moved, progress: Progress) -> Ending {
+        Ending { summary: progress.finish(|| self.summary(name, moved), is_filter), ..Ending::default() }
     }
 
     fn summary(self, result: &str, Moved { read, written, .. }: Moved) -> String {
@@ -82,8 +165,11 @@ impl Job<'_> {
         if self.plan.excerpt.is_some() {
             return format!("{name}: read {} for {}, {result}", size(read), size(written));
         }
-        let ratio =
-            if self.plan.task == Task::Compress { ratio(read, written) } else { ratio(written, read) };
+        let ratio = if matches!(self.plan.task, Task::Compress | Task::Recompress) {
+            ratio(read, written)
+        } else {
+            ratio(written, read)
+        };
         format!("{name}: {} -> {} ({ratio:.2}x), {result}", size(read), size(written))
     }
 }

@@ -3,6 +3,7 @@
 use huffstream::Summary;
 use serde_json::json;
 
+use crate::console::Console;
 use crate::failure::{Blame, Outcome};
 use crate::files::{Input, Output};
 use crate::text::ratio;
@@ -83,9 +84,14 @@ impl Listing {
         Self { as_json, ..Self::default() }
     }
 
-    pub fn add(&mut self, input: &Input) -> Outcome {
+    pub fn add(&mut self, input: &Input, console: Console) -> Outcome {
         Output::stdout_for(input)?;
-        let row = Row::of(Summary::read(input.seekable()?).blame(input.name())?);
+        let summary = Summary::read(input.seekable()?).blame(input.name())?;
+        if summary.zeros_len() > 0 {
+            let state = if summary.is_finished() { "" } else { "is torn, and " };
+            console.warn(input.name(), format_args!("{state}ends in {} zero bytes", summary.zeros_len()));
+        }
+        let row = Row::of(summary);
         if self.as_json {
             return Output::print(row.to_json(input));
         }

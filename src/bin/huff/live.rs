@@ -1,140 +1,125 @@
 //! Compresses input that must be readable while it still arrives, and that a signal must not lose.
+//!
+//! The library's `LogFile` does the repairing, flushing and rotating. This feeds it.
 
-use std::io::{self, PipeReader, Read, Write};
-use std::time::{Duration, Instant};
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use huffstream::HuffmanWriter;
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::{Errno, ioctl_fionread};
+use huffstream::unstable::command::{Hooks, Target, start_log, written_len};
+use huffstream::{LogEvent, LogFile};
 
-use crate::console::Progress;
-use crate::failure::{Blame, Outcome};
-use crate::files::{Input, Output};
-use crate::job::{CHUNK, Job, Meter, Moved};
-use crate::signals;
+use crate::console::Console;
+use crate::ending::Ending;
+use crate::failure::{Blame, Failure, Outcome};
+use crate::feed::{Feed, Next};
+use crate::files::{self, Output};
+use crate::job::{Job, Moved, Tools};
+use crate::signals::{self, Alarm, Bell};
+use crate::text::name_of;
 
-/// The share of the interval after which a flush begins. The rest is for coding and writing.
-const FLUSH_AFTER: f64 = 0.9;
-
-pub fn run(job: Job) -> Outcome {
-    // Before the file exists, so that no signal can leave it without a stream.
-    let alarm = signals::defer().blame("signal handling")?;
+pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
+    let Job { plan, input, console, .. } = job;
+    let alarm = Alarm::new().blame("signal handling")?;
+    // Before the file exists, so that no signal can leave it without a stream. But a wait for the lock
+    // may never end, and must stay open to signals.
+    if !plan.args.wait {
+        signals::defer(&alarm).blame("signal handling")?;
+    }
     let output = job.open_output()?;
-    if job.plan.args.append {
-        prepare_append(job, &output)?;
-    }
+    let name = output.name().to_owned();
+    let (target, path, stream) = match output.into_live() {
+        Ok((file, path)) => (Target::File(path.clone(), Some(file)), Some(path), None),
+        Err(_) if plan.rotates() => {
+            return Err(Failure::new(&name, "is not a regular file, so it cannot be rotated"));
+        }
+        Err(output) => {
+            let stream = Arc::new(*output);
+            (Target::Stream(Box::new(SharedOutput(Arc::clone(&stream)))), None, Some(stream))
+        }
+    };
     // The application that feeds a pipe may be using the terminal.
-    let size = job.input.size();
-    let progress = job.console.progress(job.input.name(), size, size.is_none());
-    let moved = Pump::new(job, &output, &progress).run(&alarm)?;
-    job.conclude(Some(output), moved, progress)
+    let mut progress = console.progress(input.name(), input.size(), input.size().is_none());
+    let may_remove = plan.args.rm && input.is_removable();
+    let close = move |file| if may_remove { files::sync_and_close(file) } else { files::close(file) };
+    let hooks = Hooks { close: Box::new(close), on_coded: job.observer(&mut progress) };
+    let listener =
+        Arc::new(Listener { console, name: name.clone(), bell: alarm.bell(), missed_rotation: false.into() });
+    let heard = Arc::clone(&listener);
+    let options = plan.log_options(job.writer_options()).on_event(move |event| heard.hear(event));
+    let log = start_log(target, options, hooks).blame(&name)?;
+    if plan.args.wait {
+        signals::defer(&alarm).blame("signal handling")?;
+    }
+
+    // After a read error too the stream is finished.
+    let mut feed = Feed::new(job, Some(&alarm), &progress, tools.chunk.for_input(input));
+    let pumped = pump(&mut feed, &log, &name);
+    pumped.and(log.finish().blame(&name))?;
+    let moved =
+        Moved { read: feed.read, written: written_len(&log), is_complete: signals::caught().is_none() };
+    let ending = job.conclude_live(&name, path.is_none(), moved, progress);
+    stream.and_then(Arc::into_inner).map_or(Ok(()), Output::commit)?;
+    if let Some(path) = path.filter(|_| may_remove && moved.is_complete) {
+        input.remove(files::sync_name(&path, &name)?, console)?;
+    }
+    if listener.missed_rotation.load(Ordering::Relaxed) {
+        return Err(Failure::new(&name, "holds all the input, but was not always rotated as asked"));
+    }
+    Ok(ending)
 }
 
-fn prepare_append(job: Job, output: &Output) -> Outcome {
-    let dropped = huffstream::prepare_append(output.file()).blame(output.name())?;
-    if dropped > 0 {
-        job.console.warn(output.name(), format_args!("dropped a torn block of {dropped} bytes from its end"));
+fn pump(feed: &mut Feed, mut log: &LogFile, name: &str) -> Outcome {
+    loop {
+        let next = feed.next()?;
+        // What was sent after the signal belongs in the new file.
+        if signals::take_reopen_request() {
+            log.reopen().blame(name)?;
+        }
+        match next {
+            // Lines that come in one read share one flush, which is no later and much smaller.
+            Next::Data(bytes) => log.write_all(bytes).blame(name)?,
+            // A failure of the timer's is returned by the next call.
+            Next::Woken => log.flush().blame(name)?,
+            Next::End => return Ok(()),
+        }
     }
-    Ok(())
 }
 
-struct Pump<'a> {
-    job: Job<'a>,
-    output: &'a Output,
-    source: Meter<&'a Input>,
-    writer: HuffmanWriter<Meter<&'a Output>>,
-    chunk: Vec<u8>,
-    /// When the oldest byte that is not yet flushed must be.
-    due: Option<Instant>,
+/// Passes on to the user what happens to the log.
+struct Listener {
+    console: Console,
+    name: String,
+    bell: Bell,
+    missed_rotation: AtomicBool,
 }
 
-impl<'a> Pump<'a> {
-    fn new(job: Job<'a>, output: &'a Output, progress: &Progress) -> Self {
-        let writer = HuffmanWriter::with_options(Meter::new(output), job.plan.writer_options());
-        Self {
-            job,
-            output,
-            source: Meter::shown(job.input, progress),
-            writer,
-            chunk: vec![0; CHUNK],
-            due: None,
+impl Listener {
+    fn hear(&self, event: &LogEvent) {
+        let Self { console, name, .. } = self;
+        match event {
+            LogEvent::Failed(_) => self.bell.ring(),
+            LogEvent::RotationFailed(error) => {
+                self.missed_rotation.store(true, Ordering::Relaxed);
+                console.error(Failure::io(&format!("{name}: rotation failed"), error));
+            }
+            LogEvent::Rotated(path) => console.note(name, format_args!("was rotated to {}", name_of(path))),
+            LogEvent::CutLine => console.warn(name, format_args!("{event}; --end-line would have ended it")),
+            LogEvent::Disturbed => console.warn(name, format_args!("{event}; read it with -d --recover")),
+            _ => console.warn(name, event),
         }
     }
+}
 
-    /// On a read error too the stream is finished, as the writer is dropped.
-    fn run(mut self, alarm: &PipeReader) -> Outcome<Moved> {
-        let is_complete = self.pump(alarm)?;
-        let written = self.writer.finish().blame(self.output.name())?.count();
-        Ok(Moved { read: self.source.count(), written, is_complete })
+/// The log's timer writes to the output, and the main thread closes it.
+struct SharedOutput(Arc<Output>);
+
+impl Write for SharedOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (&*self.0).write(bytes)
     }
 
-    /// Returns whether the input has ended, as opposed to a signal having come.
-    fn pump(&mut self, alarm: &PipeReader) -> Outcome<bool> {
-        let input = self.job.input;
-        loop {
-            let timeout = self.due.map(|due| due.saturating_duration_since(Instant::now()));
-            match wait(input, alarm, timeout).blame(input.name())? {
-                Event::Signal => return self.drain().map(|()| false),
-                Event::Input if self.transfer()? == 0 => return Ok(true),
-                Event::Input | Event::Nothing => {}
-            }
-            if self.due.is_some_and(|due| due <= Instant::now()) {
-                self.flush()?;
-            }
-        }
-    }
-
-    /// Takes what is waiting in a pipe, which its writer counts as logged and nobody else will read.
-    fn drain(&mut self) -> Outcome {
-        let input = self.job.input;
-        let mut waiting = if input.size().is_some() { 0 } else { ioctl_fionread(input.file()).unwrap_or(0) };
-        while waiting > 0 {
-            match self.transfer()? {
-                0 => break,
-                len => waiting = waiting.saturating_sub(len as u64),
-            }
-        }
+    fn flush(&mut self) -> io::Result<()> {
         Ok(())
-    }
-
-    /// Reads once. Lines that come in one read share one flush, which is no later and much smaller.
-    fn transfer(&mut self) -> Outcome<usize> {
-        let args = &self.job.plan.args;
-        let len = self.source.read(&mut self.chunk).blame(self.job.input.name())?;
-        let deadline = args.flush_every.map(|interval| Instant::now() + interval.mul_f64(FLUSH_AFTER));
-        let last_newline = if args.line_buffered { memchr::memrchr(b'\n', &self.chunk[..len]) } else { None };
-        let lines = last_newline.map_or(0, |at| at + 1);
-        if lines > 0 {
-            self.writer.write_all(&self.chunk[..lines]).blame(self.output.name())?;
-            self.flush()?;
-        }
-        if lines < len {
-            self.writer.write_all(&self.chunk[lines..len]).blame(self.output.name())?;
-            self.due = self.due.or(deadline);
-        }
-        Ok(len)
-    }
-
-    fn flush(&mut self) -> Outcome {
-        self.due = None;
-        self.writer.flush().blame(self.output.name())
-    }
-}
-
-enum Event {
-    /// A read will not block.
-    Input,
-    Signal,
-    Nothing,
-}
-
-fn wait(input: &Input, alarm: &PipeReader, timeout: Option<Duration>) -> io::Result<Event> {
-    let timeout = timeout.map(Timespec::try_from).transpose().map_err(io::Error::other)?;
-    let mut watched = [PollFd::new(alarm, PollFlags::IN), PollFd::new(input.file(), PollFlags::IN)];
-    match poll(&mut watched, timeout.as_ref()) {
-        Ok(0) | Err(Errno::INTR) => Ok(Event::Nothing),
-        Ok(_) if watched[0].revents().is_empty() => Ok(Event::Input),
-        Ok(_) => Ok(Event::Signal),
-        Err(error) => Err(error.into()),
     }
 }

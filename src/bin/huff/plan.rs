@@ -1,17 +1,18 @@
 //! What the arguments mean together: the task, where its output goes, and the library's options.
 
+use std::env;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
-use huffstream::{ReaderOptions, WriterOptions};
+use huffstream::{LogOptions, ReaderOptions, WriterOptions};
 
-use crate::args::Args;
-use crate::files::{Input, STDIO, Suffix};
+use crate::args::{Args, word_with_long_level};
+use crate::files::{Input, STDIO, Suffix, strip_foreign_suffix};
 use crate::text::escape;
-use crate::units::{self, ByteRange, Part};
+use crate::units::{self, Excerpt};
 
 /// Each thread holds a segment in memory, so more than this must be asked for.
 const MAX_DEFAULT_THREADS: usize = 4;
@@ -20,21 +21,13 @@ const MAX_DEFAULT_THREADS: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {
     Compress,
+    Recompress,
     Decompress,
     Test,
     Follow,
     List,
     Explain,
     Compare,
-}
-
-/// The part of each input that is decoded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Excerpt {
-    Range(ByteRange),
-    /// This many lines at the end.
-    Tail(u64),
-    Part(Part),
 }
 
 /// Where the output goes.
@@ -59,7 +52,16 @@ pub struct Plan {
 impl Plan {
     /// Reads the process's arguments, of which the first is the program's name.
     pub fn parse(words: Vec<OsString>) -> Result<Self, clap::Error> {
+        if let Some(word) = word_with_long_level(&words) {
+            let word = escape(word.as_encoded_bytes());
+            return Err(usage(&format!("'{word}' names no level; the levels are -1 to -9")));
+        }
         let mut args = Args::try_parse_from(&words).map_err(escape_context)?;
+        let kernels = env::var_os("HUFFSTREAM_CPU").unwrap_or_default();
+        if !["", "portable", "avx2", "avx512"].iter().any(|known| kernels == *known) {
+            let kernels = escape(kernels.as_encoded_bytes());
+            return Err(usage(&format!("HUFFSTREAM_CPU is '{kernels}'; expected portable, avx2 or avx512")));
+        }
         let program = words.first().and_then(|word| Path::new(word).file_name());
         let is_cat = program.is_some_and(|name| name == "huffcat");
         args.decompress |= is_cat || program.is_some_and(|name| name == "unhuff");
@@ -75,7 +77,7 @@ impl Plan {
             // An excerpt under the original's name would pass for the whole.
             None if !args.stdout
                 && excerpt.is_none()
-                && matches!(task, Task::Compress | Task::Decompress) =>
+                && matches!(task, Task::Compress | Task::Recompress | Task::Decompress) =>
             {
                 Destination::Beside
             }
@@ -88,10 +90,16 @@ impl Plan {
     /// The rules that clap cannot express.
     fn contradiction(&self) -> Option<&'static str> {
         let args = &self.args;
-        let several = args.files.len() > 1 || args.recursive;
+        let several = self.has_several_inputs();
         let to_file = matches!(self.destination, Destination::File(_));
         if self.is_live() && self.task != Task::Compress {
-            Some("--flush-every, --line-buffered and --append are for compressing")
+            Some("--flush-every, --line-buffered, --append and rotation are for compressing")
+        } else if self.rotates() && !to_file {
+            Some("rotation needs a file: name it with -o")
+        } else if args.rotate_size == Some(0) {
+            Some("--rotate-size must be above zero")
+        } else if args.recompress && (args.decompress || self.destination == Destination::Stdout) {
+            Some("--recompress writes compressed files, and checks them before it names them")
         } else if args.append && !to_file {
             Some("--append needs a file to add to: name it with -o")
         } else if several && to_file && !args.append {
@@ -107,14 +115,28 @@ impl Plan {
         }
     }
 
-    /// Whether the inputs are compressed files.
+    pub fn has_several_inputs(&self) -> bool {
+        self.args.files.len() > 1 || self.args.recursive
+    }
+
+    /// Whether each file's lines are printed under its name, as `tail` does it.
+    pub fn names_files(&self) -> bool {
+        let is_lines = matches!(self.excerpt, Some(Excerpt::Tail(_) | Excerpt::Lines(_)));
+        is_lines && self.args.verbose && self.has_several_inputs()
+    }
+
+    /// Whether the inputs are files of ours.
     pub fn reads_compressed(&self) -> bool {
         matches!(self.task, Task::Decompress | Task::Test | Task::Follow | Task::List)
     }
 
     /// Whether output goes straight to its final name, and is kept whatever happens.
     pub fn is_live(&self) -> bool {
-        self.flushes() || self.args.append
+        self.flushes() || self.rotates() || self.args.append
+    }
+
+    pub fn rotates(&self) -> bool {
+        self.args.rotate_size.is_some() || self.args.rotate_every.is_some()
     }
 
     fn flushes(&self) -> bool {
@@ -144,28 +166,44 @@ impl Plan {
     /// Whether a file found in a directory is one that the task is for.
     pub fn wants(&self, path: &Path) -> bool {
         let has_suffix = self.suffix.strip_from(path).is_some();
-        self.task == Task::Explain || has_suffix == self.reads_compressed()
+        match self.task {
+            Task::Explain => true,
+            Task::Recompress => has_suffix || strip_foreign_suffix(path).is_some(),
+            _ => has_suffix == self.reads_compressed(),
+        }
     }
 
     pub fn threads(&self) -> usize {
         // Workers would idle between flushes, decode past the end of a short excerpt, or defeat a
         // wish for little memory.
         let args = &self.args;
-        let is_short = args.tail.is_some() || args.range.is_some() || args.follow;
+        let is_short = args.tail.is_some() || args.range.is_some() || args.lines.is_some() || args.follow;
         let is_frugal = args.low_memory || args.memory_limit.is_some();
-        let most = if self.flushes() || is_short || is_frugal { 1 } else { MAX_DEFAULT_THREADS };
-        args.threads.map_or_else(|| units::cores().get().min(most), NonZeroUsize::get)
+        let most =
+            if self.flushes() || self.rotates() || is_short || is_frugal { 1 } else { MAX_DEFAULT_THREADS };
+        args.threads
+            .map_or_else(|| if most == 1 { 1 } else { units::cores().get().min(most) }, NonZeroUsize::get)
     }
 
     pub fn writer_options(&self) -> WriterOptions {
         let args = &self.args;
         let preset = if args.low_memory { WriterOptions::low_memory() } else { WriterOptions::new() };
         let preset = preset.archive(args.archive);
-        preset.level(args.level.0).method(args.method).segment_size(args.segment_size).threads(self.threads())
+        preset.level(args.level.0).method(args.method).segment_size(args.segment_size)
+    }
+
+    pub fn log_options(&self, writer: WriterOptions) -> LogOptions {
+        let args = &self.args;
+        let options =
+            LogOptions::new().writer(writer).flush_every(args.flush_every).line_buffered(args.line_buffered);
+        let options = args.rotate_size.into_iter().fold(options, LogOptions::rotate_size);
+        let options = args.rotate_every.into_iter().fold(options, LogOptions::rotate_every);
+        let options = args.rotate_keep.into_iter().fold(options, LogOptions::rotate_keep);
+        options.wait(args.wait).end_cut_line(args.end_line)
     }
 
     pub fn reader_options(&self) -> ReaderOptions {
-        let options = ReaderOptions::new().threads(self.threads()).recover(self.args.recover);
+        let options = ReaderOptions::new().zero_padding(true).recover(self.args.recover);
         match self.args.memory_limit {
             Some(limit) => options.max_memory(limit),
             None => options,
@@ -174,11 +212,16 @@ impl Plan {
 }
 
 fn excerpt_of(args: &Args) -> Option<Excerpt> {
-    args.range.map(Excerpt::Range).or(args.tail.map(Excerpt::Tail)).or(args.split.map(Excerpt::Part))
+    args.range
+        .map(Excerpt::Range)
+        .or(args.lines.map(Excerpt::Lines))
+        .or(args.tail)
+        .or(args.split.map(Excerpt::Part))
 }
 
 fn task_of(args: &Args) -> Task {
     match args {
+        Args { recompress: true, .. } => Task::Recompress,
         Args { explain: true, .. } => Task::Explain,
         Args { compare: true, .. } => Task::Compare,
         Args { list: true, .. } => Task::List,

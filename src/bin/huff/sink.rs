@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, BufWriter, Write};
 
 use crate::failure::{Blame, Outcome};
-use crate::files::{Input, Output};
+use crate::files::{Bulk, Input, Output};
 use crate::job::CHUNK;
 
 /// Large blocks pass straight through to the output, and flushed lines are gathered.
@@ -12,7 +12,7 @@ use crate::job::CHUNK;
 #[derive(Debug)]
 pub struct Sink<'a> {
     /// `None` when testing.
-    output: Option<BufWriter<&'a Output>>,
+    output: Option<BufWriter<Bulk<'a>>>,
     /// The next read from a pipe may block, and must not hold back what is decoded.
     is_prompt: bool,
     written: u64,
@@ -20,7 +20,7 @@ pub struct Sink<'a> {
 
 impl<'a> Sink<'a> {
     pub fn new(input: &Input, output: Option<&'a Output>) -> Self {
-        let output = output.map(|output| BufWriter::with_capacity(CHUNK / 4, output));
+        let output = output.map(|output| BufWriter::with_capacity(CHUNK / 4, Bulk::new(output)));
         Self { output, is_prompt: input.size().is_none(), written: 0 }
     }
 

@@ -1,4 +1,4 @@
-//! The values that options take: sizes, intervals, ranges, parts and thread counts.
+//! The values that options take: sizes, intervals, ranges, lines, parts and thread counts.
 
 use std::num::NonZeroUsize;
 use std::str::FromStr;
@@ -30,15 +30,16 @@ pub fn parse_size(text: &str) -> Result<u64, Expected> {
     number.parse::<u64>().map_err(|_| EXPECTED)?.checked_mul(1 << shift).ok_or("the size is too large")
 }
 
-/// A time above zero, in ms, s, m or h. A bare number is seconds.
+/// A time above zero, in ms, s, m, h or d. A bare number is seconds.
 pub fn parse_interval(text: &str) -> Result<Duration, Expected> {
-    const EXPECTED: Expected = "expected a time above zero and under a year, such as 200ms, 1s or 5m";
+    const EXPECTED: Expected = "expected a time above zero and under a year, such as 200ms, 1s, 5m, 1h or 1d";
     let (number, unit) = split_unit(text);
     let seconds_per_unit = match unit {
         "ms" => 0.001,
         "" | "s" => 1.0,
         "m" | "min" => 60.0,
         "h" => 3600.0,
+        "d" => 24.0 * 3600.0,
         _ => return Err(EXPECTED),
     };
     let seconds = number.parse::<f64>().map_err(|_| EXPECTED)? * seconds_per_unit;
@@ -74,6 +75,46 @@ impl FromStr for ByteRange {
         let (start, end) = (bound(start, 0)?, bound(end, u64::MAX)?);
         if start <= end { Ok(Self { start, end }) } else { Err("the range ends before it starts") }
     }
+}
+
+/// `count` lines, after the first `skipped`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineRange {
+    pub skipped: u64,
+    pub count: u64,
+}
+
+impl FromStr for LineRange {
+    type Err = Expected;
+
+    fn from_str(text: &str) -> Result<Self, Expected> {
+        const EXPECTED: Expected = "expected FIRST:LAST, counting from 1, such as 100:200, 5000: or :10";
+        let (first, last) = text.split_once(':').ok_or(EXPECTED)?;
+        let bound =
+            |text: &str, open| if text.is_empty() { Ok(open) } else { text.parse::<u64>().or(Err(EXPECTED)) };
+        let skipped = bound(first, 1)?.checked_sub(1).ok_or(EXPECTED)?;
+        // As for sed, a range that ends before it starts is its first line.
+        Ok(Self { skipped, count: bound(last, u64::MAX)?.saturating_sub(skipped).max(1) })
+    }
+}
+
+/// What `tail -n` takes: a number of lines at the end, or after a `+` the line to start at.
+pub fn parse_tail(text: &str) -> Result<Excerpt, Expected> {
+    let number = text.parse::<u64>().or(Err("expected a number of lines, or + and the line to start at"))?;
+    Ok(match text.starts_with('+') {
+        true => Excerpt::Lines(LineRange { skipped: number.saturating_sub(1), count: u64::MAX }),
+        false => Excerpt::Tail(number),
+    })
+}
+
+/// The part of each input that is decoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Excerpt {
+    Range(ByteRange),
+    Lines(LineRange),
+    /// This many lines at the end.
+    Tail(u64),
+    Part(Part),
 }
 
 /// One of `count` parts, with `index < count`.
@@ -117,7 +158,7 @@ mod tests {
         assert_eq!(parse_interval("200ms"), Ok(Duration::from_millis(200)));
         assert_eq!(parse_interval("1.5s"), Ok(Duration::from_millis(1500)));
         assert_eq!(parse_interval("2m"), Ok(Duration::from_secs(120)));
-        for bad in ["", "0s", "-1s", "inf", "nan", "1d", "99999999999999999999h"] {
+        for bad in ["", "0s", "-1s", "inf", "nan", "1w", "99999999999999999999h"] {
             assert!(parse_interval(bad).unwrap_err().starts_with("expected a time"), "{bad}");
         }
     }

@@ -2,22 +2,26 @@
 
 use std::fs::{self, File, FileType, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
+use huffstream::Summary;
 use rustix::event::PollFlags;
 use rustix::fs::{Mode, OFlags};
 
-use super::{STDIO, Synced, is_same_file, when_ready};
+use super::{STDIO, Synced, is_unchanged, locks, when_ready};
+use crate::console::Console;
 use crate::failure::{Blame, Failure, Outcome};
 use crate::text::name_of;
+use crate::{inherited, signals};
 
 /// Which kinds of file are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Admit {
     /// Regular files, and not through a symbolic link.
     RegularOnly,
+    /// The same, where the caller has just looked.
+    SeenToBeRegular,
     /// Links, FIFOs and devices too.
     Anything,
 }
@@ -37,7 +41,7 @@ impl Input {
     pub fn open(path: &Path, admit: Admit) -> Outcome<Self> {
         let (file, path, name) = if path.as_os_str() == STDIO {
             let name = "stdin".to_owned();
-            (io::stdin().as_fd().try_clone_to_owned().blame(&name)?.into(), None, name)
+            (inherited::duplicate(io::stdin()).blame(&name)?.into(), None, name)
         } else {
             let name = name_of(path);
             (open_path(path, &name, admit)?, Some(path.to_owned()), name)
@@ -87,6 +91,17 @@ impl Input {
         Ok(copy)
     }
 
+    /// How many zeros stand for the lost end of a regular file, as after a power cut. It moves the file.
+    pub fn zeroed_len(&self) -> u64 {
+        let summary = self.opened.is_file().then(|| Summary::read(&self.file).ok()).flatten();
+        summary.filter(|summary| !summary.is_finished()).map_or(0, |summary| summary.zeros_len())
+    }
+
+    /// Fails if the file has a live writer. Otherwise none can start for as long as this is open.
+    pub fn keep_writers_out(&self) -> Outcome {
+        locks::keep_writers_out(&self.file).blame(&self.name)
+    }
+
     /// Refuses to wait for someone to type compressed data.
     pub fn refuse_terminal(&self) -> Outcome {
         if self.file.is_terminal() {
@@ -107,26 +122,24 @@ impl Input {
     }
 
     /// Deletes the source, unless its name now leads to anything but what was read.
-    pub fn remove(&self, _output: Synced) -> Outcome {
+    pub fn remove(&self, output: Synced, console: Console) -> Outcome {
+        output.report(console);
         let Some(path) = &self.path else { return Ok(()) };
         let now = fs::symlink_metadata(path).blame(&self.name)?;
-        if !is_same_file(&now, &self.opened) || version(&now) != version(&self.opened) {
+        if !is_unchanged(&now, &self.opened) {
             let failure = Failure::new(&self.name, "changed while it was read, so it was not deleted");
             return Err(failure.remedy("stop what writes to it, then run again with -f"));
         }
+        signals::caught().into_iter().for_each(|signal| signals::die_of(signal));
         fs::remove_file(path).blame(&format!("{}: not deleted", self.name))
     }
 }
 
 impl Read for &Input {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        signals::check();
         when_ready(&self.file, PollFlags::IN, |mut file| file.read(into))
     }
-}
-
-/// A writer can set the modification time back, but not the change time.
-fn version(metadata: &Metadata) -> impl PartialEq + use<> {
-    (metadata.len(), metadata.mtime(), metadata.mtime_nsec(), metadata.ctime(), metadata.ctime_nsec())
 }
 
 fn open_path(path: &Path, name: &str, admit: Admit) -> Outcome<File> {
@@ -135,6 +148,8 @@ fn open_path(path: &Path, name: &str, admit: Admit) -> Outcome<File> {
         // Look first, since merely opening a FIFO releases its writer. The flags cover a swap
         // between the look and the open.
         check_type(fs::symlink_metadata(path).blame(name)?.file_type(), name, admit)?;
+    }
+    if admit != Admit::Anything {
         flags |= OFlags::NOFOLLOW | OFlags::NONBLOCK;
     }
     rustix::fs::open(path, flags, Mode::empty()).map(File::from).blame(name)

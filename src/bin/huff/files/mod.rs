@@ -2,9 +2,13 @@
 //! deletes a file.
 //!
 //! The order for one file is: open the [`Input`], create the [`Output`], write it,
-//! [`Output::commit`], and only then [`Input::remove`], which asks for the proof that commit gives.
+//! [`commit_durably`], and only then [`Input::remove`], which asks for the proof that this gives. A live
+//! output is opened here, and then written, rotated and pruned by the library's `LogFile`.
 
+mod bulk;
+mod durable;
 mod input;
+mod locks;
 mod names;
 mod output;
 mod staged;
@@ -13,11 +17,15 @@ mod walk;
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 
 use rustix::event::{PollFd, PollFlags, poll};
 
+pub use bulk::Bulk;
+pub use durable::{Synced, commit_durably, sync_and_close, sync_name};
 pub use input::{Admit, Input};
-pub use names::Suffix;
+pub use locks::has_writer;
+pub use names::{Suffix, strip_foreign_suffix};
 pub use output::{Output, Placement};
 pub use staged::remove_unfinished;
 pub use walk::Walk;
@@ -25,9 +33,21 @@ pub use walk::Walk;
 /// The name that stands for standard input or output.
 pub const STDIO: &str = "-";
 
-/// Proof that an output and its directory entry are on disk.
-#[derive(Debug)]
-pub struct Synced(());
+/// Dropping a file would ignore the error, and on NFS a full disk may show nowhere else.
+pub fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether `now` is the file that was `then`, untouched. A writer can set the modification time back, but
+/// not the change time.
+fn is_unchanged(now: &Metadata, then: &Metadata) -> bool {
+    let version = |of: &Metadata| (of.len(), of.mtime(), of.mtime_nsec(), of.ctime(), of.ctime_nsec());
+    is_same_file(now, then) && version(now) == version(then)
+}
 
 /// Whether two names or descriptors lead to one file, whatever links lie between.
 pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {

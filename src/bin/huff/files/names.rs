@@ -29,3 +29,25 @@ impl Suffix {
         (!matches!(stem, b"" | b"." | b"..")).then(|| path.with_file_name(OsStr::from_bytes(stem)))
     }
 }
+
+/// Other compressors' suffixes, each with what it leaves behind.
+const FOREIGN_SUFFIXES: [(&str, &str); 10] = [
+    ("gz", ""),
+    ("zst", ""),
+    ("zstd", ""),
+    ("xz", ""),
+    ("bz2", ""),
+    ("tgz", "tar"),
+    ("tzst", "tar"),
+    ("txz", "tar"),
+    ("tbz", "tar"),
+    ("tbz2", "tar"),
+];
+
+/// The name of the plain file, if `path` ends as those of gzip, zstd, xz or bzip2 do.
+pub fn strip_foreign_suffix(path: &Path) -> Option<PathBuf> {
+    let extension =
+        path.extension().filter(|_| !matches!(path.file_stem().map(OsStr::as_bytes), Some(b"." | b"..")))?;
+    let (_, left) = FOREIGN_SUFFIXES.iter().find(|(suffix, _)| extension.eq_ignore_ascii_case(suffix))?;
+    Some(path.with_extension(left))
+}

@@ -1,21 +1,21 @@
 //! Deciding how an output may be written, and writing it.
 
-use std::fs::{self, File, Metadata, TryLockError};
+use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::SIGPIPE;
 
-use super::staged::{SHARED, Staged, sync_directory_of};
-use super::{Input, Synced, is_same_file, when_ready};
+use super::staged::{Claim, SHARED, Staged};
+use super::{Input, close, directory_of, is_same_file, locks, when_ready};
 use crate::failure::{Blame, Failure, Outcome};
-use crate::signals;
 use crate::text::name_of;
+use crate::{inherited, signals};
 
 const STDOUT: &str = "stdout";
 const OWNER_WRITES: u32 = 0o200;
@@ -36,7 +36,7 @@ enum Kind {
     Stdout,
     /// A device or a FIFO: written to, and otherwise left alone.
     Special,
-    Staged(Staged),
+    Staged(Box<Staged>),
     Live(PathBuf),
 }
 
@@ -46,13 +46,18 @@ pub struct Output {
     file: File,
     name: String,
     kind: Kind,
+    opened_at: Instant,
 }
 
 impl Output {
+    fn new(file: File, name: String, kind: Kind) -> Self {
+        Self { file, name, kind, opened_at: Instant::now() }
+    }
+
     /// Standard output, without the line buffer of the standard library.
     pub fn stdout() -> Outcome<Self> {
-        let file = io::stdout().as_fd().try_clone_to_owned().blame(STDOUT)?.into();
-        Ok(Self { file, name: STDOUT.to_owned(), kind: Kind::Stdout })
+        let file = inherited::duplicate(io::stdout()).blame(STDOUT)?.into();
+        Ok(Self::new(file, STDOUT.to_owned(), Kind::Stdout))
     }
 
     /// Standard output, unless it is the file that `input` reads.
@@ -64,24 +69,34 @@ impl Output {
 
     /// Prints a whole report.
     pub fn print(text: impl AsRef<[u8]>) -> Outcome {
-        (&Self::stdout()?).write_all(text.as_ref()).blame(STDOUT)
+        Self::stdout()?.write_whole(text.as_ref())
+    }
+
+    /// Writes all that there is to write, and commits it.
+    pub fn write_whole(self, bytes: &[u8]) -> Outcome {
+        (&self).write_all(bytes).blame(&self.name)?;
+        self.commit()
     }
 
     /// Opens `path` for what is made from `input`.
     pub fn create(path: &Path, input: &Input, placement: Placement) -> Outcome<Self> {
         let name = name_of(path);
+        let is_link = match fs::symlink_metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return Self::regular(path.to_owned(), name, input, placement, Claim::New);
+            }
+            outcome => outcome.blame(&name)?.is_symlink(),
+        };
         let existing = match fs::metadata(path) {
             Ok(existing) => existing,
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(Failure::io(&name, &error)),
-            Err(_) if path.is_symlink() => {
+            Err(_) if is_link => {
                 return Err(Failure::new(&name, "is a symbolic link to nothing").remedy("remove the link"));
             }
-            Err(_) => {
-                return Self::regular(path.to_owned(), name, input, Placement { force: false, ..placement });
-            }
+            Err(_) => return Self::regular(path.to_owned(), name, input, placement, Claim::New),
         };
         refuse_same_file(input, &existing)?;
-        if path.is_symlink() && is_stdout(&existing) {
+        if is_link && is_stdout(&existing) {
             // `/dev/stdout` and its kin: the shell has opened the file, perhaps for appending.
             return Self::stdout();
         }
@@ -93,35 +108,50 @@ impl Output {
         }
         if !existing.is_file() {
             let file = File::options().write(true).open(path).blame(&name)?;
-            return Ok(Self { file, name, kind: Kind::Special });
+            return Ok(Self::new(file, name, Kind::Special));
         }
-        if path.is_symlink() && !placement.is_named {
+        if is_link && !placement.is_named {
             let failure = Failure::new(&name, "is a symbolic link");
             return Err(failure.remedy("remove it, or name it with -o to write through it"));
         }
         // Replacing a live log would leave its writer filling a file that has no name.
-        let _held = File::open(path).ok().map(|old| lock(&old, &name).map(|()| old)).transpose()?;
-        Self::regular(fs::canonicalize(path).blame(&name)?, name, input, placement)
+        let _held = locks::hold(path).blame(&name)?;
+        Self::regular(fs::canonicalize(path).blame(&name)?, name, input, placement, Claim::Any)
     }
 
-    /// `placement.force` is set only if there is a file to replace.
-    fn regular(path: PathBuf, name: String, input: &Input, placement: Placement) -> Outcome<Self> {
+    fn regular(
+        path: PathBuf,
+        name: String,
+        input: &Input,
+        placement: Placement,
+        claim: Claim,
+    ) -> Outcome<Self> {
         if !placement.is_live {
-            let (file, staged) =
-                Staged::create(path, placement.force, input.heritage().cloned()).blame(&name)?;
-            return Ok(Self { file, name, kind: Kind::Staged(staged) });
+            let (file, staged) = Staged::create(path, claim, input).blame(&name)?;
+            return Ok(Self::new(file, name, Kind::Staged(Box::new(staged))));
         }
-        if placement.force {
+        if claim == Claim::Any {
             // Not truncated: its other links and its readers keep the old data.
             fs::remove_file(&path).blame(&name)?;
         }
-        let file =
-            File::options().write(true).create_new(true).mode(live_mode(input)).open(&path).blame(&name)?;
-        lock(&file, &name)?;
-        Ok(Self { file, name, kind: Kind::Live(path) })
+        let mut options = File::options();
+        let file = options
+            .read(true)
+            .append(true)
+            .create_new(true)
+            .mode(live_mode(input))
+            .open(&path)
+            .blame(&name)?;
+        Ok(Self::new(file, name, Kind::Live(path)))
     }
 
-    /// Opens or creates the regular file `path` for reading and writing. The library locks it.
+    /// An output that will take the name of `input`, a regular file, unless that changes meanwhile.
+    pub fn in_place_of(input: &Input) -> Outcome<Self> {
+        let path = input.path().unwrap_or(Path::new("")).to_owned();
+        Self::regular(path, input.name().to_owned(), input, Placement::default(), Claim::Source)
+    }
+
+    /// Opens or creates the regular file `path` for reading and appending. The library locks it.
     pub fn for_append(path: &Path, input: &Input) -> Outcome<Self> {
         let name = name_of(path);
         if let Ok(existing) = fs::metadata(path) {
@@ -132,8 +162,16 @@ impl Output {
         }
         let mut options = File::options();
         let file =
-            options.read(true).write(true).create(true).mode(live_mode(input)).open(path).blame(&name)?;
-        Ok(Self { file, name, kind: Kind::Live(path.to_owned()) })
+            options.read(true).append(true).create(true).mode(live_mode(input)).open(path).blame(&name)?;
+        Ok(Self::new(file, name, Kind::Live(path.to_owned())))
+    }
+
+    /// The file and its path, if this is a live output.
+    pub fn into_live(self) -> Result<(File, PathBuf), Box<Self>> {
+        match self.kind {
+            Kind::Live(path) => Ok((self.file, path)),
+            _ => Err(Box::new(self)),
+        }
     }
 
     pub fn file(&self) -> &File {
@@ -176,21 +214,41 @@ impl Output {
         }
     }
 
-    /// Completes the output. With `sync`, a regular file is made durable, and the proof is returned.
-    pub fn commit(self, sync: bool) -> Outcome<Option<Synced>> {
-        match self.kind {
-            Kind::Staged(staged) => staged.publish(&self.file, sync).blame(&self.name)?,
-            Kind::Live(path) if sync => {
-                self.file.sync_all().and_then(|()| sync_directory_of(&path)).blame(&self.name)?;
-            }
-            _ => return Ok(None),
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
+    pub(super) fn opened_at(&self) -> Instant {
+        self.opened_at
+    }
+
+    /// Where a regular file has its name.
+    pub(super) fn directory(&self) -> &Path {
+        directory_of(match &self.kind {
+            Kind::Staged(staged) => staged.target(),
+            Kind::Live(path) => path,
+            Kind::Stdout | Kind::Special => Path::new(""),
+        })
+    }
+
+    /// Gives a staged file its owner, mode and times, unless that has been done.
+    pub(super) fn give_metadata(&mut self) {
+        if let Kind::Staged(staged) = &mut self.kind {
+            staged.give_metadata(&self.file);
         }
-        Ok(sync.then_some(Synced(())))
+    }
+
+    /// Closes the output. Only if that succeeds does a staged file get its name.
+    pub fn commit(mut self) -> Outcome {
+        self.give_metadata();
+        close(self.file).blame(&self.name)?;
+        match self.kind {
+            Kind::Staged(staged) => staged.publish().blame(&self.name),
+            _ => Ok(()),
+        }
     }
 }
 
 impl Write for &Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        signals::check();
         match when_ready(&self.file, PollFlags::OUT, |mut file| file.write(bytes)) {
             // The reader has seen enough. tar and the shells take SIGPIPE for just that.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe && matches!(self.kind, Kind::Stdout) => {
@@ -210,7 +268,8 @@ fn holds_data(metadata: &Metadata) -> bool {
 }
 
 fn is_stdout(metadata: &Metadata) -> bool {
-    Output::stdout().is_ok_and(|stdout| stdout.file.metadata().is_ok_and(|own| is_same_file(&own, metadata)))
+    let own = io::stdout().as_fd().try_clone_to_owned().and_then(|stdout| File::from(stdout).metadata());
+    own.is_ok_and(|own| is_same_file(&own, metadata))
 }
 
 /// A terminal, a socket or `/dev/null` may well be both: what is written there is not read back.
@@ -225,15 +284,4 @@ fn refuse_same_file(input: &Input, output: &Metadata) -> Outcome {
 /// A live file is no more readable than its source, and can be appended to later.
 fn live_mode(input: &Input) -> u32 {
     input.heritage().map_or(SHARED, |source| source.mode() & SHARED | OWNER_WRITES)
-}
-
-/// The lock lasts until the file is closed, also by SIGKILL. A file system without locks is still
-/// worth writing to.
-fn lock(file: &File, name: &str) -> Outcome {
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) => {
-            Err(io::Error::new(io::ErrorKind::ResourceBusy, "another writer has the file locked")).blame(name)
-        }
-        Ok(()) | Err(TryLockError::Error(_)) => Ok(()),
-    }
 }

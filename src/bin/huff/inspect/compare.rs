@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::Findings;
 use super::table::Align::{Left, Right};
-use super::table::{bar, percent, table};
+use super::table::{chart, percent};
 use crate::text::{ratio, size};
 
 /// Only the start of a longer file is tried, which bounds both the wait and the memory.
@@ -118,7 +118,7 @@ impl Findings for Comparison {
         };
         let best = self.trials.iter().map(|trial| self.ratio(trial)).fold(f64::MIN_POSITIVE, f64::max);
         let rows = self.trials.iter().map(|trial| {
-            [
+            let cells = [
                 trial.method.to_string(),
                 match (trial.method, trial.level) {
                     ARCHIVE => "archive".to_owned(),
@@ -129,13 +129,14 @@ impl Findings for Comparison {
                 format!("{:.1}", trial.compress_speed),
                 format!("{:.1}", trial.decompress_speed),
                 format!("{:.2}", self.ratio(trial)),
-                bar(self.ratio(trial) / best),
-            ]
+                String::new(),
+            ];
+            (cells, self.ratio(trial) / best)
         });
         let [level, bytes, saved, compress, decompress, ratio] =
             ["level", "bytes", "saved", "compress", "decompress", "ratio"].map(|name| (name, Right));
         let table =
-            table([("method", Left), level, bytes, saved, compress, decompress, ratio, ("", Left)], rows);
+            chart([("method", Left), level, bytes, saved, compress, decompress, ratio, ("", Left)], rows);
         format!(
             "{name}: {extent}\n\n{table}\nSpeeds are in MB/s on one thread. Every round trip was verified.\n"
         )

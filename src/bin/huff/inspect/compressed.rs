@@ -5,33 +5,32 @@ use serde_json::{Value, json};
 
 use super::Findings;
 use super::table::Align::{Left, Right};
-use super::table::{bar, percent, share, table};
+use super::table::{chart, percent, share, table};
 use crate::text::{escape, ratio};
 
 /// How many templates, and how many columns, are listed.
 const TOP: usize = 10;
 /// The most characters of a template that the text shows.
-const TEMPLATE_WIDTH: usize = 100;
+const TEMPLATE_WIDTH: usize = 200;
 
 impl Findings for Report {
     fn text(&self, name: &str) -> String {
         let (decoded, compressed) = (self.decoded_len(), self.compressed_len());
         let state = if self.is_finished() { "" } else { ", unfinished" };
-        let mut sections = vec![
-            format!(
-                "{name}: {decoded} bytes in {compressed}, ratio {:.2}{state}\n",
-                ratio(decoded, compressed)
-            ),
-            methods(self),
-        ];
-        if self.arrays().next().is_some() {
-            sections.push(arrays(self));
-        }
+        let mut sections = vec![format!(
+            "{name}: {decoded} bytes in {compressed}, ratio {:.2}{state}\n",
+            ratio(decoded, compressed)
+        )];
+        // What a user can act on comes first.
         if self.templates().next().is_some() {
             sections.push(templates(self));
         }
         if self.columns().next().is_some() {
             sections.push(columns(self));
+        }
+        sections.push(methods(self));
+        if self.arrays().next().is_some() {
+            sections.push(arrays(self));
         }
         sections.join("\n")
     }
@@ -66,13 +65,13 @@ impl Findings for Report {
 fn methods(report: &Report) -> String {
     let row = |name: &str, decoded: String, bytes: u64| {
         let share = share(bytes, report.compressed_len());
-        [name.to_owned(), decoded, bytes.to_string(), percent(share), bar(share)]
+        ([name.to_owned(), decoded, bytes.to_string(), percent(share), String::new()], share)
     };
     let methods =
         report.methods().map(|(method, usage)| row(method, usage.count().to_string(), usage.bytes()));
     let framing = row("(framing)", String::new(), report.framing_len());
     let columns = [("method", Left), ("decoded", Right), ("bytes", Right), ("share", Right), ("", Left)];
-    table(columns, methods.chain([framing]))
+    chart(columns, methods.chain([framing]))
 }
 
 /// The count, the bits for each, the bytes, and their share of the file.
@@ -112,5 +111,5 @@ fn columns(report: &Report) -> String {
         [count, bits, bytes, share, escape(text)]
     });
     let [values, bits, bytes, share] = ["values", "bits each", "bytes", "share"].map(|name| (name, Right));
-    table([values, bits, bytes, share, ("most expensive columns, each the last {} shown", Left)], rows)
+    table([values, bits, bytes, share, ("most expensive columns (the last {})", Left)], rows)
 }

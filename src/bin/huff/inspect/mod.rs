@@ -7,16 +7,16 @@ mod svg;
 mod table;
 mod tree;
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use huffstream::report::Report;
 use serde_json::Value;
 
-use crate::decompress::SNIFF_LEN;
 use crate::failure::{Blame, Failure, Outcome};
 use crate::files::{Output, Placement, STDIO};
 use crate::job::{Job, Meter};
+use crate::sniff;
 use compare::Comparison;
 use plain::CodeTable;
 
@@ -30,15 +30,15 @@ trait Findings {
 
 /// Tells a compressed file from a plain one by its content, and explains either.
 pub fn explain(job: Job) -> Outcome {
-    let (name, mut leading) = (job.input.name(), Vec::new());
+    let name = job.input.name();
     let progress = job.console.progress(name, job.input.size(), false);
     let mut source = Meter::shown(job.input, &progress);
-    source.by_ref().take(SNIFF_LEN).read_to_end(&mut leading).blame(name)?;
+    let leading = sniff::leading_bytes(&mut source).blame(name)?;
     let source = leading.chain(source);
     // The bar leaves the screen with the source that moves it, before anything is printed.
     drop(progress);
     match (huffstream::is_compressed(&leading), &job.plan.args.svg) {
-        (true, None) => print(job, &Report::read(source, job.plan.reader_options()).blame(name)?),
+        (true, None) => print(job, &Report::read(source, job.reader_options()).blame(name)?),
         (true, Some(_)) => Err(Failure::new(name, "is compressed, so it has no single tree to draw")
             .remedy("pipe it through huff -dc first")),
         (false, None) => print(job, &CodeTable::read(source).blame(name)?),
@@ -54,8 +54,7 @@ fn draw(job: Job, source: impl Read, path: &Path) -> Outcome {
         false => Output::create(path, job.input, Placement { force, is_named: true, is_live: false })?,
     };
     let table = CodeTable::read(source).blame(name)?;
-    (&output).write_all(table.svg(name).as_bytes()).blame(output.name())?;
-    output.commit(false)?;
+    output.write_whole(table.svg(name).as_bytes())?;
     if path == Path::new(STDIO) { Ok(()) } else { print(job, &table) }
 }
 
@@ -75,9 +74,12 @@ pub fn compare(job: Job) -> Outcome {
 
 fn print(job: Job, findings: &impl Findings) -> Outcome {
     let (args, name) = (&job.plan.args, job.input.name());
-    let gap = if args.files.len() > 1 || args.recursive { "\n" } else { "" };
+    let gap = if job.plan.has_several_inputs() { "\n" } else { "" };
     let path = job.input.path().map_or(name.into(), Path::to_string_lossy);
-    let report = if args.json { format!("{}\n", findings.json(&path)) } else { findings.text(name) + gap };
-    let output = Output::stdout_for(job.input)?;
-    (&output).write_all(report.as_bytes()).blame(output.name())
+    let report = if args.json {
+        format!("{}\n", findings.json(&path))
+    } else {
+        table::fit(&findings.text(name)) + gap
+    };
+    Output::stdout_for(job.input)?.write_whole(report.as_bytes())
 }

@@ -2,6 +2,9 @@
 
 use huffstream::huffman::{Code, Frequencies};
 
+/// A deeper tree is drawn with shorter branches, so that it fits the width of a report.
+const MAX_ROOMY_DEPTH: usize = 20;
+
 /// One byte of the file and its place in the tree.
 #[derive(Debug)]
 pub struct Leaf {
@@ -35,6 +38,7 @@ pub fn leaves(code: &Code, frequencies: &Frequencies) -> Vec<Leaf> {
 /// Draws the tree with its root at the top left and one line for each leaf.
 pub fn draw(leaves: &[Leaf]) -> String {
     let fork = if leaves.len() > 1 { "┬0─" } else { "─0─" };
+    let branch_len = if leaves.iter().any(|leaf| leaf.code.len() > MAX_ROOMY_DEPTH) { 2 } else { 3 };
     let line = |leaf: &Leaf| {
         // This leaf leaves the path of the one before it at its last 1.
         let parting = leaf.code.rfind('1');
@@ -44,6 +48,7 @@ pub fn draw(leaves: &[Leaf]) -> String {
             Some(parting) if depth == parting => "└1─",
             _ => fork,
         });
+        let branches = branches.flat_map(|branch| branch.chars().take(branch_len));
         format!("{} {} {}\n", branches.collect::<String>(), leaf.symbol(), leaf.count)
     };
     leaves.iter().map(line).collect()

@@ -1,0 +1,150 @@
+//! Small files, which threads share one file each and which are synced together.
+//!
+//! A file of one segment has no work for a second thread, and costs less to code than to sync. Messages
+//! are held back, so that they come in the order of the files.
+
+use std::collections::HashSet;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{fs, mem, panic, thread};
+
+use rustix::process::{Resource, getrlimit};
+
+use crate::console::{self, Console};
+use crate::ending::Ending;
+use crate::failure::Outcome;
+use crate::files::{self, Admit, Input, STDIO};
+use crate::job::{Job, Tools};
+use crate::plan::{Destination, Plan, Task};
+
+/// A larger file is worth a progress bar, and perhaps threads of its own.
+const MAX_FILE_LEN: u64 = 4 << 20;
+/// Compressed files stand for many times their length.
+const MAX_COMPRESSED_LEN: u64 = 256 << 10;
+/// These bound the wait for messages, and the space that outputs take before `--rm` frees any.
+const MAX_FILES: u64 = 1024;
+const MAX_TOTAL_LEN: u64 = 64 << 20;
+/// A file that waits for its sync keeps its source and its output open. As many again are left for the rest.
+const DESCRIPTORS_PER_FILE: u64 = 4;
+
+/// What is left of the work on one file when its thread is done with it.
+struct Worked {
+    index: usize,
+    messages: String,
+    /// `None` if nothing is left to do.
+    outcome: Outcome<Option<(Input, Ending)>>,
+}
+
+pub struct Batch<'a> {
+    plan: &'a Plan,
+    console: Console,
+    paths: Vec<PathBuf>,
+    /// Deleting one name of a file would look like a change to the other.
+    identities: HashSet<(u64, u64)>,
+    total_len: u64,
+    max_files: usize,
+    /// One for each thread.
+    tools: Vec<Tools>,
+}
+
+impl<'a> Batch<'a> {
+    /// `None` unless each file has an output of its own, or none.
+    pub fn new(plan: &'a Plan, console: Console) -> Option<Self> {
+        let is_apart =
+            plan.task == Task::Test || (plan.destination == Destination::Beside && !plan.is_live());
+        (is_apart && plan.has_several_inputs()).then(|| {
+            let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+            Self {
+                plan,
+                console,
+                paths: Vec::new(),
+                identities: HashSet::new(),
+                total_len: 0,
+                max_files: (descriptors / DESCRIPTORS_PER_FILE).min(MAX_FILES) as usize,
+                tools: (0..plan.threads()).map(|_| Tools::default()).collect(),
+            }
+        })
+    }
+
+    /// Takes the file if it is small, and has nothing to do with those that were taken before.
+    pub fn add(&mut self, path: &Path) -> bool {
+        let most = if self.plan.task == Task::Compress { MAX_FILE_LEN } else { MAX_COMPRESSED_LEN };
+        let has_room = self.paths.len() < self.max_files && self.total_len < MAX_TOTAL_LEN;
+        // A name with the wrong suffix may be that of another file's output.
+        if !has_room || path.as_os_str() == STDIO || !self.plan.wants(path) {
+            return false;
+        }
+        let Ok(metadata) = fs::symlink_metadata(path) else { return false };
+        let fits = metadata.is_file()
+            && metadata.len() <= most
+            && self.identities.insert((metadata.dev(), metadata.ino()));
+        if fits {
+            self.paths.push(path.to_owned());
+            self.total_len += metadata.len();
+        }
+        fits
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.paths.is_empty()
+    }
+
+    /// Does all the files that have been taken, and reports each.
+    pub fn run(&mut self, mut report: impl FnMut(Outcome)) {
+        let mut worked = self.work();
+        worked.sort_unstable_by_key(|file| file.index);
+        let waiting =
+            worked.iter_mut().filter_map(|file| file.outcome.as_mut().ok()?.as_mut()?.1.output.take());
+        let mut synced = files::commit_durably(waiting.collect()).into_iter();
+        for Worked { messages, outcome, .. } in worked {
+            console::release(&messages);
+            report(outcome.and_then(|left| match left.and_then(|left| Some((left, synced.next()?))) {
+                Some(((input, ending), synced)) => ending.after_sync(&input, synced?, self.console),
+                None => Ok(()),
+            }));
+        }
+        self.identities.clear();
+        self.total_len = 0;
+    }
+
+    fn work(&mut self) -> Vec<Worked> {
+        let (plan, console) = (self.plan, self.console.without_bars());
+        let (paths, next) = (mem::take(&mut self.paths), AtomicUsize::new(0));
+        let work_on = |tools: &mut Tools| {
+            let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let files = indexes.map_while(|index| Some((index, paths.get(index)?)));
+            let worked = files.map(|(index, path)| {
+                let (outcome, messages) = console::hold(|| work_on_file(plan, console, path, tools));
+                Worked { index, messages, outcome }
+            });
+            worked.collect::<Vec<_>>()
+        };
+        let Some((own, others)) = self.tools.split_first_mut() else { return Vec::new() };
+        thread::scope(|scope| {
+            // If a thread cannot be started, the others do its share.
+            let start = |tools| thread::Builder::new().spawn_scoped(scope, move || work_on(tools)).ok();
+            let threads: Vec<_> =
+                others.iter_mut().take(paths.len().saturating_sub(1)).filter_map(start).collect();
+            let mut worked = work_on(own);
+            for thread in threads {
+                worked.extend(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)));
+            }
+            worked
+        })
+    }
+}
+
+fn work_on_file(
+    plan: &Plan,
+    console: Console,
+    path: &Path,
+    tools: &mut Tools,
+) -> Outcome<Option<(Input, Ending)>> {
+    let input = Input::open(path, Admit::SeenToBeRegular)?;
+    let ending = Job { plan, console, input: &input, threads: 1 }.run(tools)?;
+    if ending.needs_sync() && ending.output.is_some() {
+        return Ok(Some((input, ending)));
+    }
+    ending.settle(&input, console).map(|()| None)
+}

@@ -1,0 +1,90 @@
+//! A signal loses nothing, leaves nothing behind, and lets nothing partial pass for whole.
+
+use std::os::unix::process::CommandExt;
+use std::process::{Command, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use crate::support::{HUFF, Running, Sandbox, log, wait_until};
+
+/// Starts `huff` after a shell command, such as one that sets a limit.
+fn start_after(dir: &Sandbox, setup: &str, words: &str) -> Running {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!(r#"{setup}; exec "$0" {words}"#), HUFF]).current_dir(dir.path("."));
+    Running::new(shell.stdin(Stdio::piped()).stderr(Stdio::piped()))
+}
+
+#[test]
+fn no_signal_leaves_a_partial_file() {
+    use Signal as S;
+    for signal in [S::INT, S::TERM, S::QUIT, S::XCPU, S::ALARM, S::VTALARM, S::USR1, S::USR2] {
+        let dir = Sandbox::new();
+        let mut huff = start_after(&dir, "ulimit -c 0", "-o out");
+        huff.feed(&log(1_000));
+        dir.staged();
+        huff.stop(signal);
+        assert_eq!(dir.names(), [""; 0]);
+    }
+}
+
+#[test]
+fn an_ignored_sighup_stays_ignored() {
+    let dir = Sandbox::new();
+    let mut huff = start_after(&dir, "trap '' HUP", "-o out");
+    dir.staged();
+    huff.signal(Signal::HUP);
+    huff.finish().ok();
+    assert_eq!(dir.names(), ["out"]);
+}
+
+#[test]
+fn a_signal_that_also_ends_the_input_is_seen_first() {
+    let dir = Sandbox::new();
+    dir.write("out", "precious");
+    for round in 0..100 {
+        let signal = [Signal::INT, Signal::TERM][round % 2];
+        let mut producer =
+            Running::new(Command::new("sleep").arg("60").process_group(0).stdout(Stdio::piped()));
+        let group = Pid::from_child(producer.child());
+        let mut command = dir.command("-f -o out");
+        command.stdin(producer.child().stdout.take().unwrap()).process_group(group.as_raw_pid());
+        let huff = Running::new(&mut command);
+        dir.staged();
+        kill_process_group(group, signal).unwrap();
+        huff.finish().died_of(signal);
+        assert_eq!((dir.names(), dir.read("out")), (vec!["out".into()], b"precious".into()));
+    }
+}
+
+#[test]
+fn an_interrupted_filter_passes_on_all_that_it_was_sent_but_no_end_marker() {
+    for (threads, closes_input) in [("-T1", false), ("-T2", false), ("-T1", true)] {
+        // More than a pipe holds, so that the signal finds the command at work.
+        let (dir, sent) = (Sandbox::new(), log(40_000));
+        let mut huff = Running::new(dir.command(threads).stdin(Stdio::piped()).stdout(dir.create("out")));
+        huff.feed(&sent);
+        huff.signal(Signal::INT);
+        if closes_input { huff.finish() } else { huff.wait() }.died_of(Signal::INT);
+        assert!(dir.sh("huff -dc out").exits(1, &["end marker is missing"]) == sent);
+    }
+}
+
+#[test]
+fn a_signal_ends_a_wait_for_input_that_follows_a_small_file() {
+    let (dir, _) = Sandbox::with_log(10);
+    dir.sh("huff --rm a").ok();
+    let huff = dir.start("-d a.huf -");
+    wait_until("the first file is done", || dir.path("a").exists());
+    huff.stop(Signal::TERM);
+}
+
+#[test]
+fn a_signal_among_many_files_leaves_only_whole_outputs() {
+    let dir = Sandbox::new();
+    (0..200).for_each(|number| dir.write(format!("{number}.log"), log(2_000)));
+    let huff = dir.start("-9 -T2 --rm -r .");
+    dir.staged();
+    huff.stop(Signal::TERM);
+    assert_eq!(dir.names().iter().filter(|name| name.ends_with(".log")).count(), 200);
+    assert_eq!(dir.names().len(), 200);
+}

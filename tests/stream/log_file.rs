@@ -1,0 +1,202 @@
+//! `LogFile`: flushing on a timer, rotation, and failures.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant, SystemTime};
+use std::{fs, thread};
+
+use huffstream::{LogEvent, LogFile, LogOptions, ReaderOptions, compress, decompress};
+use tempfile::{TempDir, tempdir};
+
+use crate::support::*;
+
+/// Only a hang takes this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+struct Logs(TempDir);
+
+impl Logs {
+    fn new() -> Self {
+        Self(tempdir().unwrap())
+    }
+
+    fn path(&self) -> PathBuf {
+        self.0.path().join("app.log.huf")
+    }
+
+    /// The log, and its events in words.
+    fn open(&self, options: LogOptions) -> (LogFile, Receiver<String>) {
+        let (sender, events) = mpsc::channel();
+        let options = options.on_event(move |event| drop(sender.send(event.to_string())));
+        (LogFile::with_options(self.path(), options).unwrap(), events)
+    }
+
+    /// In the order of their names.
+    fn files(&self) -> Vec<PathBuf> {
+        let mut files: Vec<_> =
+            fs::read_dir(self.0.path()).unwrap().map(|entry| entry.unwrap().path()).collect();
+        files.sort();
+        files
+    }
+
+    fn texts(&self) -> Vec<Vec<u8>> {
+        self.files().iter().map(|path| decompress(&fs::read(path).unwrap()).unwrap()).collect()
+    }
+}
+
+fn readable(path: &Path) -> Vec<u8> {
+    unpack(&fs::read(path).unwrap(), ReaderOptions::new()).0
+}
+
+#[track_caller]
+fn wait_until(mut holds: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !holds() {
+        assert!(started.elapsed() < PATIENCE);
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
+#[test]
+fn a_quiet_log_is_flushed_and_the_last_clone_finishes_it() {
+    let logs = Logs::new();
+    let (mut log, _) = logs.open(LogOptions::new().flush_every(Some(Duration::from_millis(5))));
+    for expected in [&b"line\n"[..], b"line\nline\n"] {
+        writeln!(log.clone(), "line").unwrap();
+        wait_until(|| readable(&logs.path()) == expected);
+    }
+    assert_eq!(LogFile::open(logs.path()).unwrap_err().kind(), io::ErrorKind::ResourceBusy);
+    write!(log, "last").unwrap();
+    drop(log);
+    assert_eq!(logs.texts(), [b"line\nline\nlast"]);
+    LogFile::open(logs.path()).unwrap().finish().unwrap();
+}
+
+#[test]
+fn a_torn_end_is_repaired_and_reported() {
+    let logs = Logs::new();
+    let whole = compress(b"cut sh");
+    fs::write(logs.path(), [&whole[..whole.len() - 6], &[0; 100]].concat()).unwrap();
+    let (mut log, events) = logs.open(LogOptions::new());
+    assert_eq!(events.try_iter().collect::<Vec<_>>(), [LogEvent::Repaired(107).to_string()]);
+    writeln!(log, "new").unwrap();
+    assert_eq!(events.try_iter().collect::<Vec<_>>(), [LogEvent::CutLine.to_string()]);
+    log.finish().unwrap();
+    assert_eq!(logs.texts(), [b"cut shnew\n"]);
+    assert!(writeln!(log, "too late").is_err());
+}
+
+#[test]
+fn files_are_rotated_near_their_size_at_line_ends_however_the_writes_fall() {
+    let text = log(600_000);
+    for write_len in [7, 5000, text.len()] {
+        let logs = Logs::new();
+        let (mut log, _) = logs.open(LogOptions::new().flush_every(None).rotate_size(8000));
+        text.chunks(write_len).for_each(|bytes| log.write_all(bytes).unwrap());
+        log.finish().unwrap();
+        let (files, texts) = (logs.files(), logs.texts());
+        assert!(files.len() > 2 && texts.concat() == text);
+        for (file, text) in files.iter().zip(texts).take(files.len() - 1) {
+            let len = fs::metadata(file).unwrap().len();
+            assert!(text.ends_with(b"\n") && (8000..10_000).contains(&len), "{len}");
+        }
+    }
+}
+
+#[test]
+fn lines_of_several_threads_stay_whole() {
+    let logs = Logs::new();
+    let (log, _) = logs.open(LogOptions::new().rotate_size(2000));
+    thread::scope(|scope| {
+        for id in 0..4 {
+            let mut log = &log;
+            scope.spawn(move || (0..2000).for_each(|number| writeln!(log, "{id} says {number}").unwrap()));
+        }
+    });
+    log.finish().unwrap();
+    let text = String::from_utf8(logs.texts().concat()).unwrap();
+    for id in 0..4 {
+        let prefix = format!("{id} says ");
+        assert!(
+            text.lines()
+                .filter_map(|line| line.strip_prefix(&prefix))
+                .map(|n| n.parse::<u32>().unwrap())
+                .eq(0..2000)
+        );
+    }
+}
+
+#[test]
+fn the_clock_rotates_a_quiet_log_but_not_an_empty_one_or_half_a_line() {
+    let (logs, period) = (Logs::new(), Duration::from_millis(10));
+    let (mut log, events) = logs.open(LogOptions::new().rotate_every(period));
+    write!(log, "half").unwrap();
+    assert!(events.recv_timeout(5 * period).is_err());
+    write!(log, " a line\n").unwrap();
+    assert!(events.recv_timeout(PATIENCE).unwrap().starts_with("was rotated"));
+    assert!(events.recv_timeout(5 * period).is_err());
+    writeln!(log, "quiet").unwrap();
+    events.recv_timeout(PATIENCE).unwrap();
+    log.finish().unwrap();
+    assert_eq!(logs.texts(), [&b"half a line\n"[..], b"quiet\n", b""]);
+}
+
+#[test]
+fn data_from_before_the_last_boundary_is_rotated_after_a_restart() {
+    let (logs, day) = (Logs::new(), Duration::from_secs(24 * 3600));
+    fs::write(logs.path(), compress(b"yesterday\n")).unwrap();
+    fs::File::options().write(true).open(logs.path()).unwrap().set_modified(SystemTime::now() - day).unwrap();
+    writeln!(logs.open(LogOptions::new().rotate_every(day)).0, "today").unwrap();
+    assert_eq!(logs.texts()[..2], [&b"yesterday\n"[..], b"today\n"]);
+}
+
+#[test]
+fn names_follow_one_from_the_future_and_only_the_oldest_of_them_are_deleted() {
+    let logs = Logs::new();
+    let others = ["app.log.1.huf", "app.log.20000101T000000.000Z.huf.bak", "other.20000101T000000.000Z.huf"];
+    for name in others.iter().chain(&["app.log.20000101T000000.000Z.huf", "app.log.29991231T235959.998Z.huf"])
+    {
+        fs::write(logs.0.path().join(name), "").unwrap();
+    }
+    let (mut log, _) = logs.open(LogOptions::new().line_buffered(true).rotate_size(1).rotate_keep(2));
+    (1..=3).for_each(|number| writeln!(log, "{number}").unwrap());
+    let kept = ["app.log.30000101T000000.000Z.huf", "app.log.30000101T000000.001Z.huf", "app.log.huf"];
+    let mut expected: Vec<_> = others.iter().chain(&kept).map(|name| logs.0.path().join(name)).collect();
+    expected.sort();
+    assert_eq!(logs.files(), expected);
+    assert_eq!(readable(&logs.0.path().join(kept[0])), b"2\n");
+}
+
+#[test]
+fn a_rotation_that_fails_is_reported_and_loses_nothing() {
+    let logs = Logs::new();
+    fs::write(logs.0.path().join("app.log.99991231T235959.999Z.huf"), compress(b"")).unwrap();
+    let (mut log, events) = logs.open(LogOptions::new().line_buffered(true).rotate_size(1));
+    (1..=2).for_each(|number| writeln!(log, "{number}").unwrap());
+    log.finish().unwrap();
+    assert_eq!(events.try_recv().unwrap(), "rotation failed: no later name is left");
+    assert_eq!(logs.texts(), [&b""[..], b"1\n2\n"]);
+}
+
+#[test]
+fn a_failure_of_the_timer_is_reported_and_the_log_then_recovers() {
+    use huffstream::unstable::command::{Hooks, Target, start_log};
+
+    let logs = Logs::new();
+    fs::write(logs.path(), "").unwrap();
+    let (sender, events) = mpsc::channel();
+    let options = LogOptions::new().flush_every(Some(Duration::from_millis(200)));
+    let options = options.on_event(move |event| sender.send(matches!(event, LogEvent::Failed(_))).unwrap());
+    // Writing to it fails until the log opens the file for itself.
+    let read_only = Target::File(logs.path(), Some(fs::File::open(logs.path()).unwrap()));
+    let mut log =
+        start_log(read_only, options, Hooks { close: Box::new(|_| Ok(())), on_coded: None }).unwrap();
+    // The header goes out with the first block, so this much cannot fail yet.
+    writeln!(log, "lost").unwrap();
+    assert!(events.recv_timeout(PATIENCE).unwrap());
+    assert!(writeln!(log, "refused").is_err());
+    wait_until(|| writeln!(log, "kept").is_ok());
+    assert!(log.finish().is_err());
+    assert_eq!(logs.texts(), [b"kept\n"]);
+}
