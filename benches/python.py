@@ -9,9 +9,11 @@ import argparse
 import gzip
 import io
 import math
+import shutil
 import subprocess
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import cycle
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -22,6 +24,7 @@ from fsspec import register_implementation
 from fsspec.implementations.local import LocalFileSystem
 
 import huffstream
+import huffstream.dask
 
 MB = 10**6
 DASK_WORKERS = 2
@@ -32,6 +35,7 @@ TOTAL, FILE_SIZE, WORKERS = 100 * 10**12, 10 * 10**9, 1000
 
 
 class Inputs(NamedTuple):
+    plain: Path
     huf: Path
     gz: Path
     size: int
@@ -39,26 +43,24 @@ class Inputs(NamedTuple):
 
 def prepare(logs: Path, size: int, work: Path) -> Inputs:
     """Joins the logs, over and over, into one of `size` bytes, and compresses that both ways."""
-    huf, gz = work / f"{logs.name}-{size}.huf", work / f"{logs.name}-{size}.gz"
-    work.mkdir(parents=True, exist_ok=True)
+    plain, huf, gz = (work / f"{logs.name}-{size}.{suffix}" for suffix in ("log", "huf", "gz"))
     files = sorted(path for path in logs.iterdir() if path.is_file() and path.stat().st_size)
     if not files:
         raise SystemExit(f"there are no logs in {logs}")
-
-    def write(file: io.BufferedIOBase) -> None:
-        for path in cycle(files):
-            if file.tell() >= size:
-                break
-            file.write(path.read_bytes()[: size - file.tell()])
-
-    with huffstream.open(huf, "wb", threads=0) as file:
-        write(file)
-    # Only this one is slow to make, and no change to the codec outdates it.
-    if not gz.exists():
-        with gzip.open(partial := gz.with_suffix(".partial"), "wb", compresslevel=6) as file:
-            write(file)
-        partial.rename(gz)
-    return Inputs(huf, gz, size)
+    # These two are kept from run to run, as no change to the codec outdates them.
+    if not (plain.exists() and gz.exists()):
+        work.mkdir(parents=True, exist_ok=True)
+        unfinished = gz.with_suffix(".partial")
+        with plain.open("wb") as file, gzip.open(unfinished, "wb", compresslevel=6) as packed:
+            for path in cycle(files):
+                if not (text := path.read_bytes()[: size - file.tell()]):
+                    break
+                file.write(text)
+                packed.write(text)
+        unfinished.rename(gz)
+    with plain.open("rb") as file, huffstream.open(huf, "wb", threads=0) as packed:
+        shutil.copyfileobj(file, packed)
+    return Inputs(plain, huf, gz, size)
 
 
 def read_pieces(file: IO[bytes] | io.BufferedIOBase) -> None:
@@ -73,19 +75,9 @@ def iterate(file: Any) -> None:
             pass
 
 
-def count_text(url: str, word: str, blocksize: str | None) -> int:
-    bag = dask.bag.read_text(url, blocksize=blocksize, encoding="utf-8", errors="replace")
+def count_lines(word: str, read_text: Callable[..., dask.bag.Bag], url: object, **options: object) -> int:
+    bag = read_text(str(url), encoding="utf-8", errors="replace", **options)
     return bag.filter(lambda line: word in line).count().compute()
-
-
-def count_parts(path: Path, word: str, searches: bool) -> int:
-    parts = dask.bag.from_sequence(huffstream.plan(path, PART_SIZE // 4), partition_size=1)
-    if searches:
-        return (
-            parts.map(lambda part: sum(1 for _ in huffstream.search(part, word, fixed=True))).sum().compute()
-        )
-    lines = parts.map(lambda part: part.open("rt", encoding="utf-8", errors="replace")).flatten()
-    return lines.filter(lambda line: word in line).count().compute()
 
 
 def race(runs: dict[str, Callable[[], object]], size: int, rounds: int) -> dict[str, float]:
@@ -151,13 +143,13 @@ def main() -> None:
     parser.add_argument("--huff", default="huff", help="a release build of the command")
     parser.add_argument("--size", type=int, default=1000, help="the joined log's size in MB")
     parser.add_argument("--word", default="ERROR", help="the lines that hold this are counted")
-    parser.add_argument("--blocksize", default="32MiB", help="for dask.bag.read_text")
+    parser.add_argument("--blocksize", default="32MiB", help="the size of Dask's partitions")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument(
         "--work", type=Path, default=Path("target/bench-python"), help="where inputs are kept"
     )
     args = parser.parse_args()
-    inputs = huf, gz, size = prepare(args.logs, args.size * MB, args.work)
+    inputs = plain, huf, gz, size = prepare(args.logs, args.size * MB, args.work)
 
     print("| task | MB/s | beside | MB/s | quotient | 100 TB on 1,000 cores |\n|---|--:|---|--:|--:|--:|")
     runs: dict[str, Callable[[], object]] = {
@@ -178,11 +170,14 @@ def main() -> None:
         speeds = race(runs, size, args.rounds)
         print_row(f"iterate over {kind} lines", speeds["ours"], "`gzip.open`", speeds["theirs"])
 
+    count, blocks = partial(count_lines, args.word), {"blocksize": args.blocksize}
+    our_read_text = huffstream.dask.read_text
     runs = {
-        "`read_text`": lambda: count_text(f"huff::file://{huf.resolve()}", args.word, args.blocksize),
-        "`Part.open`": lambda: count_parts(huf, args.word, searches=False),
-        "`search`": lambda: count_parts(huf, args.word, searches=True),
-        "gzip": lambda: count_text(str(gz), args.word, None),
+        "`huffstream.dask.read_text`": lambda: count(our_read_text, huf, **blocks),
+        "the same, with `pattern`": lambda: count(our_read_text, huf, pattern=args.word, **blocks),
+        "`dask.bag.read_text`": lambda: count(dask.bag.read_text, f"huff::file://{huf.resolve()}", **blocks),
+        "the same, on the plain log": lambda: count(dask.bag.read_text, plain, **blocks),
+        "gzip": lambda: count(dask.bag.read_text, gz),
     }
     cluster = LocalCluster(
         n_workers=DASK_WORKERS, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -191,7 +186,7 @@ def main() -> None:
         speeds = race(runs, size, args.rounds)
     theirs = speeds.pop("gzip")
     for name, ours in speeds.items():
-        print_row(f"Dask counts lines with {name}", ours, "one `.gz`", theirs, DASK_WORKERS)
+        print_row(f"Dask: {name}", ours, "one `.gz`", theirs, DASK_WORKERS)
     print_transfers(inputs)
 
 

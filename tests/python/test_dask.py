@@ -6,6 +6,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import huffstream
+import huffstream.dask
 from logs import SEGMENT, damage, lines_of
 
 
@@ -53,16 +54,29 @@ def test_requests_to_a_store(s3, log):
     assert planning_bytes + reading_bytes <= 1.1 * len(packed)
 
 
-def test_a_bag_of_planned_parts(s3, packed, log):
-    parts = huffstream.plan(s3.put(packed), 2 * SEGMENT, storage_options=s3.options)
-    bag = dask.bag.from_sequence(parts, partition_size=1).map(huffstream.Part.open).flatten()
-    assert bag.compute() == lines_of(log)
-    assert s3.take()[1] <= 1.1 * len(packed)
+@pytest.mark.parametrize("segments", [1, 7, 1000])
+def test_our_reader_fetches_each_byte_once(s3, packed, log, segments):
+    bag = huffstream.dask.read_text(s3.put(packed), segments * SEGMENT, storage_options=s3.options)
+    to_plan, planning_bytes = s3.take()
+    assert bag.compute() == text_lines(log)
+    to_read, reading_bytes = s3.take()
+    assert bag.npartitions == -(-len(log) // (segments * SEGMENT))
+    assert to_plan <= 4
+    assert to_read <= 3 * bag.npartitions
+    assert planning_bytes + reading_bytes <= 1.1 * len(packed)
 
 
-def test_damage_fails_the_job_with_the_file_and_the_offset(path, packed, log):
+def test_our_reader_searches_a_folder(path, log):
+    (path.parent / "b.huf").write_bytes(huffstream.compress(b"ERROR \xff\r\nfine\nlast ERROR"))
+    bag = huffstream.dask.read_text(path.parent, "1MiB", pattern="ERROR", errors="replace")
+    expected = [line for line in text_lines(log) if "ERROR" in line]
+    assert bag.compute() == [*expected, "ERROR \ufffd\n", "last ERROR"]
+
+
+@pytest.mark.parametrize("read_text", [dask.bag.read_text, huffstream.dask.read_text])
+def test_damage_fails_the_job_with_the_file_and_the_offset(path, packed, log, read_text):
     damaged, offsets = damage(packed)
     path.write_bytes(damaged)
     with pytest.raises(huffstream.HuffError, match=rf"{path.name}: .* at byte \d+") as caught:
-        dask.bag.read_text(f"huff::file://{path}", blocksize=len(log) // 4).count().compute()
+        read_text(f"huff::file://{path}", blocksize=len(log) // 4).count().compute()
     assert caught.value.offset in offsets

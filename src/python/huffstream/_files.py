@@ -5,10 +5,10 @@ from __future__ import annotations
 import io
 import os
 import warnings
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
+from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias, overload
 
 from . import _native
-from ._io import Writer, as_bytes, buffered
+from ._io import Writer, as_bytes, as_text, buffered
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -100,8 +100,8 @@ def open(
     elif (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are not supported in binary mode")
     options = _native.Options(level, archive, segment_size, threads)
-    binary: Any = _open_reader(file, threads) if mode[0] == "r" else _open_writer(file, mode[0], options)
-    return io.TextIOWrapper(binary, encoding, errors, newline) if is_text else binary
+    binary = _open_reader(file, threads) if mode[0] == "r" else _open_writer(file, mode[0], options)
+    return as_text(binary, encoding, errors, newline) if is_text else binary
 
 
 def name_of(file: object) -> str:

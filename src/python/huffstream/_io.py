@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _native
 
@@ -24,6 +24,8 @@ class RawReader(io.RawIOBase):
     """What `io.BufferedReader` reads from. That class adds lines, and the lock that threads need."""
 
     mode = "rb"
+    # It is looked up for every line, and a plain attribute is quicker than the inherited property.
+    closed = False
 
     def __init__(self, reader: _native.Reader, name: str, seekable: bool, on_close: Closer | None) -> None:
         self._reader: _native.Reader | None = reader
@@ -56,7 +58,7 @@ class RawReader(io.RawIOBase):
 
     def close(self) -> None:
         on_close, self._on_close, self._reader = self._on_close, None, None
-        super().close()
+        self.closed = True
         if on_close:
             on_close()
 
@@ -65,6 +67,14 @@ def buffered(
     reader: _native.Reader, name: str, *, seekable: bool, on_close: Closer | None = None
 ) -> io.BufferedReader:
     return io.BufferedReader(RawReader(reader, name, seekable, on_close), _native.BUFFER_SIZE)
+
+
+def as_text(binary: Any, encoding: str | None, errors: str | None, newline: str | None) -> io.TextIOWrapper:
+    text = io.TextIOWrapper(binary, encoding, errors, newline)
+    if binary.readable():
+        # Lines come about a tenth faster from chunks of this size than from the usual 8 KiB.
+        text._CHUNK_SIZE = _native.BUFFER_SIZE  # type: ignore[attr-defined]
+    return text
 
 
 class Writer(io.BufferedIOBase):

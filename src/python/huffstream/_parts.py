@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Literal, overload
 
 from . import _native
-from ._io import buffered
+from ._io import as_text, buffered
 from ._remote import Cut, File, Layout, Remote, StorageOptions, locate
 
 DEFAULT_PART_SIZE = 128 << 20
@@ -66,9 +66,7 @@ class Part:
         if mode != "rt" and (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are not supported in binary mode")
         binary = buffered(_native.Reader.of_part(self, self.name), self.name, seekable=False)
-        return (
-            io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline) if mode == "rt" else binary
-        )
+        return as_text(binary, io.text_encoding(encoding), errors, newline) if mode == "rt" else binary
 
 
 def _boundary(layout: Layout, index: int, count: int) -> Cut:

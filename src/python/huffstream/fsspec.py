@@ -74,7 +74,7 @@ class HuffFileSystem(ChainedFileSystem):  # type: ignore[misc]
         # growing file at one length.
         self._planned: dict[str, _Survey] = {}
         # fsspec calls this on the class while it parses a URL, and on the instance afterwards.
-        vars(self)["_strip_protocol"] = self._target_path
+        setattr(self, "_strip_protocol", self._target_path)  # noqa: B010
 
     def _target_path(self, path: str) -> str:
         stripped: str = self.fs._strip_protocol(type(self)._strip_protocol(path))

@@ -10,27 +10,22 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from glob import has_magic
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from pyspark.sql.datasource import DataSource, DataSourceReader, InputPartition
 from pyspark.sql.types import StringType, StructType
 
 from . import _native
-from ._parts import DEFAULT_PART_SIZE, Part, parts_of
-from ._remote import Layout, StorageOptions, StoredFile, file_system
+from ._partitions import plan_partitions
+from ._parts import DEFAULT_PART_SIZE, Part
+from ._remote import StorageOptions
 from ._search import compile_query
 
 if TYPE_CHECKING:
     import pyarrow
 
 _BATCH_SIZE = 4 << 20
-# Surveying a file is nearly all waiting.
-_SURVEYS_AT_ONCE = 32
-# Opening a file takes about as long as reading this many bytes, so few tiny files share a partition.
-_OPENING_COST = 1 << 20
 
 
 class HuffDataSource(DataSource):
@@ -67,25 +62,13 @@ class _Reader(DataSourceReader):
         if self._pattern is not None:
             # A mistake should fail the planning, and not each task.
             compile_query(self._pattern)
-        self._partition_size = _parse_size(options.get("partitionSize", str(DEFAULT_PART_SIZE)))
+        self._size = _parse_size(options.get("partitionSize", str(DEFAULT_PART_SIZE)))
         self._allow_unfinished = _parse_flag(options, "allowUnfinished")
         self._storage_options: StorageOptions = json.loads(options.get("storageOptions", "{}"))
 
     def partitions(self) -> list[_Partition]:
-        def plan(file: StoredFile) -> list[Part]:
-            return parts_of(Layout.survey(file, self._allow_unfinished), self._partition_size)
-
-        files = [file for url in self._urls for file in _find_files(url, self._storage_options)]
-        with ThreadPoolExecutor(_SURVEYS_AT_ONCE) as pool:
-            parts = [part for parts in pool.map(plan, files) for part in parts]
-        partitions, filled = [_Partition([])], 0
-        for part in parts:
-            if filled and filled + part.size > self._partition_size:
-                partitions.append(_Partition([]))
-                filled = 0
-            partitions[-1].parts.append(part)
-            filled += part.size + _OPENING_COST
-        return partitions
+        plan = plan_partitions(self._urls, self._size, self._allow_unfinished, self._storage_options)
+        return [_Partition(parts) for parts in plan]
 
     def read(self, partition: InputPartition) -> Iterator[pyarrow.RecordBatch]:
         import pyarrow
@@ -114,25 +97,6 @@ def _matching_lines(part: Part, query: _native.Query) -> Iterator[bytes]:
             batch.clear()
     if batch:
         yield bytes(batch)
-
-
-def _find_files(url: str, storage_options: StorageOptions) -> list[StoredFile]:
-    """The files that `url` names or matches, and those ending in `.huf` below the folders that it does."""
-    fs, path = file_system(url, storage_options)
-    matches: dict[str, Any] = fs.glob(path, detail=True) if has_magic(path) else {path: fs.info(path)}
-    files: dict[str, Any] = {}
-    for match, info in matches.items():
-        if info["type"] == "directory":
-            files |= {
-                name: info for name, info in fs.find(match, detail=True).items() if name.endswith(".huf")
-            }
-        else:
-            files[match] = info
-    if not files:
-        raise FileNotFoundError(f"no compressed file was found at {fs.unstrip_protocol(path)}")
-    # A listing gives the size of a symbolic link, and not that of its file.
-    files |= {name: fs.info(name) for name, info in files.items() if info.get("islink")}
-    return [StoredFile.from_info(fs, name, files[name]) for name in sorted(files)]
 
 
 def _parse_size(text: str) -> int:
