@@ -27,6 +27,11 @@ static STEPS: [u16; 1 << COUNT_BITS] = {
 pub(crate) struct AdaptiveBit<const LIMIT: u32 = 255>(i32);
 
 impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
+    /// An estimate that starts as if it had seen `count` bits.
+    pub const fn new(probability: Probability, count: u32) -> Self {
+        Self(((probability ^ 0x8000) as i32) << 16 | count as i32)
+    }
+
     #[inline(always)]
     pub fn probability(self) -> Probability {
         (self.0 >> 16) as u16 ^ 0x8000

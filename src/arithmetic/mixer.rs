@@ -60,14 +60,30 @@ impl<const N: usize> Mixer<N> {
     /// would have cost less. `rate`, which is at most 256, sets how far.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl BitCoder, bit: bool, inputs: [Logit; N], rate: i32) -> bool {
+        let (bit, changes) = self.judge(coder, bit, inputs, rate);
+        self.add(&changes);
+        bit
+    }
+
+    /// Codes a bit likewise, and returns the changes to the weights instead of making them.
+    #[inline(always)]
+    pub fn judge(&self, coder: &mut impl BitCoder, bit: bool, inputs: [Logit; N], rate: i32) -> (bool, Self) {
         let sum = (0..N).fold(0i32, |sum, at| sum.wrapping_add(self.0[at].wrapping_mul(inputs[at])));
         let probability = squash(sum >> 16);
         let bit = coder.code(bit, probability);
         let step = (((i32::from(bit) << 16) - i32::from(probability)) * rate) >> 6;
-        for (weight, input) in self.0.iter_mut().zip(inputs) {
-            *weight = weight.wrapping_add((input * step + (1 << 15)) >> 16);
+        let mut changes = inputs;
+        for change in &mut changes {
+            *change = (*change * step + (1 << 15)) >> 16;
         }
-        bit
+        (bit, Self(changes))
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self) {
+        for at in 0..N {
+            self.0[at] = self.0[at].wrapping_add(other.0[at]);
+        }
     }
 }
 

@@ -5,7 +5,8 @@
 mod bit;
 mod coder;
 mod mixer;
+pub(crate) mod mixing;
 
 pub(crate) use bit::{AdaptiveBit, unseen};
 pub(crate) use coder::{BitCoder, BitDecoder, BitEncoder, Probability};
-pub(crate) use mixer::{Mixer, mix, stretch};
+pub(crate) use mixer::{Logit, Mixer, mix, stretch};

@@ -61,7 +61,7 @@ impl<'a> Code<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub struct Estimate {
-    value: i64,
+    pub value: i64,
     pub count: i64,
 }
 
@@ -131,6 +131,13 @@ fn wrapped(value: i64) -> i64 {
 impl Mixer {
     pub fn new(weights: &[i64]) -> Self {
         Self(weights.iter().map(|weight| weight * 1024).collect())
+    }
+
+    pub fn add(&mut self, other: &Self, times: i64) {
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(weight, other)| *weight = wrapped(*weight + times * other));
     }
 
     pub fn bit(&mut self, code: &mut Code, inputs: &[i64], rate: i64) -> usize {
