@@ -1,6 +1,7 @@
 //! Inner layers for this package's own benchmark and fuzz targets. No part of the public API.
 
 pub use crate::adapters::command;
+pub use crate::arithmetic::mixing::bare as mixing;
 use crate::arrays;
 #[cfg(fuzzing)]
 pub use crate::cpu::Kernels;

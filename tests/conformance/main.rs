@@ -16,5 +16,6 @@ mod fixtures;
 mod hostile;
 mod hostile_lines;
 mod memory;
+mod mixing;
 mod reuse;
 mod sizes;

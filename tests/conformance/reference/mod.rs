@@ -13,6 +13,7 @@ mod features;
 mod input;
 mod lines;
 mod lzw;
+pub mod mixing;
 mod segment;
 mod sequences;
 mod wrappings;
