@@ -6,6 +6,22 @@ from _typeshed import WriteableBuffer
 from ._parts import Part
 from ._remote import Remote
 
+__all__ = [
+    "BUFFER_SIZE",
+    "DEFAULT_SEGMENT_SIZE",
+    "VERSION",
+    "Options",
+    "Query",
+    "Reader",
+    "Search",
+    "Writer",
+    "compress",
+    "decompress",
+    "string_column",
+    "survey",
+    "tail",
+]
+
 _Cut: TypeAlias = tuple[int, int, int, int, bool]
 
 BUFFER_SIZE: int
