@@ -13,6 +13,8 @@ from logs import SEGMENT, damage, lines_of
 @pytest.fixture(scope="module", autouse=True)
 def client():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    # The scheduler serves HTTP even with no dashboard, by default on a port that may be taken.
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         yield client
 

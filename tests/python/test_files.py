@@ -33,6 +33,13 @@ def test_an_archive_is_smaller_than_the_best_level():
     assert huffstream.decompress(archive) == prose
 
 
+def test_the_manuals_first_example(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(manual.split("```python\n")[1].split("```")[0], {})
+    assert (tmp_path / "app.log.huf").exists()
+
+
 def test_threads_change_no_byte(log, packed):
     assert huffstream.compress(log, segment_size=64 << 10, threads=2) == packed
     assert huffstream.open(io.BytesIO(packed), threads=2).read() == log
