@@ -12,6 +12,8 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_syntax::hir::Hir;
 
+use super::pattern::rewrite::within_ascii;
+
 const LANES: usize = 6;
 /// How far each lane goes between checks for a stop.
 const STRIDE: usize = 16;
@@ -52,7 +54,10 @@ impl Lanes {
     pub fn new(hir: &Hir) -> Option<Self> {
         let config = thompson::Config::new().utf8(false).which_captures(WhichCaptures::None);
         let mut compiler = thompson::Compiler::new();
-        let nfa = compiler.configure(config.nfa_size_limit(Some(MAX_NFA_SIZE))).build_from_hir(hir).ok()?;
+        let nfa = compiler
+            .configure(config.nfa_size_limit(Some(MAX_NFA_SIZE)))
+            .build_from_hir(&within_ascii(hir))
+            .ok()?;
         // Clearing the cache would renumber the states, so it must fail instead.
         let config = DFA::config().unicode_word_boundary(true).minimum_cache_clear_count(Some(0));
         let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;

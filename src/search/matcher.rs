@@ -12,7 +12,7 @@ use regex_syntax::hir::{Hir, Look};
 
 use super::lanes::{Lanes, Stop, Stops, line_end};
 use super::pattern::rewrite::map_looks;
-use super::requirement::{Certainty, Requirement};
+use super::requirement::{Certainty, Clause, Requirement};
 use super::{Pattern, PatternError, Syntax};
 
 const MAX_NFA_SIZE: usize = 256 << 20;
@@ -69,6 +69,8 @@ pub(super) struct Matcher {
     /// Present if the finder has no good string to look for. They are built when first needed.
     lanes: Option<Arc<(Hir, OnceLock<Option<Lanes>>)>>,
     stops: Stops,
+    /// True of the empty pattern, which is how a range of times is printed whole.
+    pub matches_all: bool,
 }
 
 impl Matcher {
@@ -87,6 +89,7 @@ impl Matcher {
             finder,
             judge: needs_judge.then(|| LineRegex::new(hir)).transpose()?,
             stops: Stops::default(),
+            matches_all: requirement.clause == Clause::TRUE && requirement.certainty == Certainty::Always,
         })
     }
 

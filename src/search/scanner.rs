@@ -193,6 +193,9 @@ fn select(matcher: &mut Matcher, query: Query, lines: &[u8], sink: &mut impl Sin
         _ if matches != query.invert => sink.take(Run::Selected(text)),
         _ => sink.take(Run::Passed(text)),
     };
+    if matcher.matches_all {
+        return give(lines, true);
+    }
     let mut done = 0;
     matcher.each_line(lines, |inside, end| {
         let start = line_start(lines, inside);

@@ -23,6 +23,18 @@ pub fn within_line(hir: &Hir) -> Hir {
     })
 }
 
+/// `hir` as it applies to ASCII text. A Unicode class can have hundreds of states that such text never reaches.
+pub fn within_ascii(hir: &Hir) -> Hir {
+    map_leaves(hir, &|leaf| match leaf.kind() {
+        HirKind::Class(Class::Unicode(class)) => {
+            let mut class = class.clone();
+            class.intersect(&ClassUnicode::new([ClassUnicodeRange::new('\0', '\x7F')]));
+            Hir::class(Class::Unicode(class))
+        }
+        _ => leaf.clone(),
+    })
+}
+
 /// Replaces each assertion, or drops it.
 pub fn map_looks(hir: &Hir, change: &dyn Fn(Look) -> Option<Look>) -> Hir {
     map_leaves(hir, &|leaf| match leaf.kind() {
