@@ -52,8 +52,12 @@ impl Default for BlockDecoder {
 }
 
 impl BlockDecoder {
-    /// Forgets all history and keeps the allocations. Call it before the first block.
+    /// Forgets all history, and keeps the allocations if the sizes stay. Call it before the first block.
     pub fn restart(&mut self, limits: Limits) {
+        if (limits.window(), limits.block()) != (self.limits.window(), self.limits.block()) {
+            // The buffers for a large window and those for large blocks could together pass the cap.
+            *self = Self { ledger: self.ledger.take(), ..Self::default() };
+        }
         (self.limits, self.start, self.end, self.older_end, self.follows_lzw) = (limits, 0, 0, 0, false);
         self.one_pass = one_pass::Models::default();
         if let Some(lines) = &mut self.lines {

@@ -192,8 +192,11 @@ impl Limits {
 
     /// An upper bound on the heap that any stream with these limits makes a decoder use,
     /// the buffer for one payload included. Most of it is for a block of lines in which every cell
-    /// is a number with a shape of its own.
+    /// is a number with a shape of its own. The sequences of its text and of its islands come in pieces,
+    /// so their buffers stop growing with the block.
     pub const fn decoder_memory(self) -> u64 {
-        2 * self.window() as u64 + 56 * self.block() as u64 + (1 << 20)
+        let block = self.block() as u64;
+        let pieces = if block < 1 << 17 { 32 * block } else { 4 << 20 };
+        2 * self.window() as u64 + 54 * block + pieces + (1 << 20)
     }
 }

@@ -45,6 +45,8 @@ impl SequenceReader {
         let tokens = &mut sized(&mut self.tokens, count + 32)[..count];
         arrays::read(payload, "match tokens", tokens)?;
         let totals = tuned!(|_cpu| add_up(tokens));
+        // Checked before the long lists are sized, this keeps them to a ninth of the block.
+        ensure((totals.matched + totals.literals) as usize <= len, PAST_END)?;
         let long_literals = sized(&mut self.long_literals, totals.long_literals as usize);
         self.integers.read(payload, "long lengths", long_literals, arrays::read)?;
         let long_matches = sized(&mut self.long_matches, totals.long_matches as usize);
