@@ -5,7 +5,7 @@ use std::{env, fs, io};
 
 use fastrand::Rng;
 use huffstream::Method;
-use huffstream_fuzz::records::{CRC_LEN, MAGIC, Role, records};
+use huffstream_fuzz::records::{CRC_LEN, MAGIC, Role, VERSION_AT, is_sealed, records};
 use huffstream_fuzz::{Dice, KIB, Plan, inputs};
 
 const SEEDS: u64 = 400;
@@ -27,6 +27,15 @@ fn main() -> io::Result<()> {
         let file = stream.repeat(if seed % 8 == 0 { 2 } else { 1 });
         save(&corpus, "decode", seed, &[&choices[..3], &file].concat())?;
         save(&corpus, "payloads", seed, &payloads(&stream, rng.bool()))?;
+    }
+    // Only the fixtures have blocks of lines in version 1.
+    let fixtures = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures"))?;
+    for (seed, entry) in (SEEDS..).zip(fixtures) {
+        let stream = fs::read(entry?.path())?;
+        if stream.starts_with(MAGIC) && stream.len() <= LONGEST_STREAM {
+            save(&corpus, "decode", seed, &[&[1, 0, 0], &stream[..]].concat())?;
+            save(&corpus, "payloads", seed, &payloads(&stream, false))?;
+        }
     }
     Ok(())
 }
@@ -53,13 +62,14 @@ fn payloads(stream: &[u8], tight: bool) -> Vec<u8> {
     let records = records(stream);
     let longest = records.iter().map(|record| record.text.len()).fold(KIB, usize::max);
     let size = (longest.next_power_of_two() / KIB).ilog2() as u8;
-    let mut input = vec![if tight { size << 4 | size } else { stream[6] }];
+    let mut input = vec![stream[VERSION_AT], if tight { size << 4 | size } else { stream[6] }];
     for record in records {
         match record.role {
             Role::Block { kind, header_len } => {
                 input.push(kind);
                 input.extend(&(record.text.len() - 1).to_le_bytes()[..3]);
-                input.extend(&stream[record.bytes.start + header_len..record.bytes.end - CRC_LEN]);
+                let checksums = if is_sealed(stream[VERSION_AT], kind) { 2 * CRC_LEN } else { CRC_LEN };
+                input.extend(&stream[record.bytes.start + header_len..record.bytes.end - checksums]);
             }
             Role::Marker => input.push(15),
             _ => continue,

@@ -2,6 +2,7 @@
 
 use crate::Dice;
 use crate::log::Log;
+use crate::wrappings::wrapped;
 
 /// Up to `most` bytes: the fuzzer's own, runs, noise, repeats and log lines. It spends the dice.
 pub fn mixed(dice: &mut Dice, most: usize) -> Vec<u8> {
@@ -22,13 +23,18 @@ pub fn mixed(dice: &mut Dice, most: usize) -> Vec<u8> {
     data
 }
 
-/// Up to `most` bytes of log lines, with stretches that suit LZ77 or nothing. It spends the dice.
+/// Up to `most` bytes of log lines in any wrapping, with stretches that suit LZ77 or nothing.
+/// It spends the dice.
 pub fn log(dice: &mut Dice, most: usize) -> Vec<u8> {
     let (mut data, mut log) = (Vec::new(), Log::default());
     while !dice.is_spent() && data.len() < most {
         let room = most - data.len();
         match dice.below(8) {
-            0..6 => log.write(1 + dice.below(room), dice, &mut data),
+            0..6 => {
+                let mut lines = Vec::new();
+                log.write(1 + dice.below(room), dice, &mut lines);
+                data.extend(wrapped(&lines, dice));
+            }
             6 => repeat(dice, room, &mut data),
             _ => noise(dice, room, &mut data),
         }

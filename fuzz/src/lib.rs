@@ -5,6 +5,8 @@ pub mod inputs;
 mod log;
 mod plan;
 pub mod records;
+mod syntax;
+mod wrappings;
 
 pub use dice::Dice;
 pub use plan::Plan;

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use fastrand::Rng;
 
+use crate::syntax::Syntax;
 use crate::{Dice, KIB};
 
 const SEPARATORS: &[&str] = &[
@@ -69,6 +70,8 @@ enum Look {
     },
     Signed,
     Time,
+    /// Seconds since the epoch, with no zero at the end of the fraction.
+    Trimmed,
     Address,
     /// A string that the value determines, between two of `quote`.
     Word {
@@ -105,7 +108,8 @@ impl Field {
             3 => Source::Cycle { period: size + 1 },
             _ => Source::Follower { exceptions: size as usize + 1 },
         };
-        let look = match dice.below(8) {
+        let look = match dice.below(9) {
+            8 => Look::Trimmed,
             0 | 1 => Look::Decimal { width: dice.size(40) },
             2 => Look::Signed,
             3 => Look::Time,
@@ -118,11 +122,11 @@ impl Field {
         };
         // Just under a power of ten, so that the number of digits changes.
         let base = 10u64.pow(dice.below(20) as u32).saturating_sub(dice.byte().into());
-        let scale = dice.pick(&[1, 1, 1, 1, 10, 4096, 1_000_000_007, 10u64.pow(15), u64::MAX]);
+        let scale = dice.pick(&[1, 1, 1, 1, 10, 1000, 4096, 1_000_000_007, 10u64.pow(15), u64::MAX]);
         Self { before, source, look, base, scale, state: 0 }
     }
 
-    /// Writes the field, and returns its value before the base and scale.
+    /// Writes the value, and returns what it is before the base and scale.
     fn write(&mut self, previous: u64, rng: &mut Rng, out: &mut Vec<u8>) -> u64 {
         self.state = match self.source {
             Source::Counter { step, jitter } => self.state + step + rng.u64(..=jitter),
@@ -132,7 +136,6 @@ impl Field {
             Source::Follower { exceptions } => previous + u64::from(rng.usize(..exceptions) == 0),
         };
         let value = self.base.wrapping_add(self.state.wrapping_mul(self.scale));
-        out.extend(&self.before);
         match self.look {
             Look::Decimal { width } => write!(out, "{value:0width$}"),
             Look::Signed => write!(out, "{}.{}", value as i64 / 100 - 50, value % 100),
@@ -145,6 +148,10 @@ impl Field {
                     millis / 1000,
                     millis % 1000
                 )
+            }
+            Look::Trimmed => {
+                let time = format!("{}.{:06}", 1_700_000_000 + value / 1_000_000, value % 1_000_000);
+                write!(out, "{}", time.trim_end_matches('0'))
             }
             Look::Address => write!(out, "{}", std::net::Ipv4Addr::from(value as u32)),
             Look::Word { alphabet, shortest, longest, quote } => {
@@ -174,6 +181,7 @@ impl Log {
         let (new_fields, new_templates) = (dice.below(8), dice.size(300));
         let most_fields = if dice.one_in(8) { dice.size(400) } else { dice.below(12) };
         let (stickiness, blemishes) = (dice.size(255), dice.size(255) / 4);
+        let (syntax, is_shuffled) = (Syntax::new(dice), dice.one_in(8));
         self.fields.extend((0..new_fields + usize::from(self.fields.is_empty())).map(|_| Field::new(dice)));
         for _ in 0..new_templates + usize::from(self.templates.is_empty()) {
             let count = rng.usize(most_fields / 2..=most_fields);
@@ -186,12 +194,17 @@ impl Log {
                 template = rng.usize(in_use.clone());
             }
             let (start, mut previous) = (out.len(), template as u64);
-            for &field in &self.templates[template] {
+            let mut pairs = Vec::from_iter(self.templates[template].iter().enumerate());
+            if is_shuffled {
+                rng.shuffle(&mut pairs);
+            }
+            for (place, (key, &field)) in pairs.into_iter().enumerate() {
                 if out.len() < end {
+                    syntax.open_field(key, place == 0, &self.fields[field].before, out);
                     previous = self.fields[field].write(previous, &mut rng, out);
                 }
             }
-            out.push(b'\n');
+            out.extend(syntax.line_end());
             if rng.usize(..256) < blemishes {
                 let at = rng.usize(start..out.len());
                 out[at] = rng.u8(..);

@@ -6,6 +6,7 @@ use crate::Dice;
 
 pub const MAGIC: &[u8] = b"\x8cHUF";
 pub const CRC_LEN: usize = 4;
+pub const VERSION_AT: usize = 4;
 const HEADER_LEN: usize = 11;
 const MARKER_LEN: usize = 31;
 
@@ -30,6 +31,11 @@ impl Record {
     pub fn starts_segment(&self) -> bool {
         matches!(self.role, Role::Header | Role::Marker)
     }
+}
+
+/// Whether the payload of such a block ends in a seal.
+pub fn is_sealed(version: u8, kind: u8) -> bool {
+    version > 1 && kind == 6
 }
 
 /// The whole records that `file` begins with.
@@ -60,8 +66,8 @@ pub fn records(file: &[u8]) -> Vec<Record> {
     }
 }
 
-/// Mends every check byte, and every CRC that takes no decoding to work out. So the fuzzer can lie
-/// in a header, a marker, an index or a line count, and be believed.
+/// Mends every check byte, every seal, and every CRC that takes no decoding to work out. So the fuzzer
+/// can lie in a header, a marker, an index or a line count, and be believed.
 pub fn reseal(file: &mut [u8]) {
     let check = |bytes: &mut [u8], at: usize| bytes[at] = bytes[..at].iter().fold(0xa5, |a, b| a ^ b);
     let seal = |bytes: &mut [u8], seed: usize| {
@@ -70,12 +76,12 @@ pub fn reseal(file: &mut [u8]) {
         hasher.update(body);
         *crc = hasher.finalize().to_le_bytes();
     };
-    let mut stream_start = 0;
+    let (mut stream_start, mut version) = (0, 1);
     for record in records(file) {
         let bytes = &mut file[record.bytes];
         match record.role {
             Role::Header => {
-                stream_start = record.text.start;
+                (stream_start, version) = (record.text.start, bytes[VERSION_AT]);
                 seal(bytes, 0);
             }
             Role::Marker => {
@@ -90,8 +96,16 @@ pub fn reseal(file: &mut [u8]) {
                 if header_len == 8 {
                     check(bytes, 7);
                 }
+                let (rest, seed) = (&mut bytes[header_len..], record.text.start - stream_start);
                 if kind == 0 {
-                    seal(&mut bytes[header_len..], record.text.start - stream_start);
+                    seal(rest, seed);
+                } else if is_sealed(version, kind)
+                    && let Some(at) = rest.len().checked_sub(2 * CRC_LEN)
+                {
+                    let len = (record.text.len() as u32).to_le_bytes();
+                    let mut guarded = [&rest[..at], &len, &rest[at + CRC_LEN..], &[0; CRC_LEN]].concat();
+                    seal(&mut guarded, seed);
+                    rest[at..][..CRC_LEN].copy_from_slice(&guarded[guarded.len() - CRC_LEN..]);
                 }
             }
         }

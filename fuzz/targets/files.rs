@@ -1,4 +1,4 @@
-//! Seeking, tailing, splitting, appending and recovering, each against the plain text.
+//! Seeking, tailing, splitting, repairing and recovering, each against the plain text.
 
 #![no_main]
 
@@ -16,7 +16,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if action == 4 {
         return file.recover(choices);
     }
-    if choices.one_in(2) {
+    if action == 3 && choices.one_in(2) {
+        file.zero(choices);
+    } else if choices.one_in(2) {
         file.tear(choices);
     }
     match action {
@@ -63,7 +65,19 @@ impl File {
         self.bytes.truncate(at);
     }
 
-    /// The length of the torn record.
+    /// Ends the file in zeros from some byte on, as a power cut does, but leaves its first header.
+    fn zero(&mut self, dice: &mut Dice) {
+        let (1.., at) = self.pick(dice) else { return };
+        let zeros = if dice.one_in(2) { self.bytes.len() - at } else { dice.size(16 * KIB) };
+        // A record that already ended in zeros there is still whole.
+        let unchanged = at + self.bytes[at..].iter().take(zeros).take_while(|&&byte| byte == 0).count();
+        self.records.retain(|record| record.bytes.end <= unchanged);
+        self.text.truncate(self.records.last().unwrap().text.end);
+        self.bytes.truncate(at);
+        self.bytes.resize(at + zeros, 0);
+    }
+
+    /// The length of the torn record, and of any zeros after it.
     fn torn_len(&self) -> usize {
         self.bytes.len() - self.records.last().unwrap().bytes.end
     }

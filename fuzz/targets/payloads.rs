@@ -1,8 +1,8 @@
 //! Any payloads, with no checksum in front of the methods' decoders.
 //!
-//! The input is a byte of limits, as in a header, and then blocks with the magic between them. Each is
-//! a kind (15 starts a segment), its decoded length less one in three bytes, and the payload. No length
-//! frames a payload, so the fuzzer can insert and delete bytes freely.
+//! The input is a version and a byte of limits, as in a header, and then blocks with the magic between
+//! them. Each is a kind (15 starts a segment), its decoded length less one in three bytes, and the payload
+//! without a seal. No length frames a payload, so the fuzzer can insert and delete bytes freely.
 
 #![no_main]
 
@@ -13,9 +13,9 @@ use huffstream_fuzz::{Dice, KIB, assert_same};
 const MOST_OUTPUT: usize = 1024 * KIB;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((limits, mut rest)) = input.split_first() else { return };
+    let Some((&[version, limits], mut rest)) = input.split_first_chunk() else { return };
     let (window_log, block_log) = (10 + (limits >> 4), 10 + (limits & 15));
-    let new = |ledger| PayloadDecoder::new(window_log, block_log, ledger);
+    let new = |ledger| PayloadDecoder::new(2 - version % 2, window_log, block_log, ledger);
     let (Some(mut vector), Some(mut portable)) = (new(false), new(true)) else { return };
     let mut room = MOST_OUTPUT;
     while !rest.is_empty() {
