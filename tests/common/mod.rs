@@ -4,3 +4,4 @@
 
 pub mod logs;
 pub mod patterns;
+pub mod structured;

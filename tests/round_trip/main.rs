@@ -7,9 +7,11 @@ mod boundaries;
 mod classic;
 mod history;
 mod lines;
+mod odd_bytes;
 mod properties;
 mod shapes;
 mod sizes;
+mod structured;
 
 use std::io::{Read, Write};
 
