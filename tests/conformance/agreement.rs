@@ -1,8 +1,9 @@
 //! Both decoders accept the same streams, and give the same bytes.
 
 use fastrand::Rng;
-use huffstream::{HuffmanReader, Method, WriterOptions};
+use huffstream::{HuffmanReader, Level, Method, WriterOptions};
 
+use crate::common::structured::{self, Keys, Syntax};
 use crate::common::{logs, patterns};
 use crate::craft::Limits;
 use crate::generator::{self, Sample};
@@ -42,6 +43,24 @@ fn on_large_blocks() {
 }
 
 #[test]
+fn on_every_syntax_and_wrapping() {
+    let mut features = Features::new();
+    let many_columns = ("many columns", structured::wide(600_000, 1, Syntax::Csv, Keys::Words));
+    for (name, text) in structured::every_kind(90_000, 1).into_iter().chain([many_columns]) {
+        for options in [WriterOptions::new(), WriterOptions::low_memory().level(Level::BEST)] {
+            features.extend(assert_decodes(&pack(&text, options.method(Method::Lines)), &text, name));
+        }
+    }
+    use Feature::*;
+    let due =
+        [WideTag, RecallFromEarlierBlock, RecallFromEarlierColumn, HiddenDigits, LeadByte, UnitBytes(3)];
+    assert_eq!(
+        &due.into_iter().chain((0..=4).map(Wrapping)).collect::<Features>() - &features,
+        Features::new()
+    );
+}
+
+#[test]
 fn on_low_memory_flushes_segments_and_joined_streams() {
     let text = mixed(25_000);
     for &method in Method::ALL {
@@ -67,17 +86,23 @@ fn on_a_thinned_index() {
 
 #[test]
 fn on_generated_streams_that_reach_every_feature() {
-    let small = (0..150).map(|seed| generator::sample(seed, 40));
-    let long = (0..3).map(|seed| generator::sample_within(crate::craft::SMALLEST, seed, 1500));
-    let large = [(1 << 10, 1 << 18), (1 << 17, 1 << 15), (1 << 20, 1 << 17)]
-        .map(|(window, block)| generator::sample_within(Limits { window, block }, 1, 80));
+    let small = (0..250).map(|seed| generator::sample(seed, 40));
+    let long = [1, 1, 2, 2]
+        .into_iter()
+        .zip(0..)
+        .map(|(version, seed)| generator::sample_within(version, crate::craft::SMALLEST, seed, 1500));
+    let large = [(1 << 10, 1 << 18), (1 << 17, 1 << 15), (1 << 20, 1 << 17)].into_iter().flat_map(
+        |(window, block)| {
+            [1, 2].map(|version| generator::sample_within(version, Limits { window, block }, 1, 80))
+        },
+    );
     let mut features = Features::new();
     for (number, Sample { file, text }) in
         small.chain(long).chain(large).chain(generator::extremes()).enumerate()
     {
         features.extend(assert_decodes(&file, &text, &format!("sample {number}")));
     }
-    assert_eq!(missing_from(&features), []);
+    assert_eq!(&Feature::all() - &features, Features::new());
 }
 
 #[test]
@@ -117,7 +142,7 @@ fn on_mutated_payloads_with_right_checksums() {
         let pack = move |&method| pack_flushed(&generate(5000, 3), 2400, WriterOptions::new().method(method));
         Method::ALL.iter().map(pack)
     });
-    let generated = (1000..1200).map(|seed| generator::sample(seed, 5).file);
+    let generated = (1000..1300).map(|seed| generator::sample(seed, 5).file);
     let (mut accepted, mut refused) = (0, 0);
     for (number, file) in ours.chain(generated).enumerate() {
         for block in reference::decode(&file).blocks {

@@ -1,4 +1,4 @@
-//! Blocks that make a decoder allocate as much as their limits allow. Each decodes to `x` bytes.
+//! Blocks of version 1 that make a decoder allocate as much as their limits allow. Each decodes to `x` bytes.
 
 use crate::craft::*;
 
@@ -30,17 +30,18 @@ fn new() -> Payload {
 }
 
 /// Masks the block, in case that takes a buffer of its own.
-fn add(stream: &mut Stream, kind: u8, payload: &[u8], n: usize) {
-    stream.block(MASKED, &mask(kind, payload, 1), &vec![b'x'; n]);
+pub fn add(stream: &mut Stream, kind: u8, payload: &[u8], n: usize) {
+    let text = vec![b'x'; n];
+    stream.block(MASKED, &mask(kind, &stream.with_seal(kind, payload, &text), 1), &text);
 }
 
 /// An array of runs with the most literals and control bytes.
-fn runs(byte: u8, n: usize) -> Payload {
+pub fn runs(byte: u8, n: usize) -> Payload {
     new().byte(4).count(n).count(n & !1).array(&[byte]).array(&[0])
 }
 
 /// A line list of `n` zeros, as the most sequences.
-fn zeros(n: usize) -> Payload {
+pub fn zeros(n: usize) -> Payload {
     let q = (n - 1) / 2;
     let control = new().count(1).count(q - 2);
     let tokens = new().byte(4).count(2).count(control.len()).array(&[1, 0]).array(&control);
@@ -63,9 +64,21 @@ fn sequences(stream: &mut Stream, n: usize) {
     add(stream, LZ, &new().count(q).array(&[255]).bytes(&long).bytes(&long).array(&[0]).array(b"x"), n);
 }
 
+/// Sequences for `n` bytes that make each of a reader's buffers in turn as long as it can be. All are
+/// corrupt where there is no history.
+pub fn costly_sequences(n: usize) -> [Payload; 4] {
+    let list = |q| new().byte(0).bytes(&runs(0, q));
+    let long = |token, q| new().count(q).array(&[token]).bytes(&list(q)).array(&[0]).byte(5);
+    [
+        new().count(n / 2).array(&[255]).bytes(&list(n / 2)).bytes(&list(n / 2)).array(&[0]),
+        new().count(n / 2).bytes(&runs(0, n / 2)).bytes(&runs(0, n / 2)).array(&b"x"[..n % 2]),
+        long(7, n / 9),
+        long(31 << 3, n / 33),
+    ]
+}
+
 fn long_sequences(stream: &mut Stream, n: usize) {
-    let long = new().byte(0).bytes(&runs(0, n / 2));
-    add(stream, LZ, &new().count(n / 2).array(&[255]).bytes(&long).bytes(&long).array(&[0]), n);
+    costly_sequences(n).iter().for_each(|sequences| add(stream.marker(), LZ, sequences, n));
 }
 
 /// Fills the dictionary, by way of code 258 for "xxx".

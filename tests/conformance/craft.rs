@@ -227,30 +227,49 @@ impl Payload {
         integers.iter().fold(self.byte(0).array(&classes), open).end_bits(0)
     }
 
-    /// Sequences of `literals` and then one match.
-    pub fn one_match(self, literals: &[u8], length: usize, offset: usize) -> Self {
-        let token = literals.len().min(7) | (length - 2).min(31) << 3;
-        let (class, open, width) = offset_class(offset);
-        (self.count(1).array(&[token as u8]))
-            .list(literals.len().checked_sub(7).as_slice())
-            .list(length.checked_sub(33).as_slice())
-            .array(&[class])
-            .bits(open, width)
-            .array(literals)
+    /// Sequences that are each some literals, and then a match of some length and offset.
+    pub fn matches(self, sequences: &[(&[u8], usize, usize)]) -> Self {
+        let (mut tokens, mut classes, mut literals) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut long_runs, mut long_matches, mut open) = (Vec::new(), Vec::new(), Self::new());
+        for &(run, length, offset) in sequences {
+            let (class, bits, width) = offset_class(offset);
+            tokens.push((run.len().min(7) | (length - 2).min(31) << 3) as u8);
+            long_runs.extend(run.len().checked_sub(7));
+            long_matches.extend(length.checked_sub(33));
+            classes.push(class);
+            open = open.bits(bits, width);
+            literals.extend(run);
+        }
+        let start = self.count(sequences.len()).array(&tokens).list(&long_runs).list(&long_matches);
+        start.array(&classes).bytes(&open).array(&literals)
     }
 
-    /// The start of a `lines` payload, up to its count of lines.
+    pub fn one_match(self, literals: &[u8], length: usize, offset: usize) -> Self {
+        self.matches(&[(literals, length, offset)])
+    }
+
+    /// A count, and that many bytes.
+    pub fn section(self, bytes: &[u8]) -> Self {
+        self.count(bytes.len()).bytes(bytes)
+    }
+
+    /// The start of a `lines` payload of version 1, up to its count of lines.
     pub fn text(self, flags: u8, text: &[u8]) -> Self {
+        self.byte(flags).count(text.len()).pieces(text)
+    }
+
+    /// The sequences for a dictionary's new text. They are short if it is periodic.
+    pub fn pieces(self, text: &[u8]) -> Self {
         let piece = |payload: Self, piece: &[u8]| {
             let repeats = |&period: &usize| {
                 period + 2 <= piece.len() && piece.ends_with(&piece[..piece.len() - period])
             };
-            match (1..1024).find(repeats) {
+            match (1..=1024).find(repeats) {
                 Some(period) => payload.one_match(&piece[..period], piece.len() - period, period),
                 None => payload.count(0).array(piece),
             }
         };
-        text.chunks(262_144).fold(self.byte(flags).count(text.len()), piece)
+        text.chunks(262_144).fold(self, piece)
     }
 }
 

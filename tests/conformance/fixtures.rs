@@ -37,7 +37,7 @@ fn every_fixture_decodes_as_the_manifest_says_and_together_they_use_every_featur
         assert_eq!(outcome(&decoded), due, "{name}");
         features.extend(decoded.features);
     }
-    assert_eq!(missing_from(&features), []);
+    assert_eq!(&Feature::of_version_1() - &features, Features::new());
 }
 
 #[test]

@@ -1,9 +1,11 @@
-//! The library against `docs/format.md`, by way of a second decoder that was written from it.
+//! The library against the specification in `docs/`, by way of a second decoder that was written from it.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod costly;
+mod costly_2;
 mod craft;
+mod craft_lines;
 #[path = "../common/flushed.rs"]
 mod flushed;
 mod generator;
@@ -15,7 +17,9 @@ mod classic;
 mod fixtures;
 mod hostile;
 mod hostile_lines;
+mod hostile_lines_2;
 mod memory;
 mod mixing;
 mod reuse;
 mod sizes;
+mod versions;

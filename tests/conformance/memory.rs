@@ -2,30 +2,41 @@
 
 use std::io;
 
-use huffstream::{Error, ErrorKind, HuffmanReader, ReaderOptions};
+use huffstream::{Error, ErrorKind, HuffmanReader, Method, ReaderOptions, WriterOptions};
 
-use crate::costly;
+use crate::costly::{self, Load};
+use crate::costly_2;
 use crate::craft::{Limits, Stream};
 use crate::reference::Fault;
-use crate::support::agreed;
+use crate::support::{agreed, pack};
+
+type Loads = &'static [(&'static str, Load)];
+
+/// Each version, with its sound loads and its corrupt ones.
+const VERSIONS: [(u8, Loads, Loads); 2] =
+    [(1, &costly::SOUND, &costly::CORRUPT), (2, &costly_2::SOUND, &costly_2::CORRUPT)];
 
 /// How reading `file` ends, and the most heap that it takes.
-fn read(file: &[u8], max_memory: u64) -> (Option<ErrorKind>, u64) {
+fn read(file: &[u8], options: ReaderOptions) -> (Option<ErrorKind>, u64) {
     let mut ending = None;
     let heap = allocation_counter::measure(|| {
-        let mut reader = HuffmanReader::with_options(file, ReaderOptions::new().max_memory(max_memory));
+        let mut reader = HuffmanReader::with_options(file, options);
         ending =
             io::copy(&mut reader, &mut io::sink()).err().map(|error| Error::from_io(&error).unwrap().kind());
     });
     (ending, heap.bytes_max)
 }
 
+fn capped(max_memory: u64) -> ReaderOptions {
+    ReaderOptions::new().max_memory(max_memory)
+}
+
 fn least_cap(limits: Limits) -> u64 {
-    let file = Stream::new(limits).end();
+    let file = [1, 2].map(|version| Stream::of_version(version, limits).end()).concat();
     let (mut refused, mut accepted) = (0, 1 << 40);
     while accepted - refused > 1 {
         let cap = u64::midpoint(refused, accepted);
-        match read(&file, cap).0 {
+        match read(&file, capped(cap)).0 {
             None => accepted = cap,
             Some(ErrorKind::LimitExceeded) => refused = cap,
             Some(other) => panic!("{other:?}"),
@@ -34,24 +45,41 @@ fn least_cap(limits: Limits) -> u64 {
     accepted
 }
 
-/// The peak heap for every sound load in one stream, and for that with each corrupt one after it.
+/// A stream of each version, with a segment for each of `sizes` and each sound load, or each corrupt one.
+fn streams(limits: Limits, sizes: &[usize], are_sound: bool, backwards: bool) -> Vec<u8> {
+    let mut streams = VERSIONS.map(|(version, sound, corrupt)| {
+        let (mut stream, mut loads) =
+            (Stream::of_version(version, limits), if are_sound { sound } else { corrupt }.to_vec());
+        if backwards {
+            loads.reverse();
+        }
+        for &n in sizes {
+            loads.iter().for_each(|(_, load)| load(stream.marker(), n));
+        }
+        stream.end()
+    });
+    if backwards {
+        streams.reverse();
+    }
+    streams.concat()
+}
+
+/// The peak heap for all loads in one file. A reader keeps its buffers from one stream to the next,
+/// and past a fault if it recovers.
 fn peaks(limits: Limits, cap: u64) -> Vec<(&'static str, u64)> {
     let mut peaks = Vec::new();
-    let in_order = |n| costly::SOUND.map(|(_, load)| (load, n));
     // Any buffer may be the last to grow, and one that doubles is largest if it first held slightly less.
-    let backwards = in_order(limits.block).into_iter().rev().collect();
-    let growing = [in_order(limits.block - limits.block / 16), in_order(limits.block)].concat();
-    for loads in [backwards, growing] {
-        let mut stream = Stream::new(limits);
-        loads.into_iter().for_each(|(load, n)| load(&mut stream, n));
-        let (ending, peak) = read(&stream.clone().end(), cap);
-        assert_eq!(ending, None, "{limits:?}");
-        peaks.push(("sound", peak));
-        for (name, load) in costly::CORRUPT {
-            let mut stream = stream.clone();
-            load(&mut stream, limits.block);
-            let (ending, peak) = read(&stream.end(), cap);
-            assert_eq!(ending, Some(ErrorKind::Corrupt), "{name} with {limits:?}");
+    let growing = [limits.block - limits.block / 16, limits.block];
+    for (sizes, backwards) in [(&growing[1..], true), (&growing[..], false)] {
+        let [sound, corrupt] = [true, false].map(|are_sound| streams(limits, sizes, are_sound, backwards));
+        let recovering = capped(cap).recover(true);
+        for (name, file, options) in [
+            ("sound", sound.clone(), capped(cap)),
+            ("sound, then corrupt", [&sound[..], &corrupt].concat(), recovering),
+            ("corrupt, then sound", [&corrupt[..], &sound].concat(), recovering),
+        ] {
+            let (ending, peak) = read(&file, options);
+            assert_eq!(ending, None, "{name} with {limits:?}");
             peaks.push((name, peak));
         }
     }
@@ -78,17 +106,38 @@ fn a_stream_that_a_cap_admits_stays_within_it() {
 #[test]
 #[ignore = "slow"]
 fn so_does_one_with_large_limits() {
-    assert_within_cap(&[(1 << 23, 1 << 10), (1 << 20, 1 << 20), (1 << 23, 1 << 20), (1 << 23, 1 << 23)]);
+    assert_within_cap(&[15, 16, 17, 18, 20].map(|log| (1 << 10, 1 << log)));
+    assert_within_cap(&[(1 << 23, 1 << 10), (1 << 21, 1 << 21), (1 << 23, 1 << 23)]);
+}
+
+#[test]
+fn so_does_a_file_that_joins_a_large_window_and_large_blocks() {
+    let (wide, long) = (Limits { window: 1 << 22, block: 4096 }, Limits { window: 1024, block: 1 << 17 });
+    let cap = least_cap(wide).max(least_cap(long));
+    let file = [wide, long].map(|limits| streams(limits, &[limits.block], true, false)).concat();
+    let (ending, peak) = read(&file, capped(cap));
+    assert!(ending.is_none() && peak <= cap, "{ending:?} after {peak} bytes, with a cap of {cap}");
 }
 
 #[test]
 fn the_costly_blocks_are_as_sound_as_they_claim() {
     let limits = Limits { window: 4096, block: 4096 };
-    for (loads, fault) in [(&costly::SOUND[..], None), (&costly::CORRUPT, Some(Fault::Corrupt))] {
-        for (name, load) in loads {
-            let mut stream = Stream::new(limits);
-            load(&mut stream, limits.block);
-            assert_eq!(agreed(&stream.end(), name).fault, fault, "{name}");
+    for (version, sound, corrupt) in VERSIONS {
+        for (loads, fault) in [(sound, None), (corrupt, Some(Fault::Corrupt))] {
+            for (name, load) in loads {
+                let mut stream = Stream::of_version(version, limits);
+                load(&mut stream, limits.block);
+                assert_eq!(agreed(&stream.end(), name).fault, fault, "{name} in version {version}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_documented_caps_admit_their_settings() {
+    for &method in Method::ALL {
+        for (options, cap) in [(WriterOptions::low_memory(), 4 << 20), (WriterOptions::new(), 120 << 20)] {
+            assert_eq!(read(&pack(b"text", options.method(method)), capped(cap)).0, None, "{method}");
         }
     }
 }

@@ -54,8 +54,11 @@ pub fn assert_decodes(file: &[u8], text: &[u8], name: &str) -> Features {
     decoded.features
 }
 
-pub fn missing_from(features: &Features) -> Vec<Feature> {
-    Feature::all().difference(features).copied().collect()
+/// Checks the reason that the library gives for refusing `file`.
+#[track_caller]
+pub fn assert_reason(file: &[u8], why: &str) {
+    let error = HuffmanReader::new(file).read_to_end(&mut Vec::new()).expect_err(why).to_string();
+    assert!(error.ends_with(why), "{error}, in place of: {why}");
 }
 
 /// Checks a block that is sound, and then that each variation on it gets its error and delivers nothing.

@@ -2,14 +2,17 @@
 
 mod arrays;
 mod cells;
+mod directory;
 mod entries;
 mod lines;
 mod lzw;
 mod sequences;
+mod wrappings;
 
 use fastrand::Rng;
 
 use crate::craft::*;
+use crate::craft_lines::Lines;
 use arrays::Place;
 
 /// A file, and what it decodes to.
@@ -19,26 +22,30 @@ pub struct Sample {
     pub text: Vec<u8>,
 }
 
-/// One or two streams of small limits, with up to `records` records each.
+/// One or two streams of either version and small limits, with up to `records` records each.
 pub fn sample(seed: u64, records: usize) -> Sample {
     let mut rng = Rng::with_seed(seed);
     let mut sample = Sample::default();
     for _ in 0..1 + usize::from(rng.u8(..8) == 0) {
         let limits = Limits { window: 1024 << rng.u32(..3), block: 1024 << rng.u32(..5) };
-        Generator(rng.fork()).stream(limits, rng.usize(..=records), &mut sample);
+        Generator(rng.fork()).stream(
+            Stream::of_version(rng.u8(1..=2), limits),
+            rng.usize(..=records),
+            &mut sample,
+        );
     }
     sample
 }
 
 /// One stream of exactly these limits.
-pub fn sample_within(limits: Limits, seed: u64, records: usize) -> Sample {
+pub fn sample_within(version: u8, limits: Limits, seed: u64, records: usize) -> Sample {
     let mut sample = Sample::default();
-    Generator(Rng::with_seed(seed)).stream(limits, records, &mut sample);
+    Generator(Rng::with_seed(seed)).stream(Stream::of_version(version, limits), records, &mut sample);
     sample
 }
 
 /// The features that only large blocks have, each in as few bytes as it allows.
-pub fn extremes() -> [Sample; 3] {
+pub fn extremes() -> [Sample; 4] {
     let mut generator = Generator(Rng::with_seed(1));
     let alone = |kind, payload: Payload, text: Vec<u8>| {
         let file = Stream::new(Limits { window: 1024, block: 1 << 19 }).block(kind, &payload, &text).end();
@@ -53,17 +60,25 @@ pub fn extremes() -> [Sample; 3] {
     let reaching_back = sequences::Sequence { literals: 0, length: line.len() - 262_145, offset: 262_140 };
     let two_pieces = generator.sequences(first_piece, &line[262_144..], &[reaching_back]);
 
+    let island = b"0123456789".repeat(14_000);
+    let islands = Payload::new().bytes(&[8, 0, 1]).list(&[0]).list(&[island.len()]);
+    let head = islands.one_match(&island[..10], 131_062, 10).one_match(b"", island.len() - 131_072, 131_070);
+    let (payload, wrapped) =
+        (Lines { head, ..Lines::plain(0, b"x", 1) }.payload(), [&island[..], b"x"].concat());
+    let file =
+        Stream::of_version(2, Limits { window: 1024, block: 1 << 18 }).block(LINES, &payload, &wrapped).end();
+
     let (full, text) = lzw::past_full();
     [
         alone(HUFFMAN, wide_sizes, bits),
         alone(LINES, two_pieces.count(1).bytes(&[0, 0]), line),
         alone(LZW, full, text),
+        Sample { file, text: wrapped },
     ]
 }
 
 struct Generator(Rng);
 
-#[derive(Default)]
 struct Segment {
     history: Vec<u8>,
     lzw: lzw::Dictionary,
@@ -99,13 +114,17 @@ impl Generator {
         bytes
     }
 
-    fn stream(&mut self, limits: Limits, records: usize, sample: &mut Sample) {
-        let (mut stream, mut segment) = (Stream::new(limits), Segment::default());
+    fn segment(&mut self, version: u8) -> Segment {
+        Segment { history: Vec::new(), lzw: lzw::Dictionary::default(), lines: self.dictionary(version) }
+    }
+
+    fn stream(&mut self, mut stream: Stream, records: usize, sample: &mut Sample) {
+        let mut segment = self.segment(stream.version);
         let mut kind = LINES;
         for _ in 0..records {
             if self.one_in(25) {
                 stream.marker();
-                segment = Segment::default();
+                segment = self.segment(stream.version);
             } else if self.one_in(15) {
                 // A first byte of 1 would make it a line count, which has to be true.
                 let len = self.size(40);
@@ -115,13 +134,13 @@ impl Generator {
                     kind =
                         self.pick(&[STORED, RLE, HUFFMAN, RLE_HUFFMAN, LZ, LZ, LZW, LINES, LINES, COMPACT]);
                 }
-                let Some((payload, text)) = (0..20).find_map(|_| self.block(kind, limits, &mut segment))
+                let Some((payload, text)) = (0..20).find_map(|_| self.block(kind, &stream, &mut segment))
                 else {
                     continue;
                 };
                 let (kind, payload) = match self.one_in(6) {
                     true => (MASKED, mask(kind, &payload, self.0.u8(1..))),
-                    false => (kind, payload.to_vec()),
+                    false => (kind, payload),
                 };
                 stream.block_in_form(self.pick(&forms(text.len(), payload.len())), kind, &payload, &text);
                 sample.text.extend(text);
@@ -131,7 +150,8 @@ impl Generator {
     }
 
     /// A payload and its text, unless the choices led past a limit.
-    fn block(&mut self, kind: u8, limits: Limits, segment: &mut Segment) -> Option<(Payload, Vec<u8>)> {
+    fn block(&mut self, kind: u8, stream: &Stream, segment: &mut Segment) -> Option<(Vec<u8>, Vec<u8>)> {
+        let limits = stream.limits;
         let (n, out) = (1 + self.size(limits.block - 1), Payload::new());
         let mut lzw = if kind == LZW { segment.lzw.clone() } else { lzw::Dictionary::default() };
         let mut lines = None;
@@ -153,6 +173,7 @@ impl Generator {
                 (payload, text)
             }
         };
+        let payload = stream.with_seal(kind, &payload, &text);
         if payload.len() > text.len() || text.len() > limits.block {
             return None;
         }

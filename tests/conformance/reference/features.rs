@@ -80,7 +80,36 @@ pub enum Feature {
 }
 
 impl Feature {
+    /// Those of both versions, but for the kinds with adaptive codes, which have tests of their own.
     pub fn all() -> Features {
+        use Feature::*;
+        let plain = [
+            LeadByte,
+            PaddedUnit,
+            EmptyIsland,
+            IslandsInPieces,
+            NothingAdded,
+            TextOfSeveralBlocks,
+            WideTag,
+            LastTag,
+            RecallFromEarlierBlock,
+            RecallFromEarlierColumn,
+            RecallFromLaterColumn,
+            Base(4),
+            MoveTaken(false),
+            MoveTaken(true),
+            HiddenDigits,
+            MostHiddenDigits,
+        ];
+        (Self::of_version_1().into_iter().chain(plain))
+            .chain((0..=4).map(Wrapping))
+            .chain((1..=3).map(UnitBytes))
+            .chain((0..=2).map(DirectoryCoding))
+            .chain((0..=18).map(Power))
+            .collect()
+    }
+
+    pub fn of_version_1() -> Features {
         use Feature::*;
         let plain = [
             JoinedStreams,
