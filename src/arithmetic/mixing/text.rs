@@ -13,7 +13,7 @@ const ORDERS: [usize; 3] = [22, 6, 4];
 const LONG_MATCH: usize = 12;
 /// The fourth match follows the line before, from its start.
 const LINE_ABOVE: usize = 3;
-/// The weights for a bit go by the classes of the last two bytes, or by a miss, and then by its place.
+/// The weights for a bit go by the low bits of the last classes, or by a miss, and then by its place.
 const AFTER_MISS: usize = 16;
 
 /// Codes one piece of text after another, and learns from each. Both sides must see the same pieces,
