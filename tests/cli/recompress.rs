@@ -97,3 +97,12 @@ fn it_needs_files_on_both_sides() {
     dir.sh("huff --recompress --rm -o /dev/null a.huf").exits(1, &["not a regular file"]);
     assert_eq!(dir.names(), ["a", "a.huf"]);
 }
+
+#[test]
+fn it_takes_the_archive_setting() {
+    let (dir, log) = Sandbox::with_log(500);
+    dir.write("b.gz", gzip(&log));
+    dir.sh("huff -1 a; huff --recompress --archive a.huf b.gz").ok();
+    let archived = dir.sh("huff --archive -c a").ok();
+    assert!(dir.read("a.huf") == archived && dir.read("b.huf") == archived);
+}

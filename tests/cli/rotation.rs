@@ -50,13 +50,14 @@ fn sigusr1_reopens_the_output_at_a_line_end() {
     huff.signal(Signal::USR1);
     huff.feed(b"o\nthree\n");
     dir.wait_for_content("out", b"three\n");
-    assert_eq!(dir.sh("huff -dc old; mv out older").ok(), b"one\ntwo\n");
+    assert_eq!(dir.sh("huff -dc old; chmod 604 out; mv out older").ok(), b"one\ntwo\n");
     huff.signal(Signal::USR1);
     wait_until("a quiet output is reopened", || dir.path("out").exists());
     huff.signal(Signal::USR1);
     huff.feed(b"four\n");
     huff.finish().ok();
     assert_eq!(dir.sh("huff -dc older out").ok(), b"three\nfour\n");
+    assert_eq!(dir.stat("out").mode() & 0o777, 0o604);
 }
 
 #[test]

@@ -26,3 +26,5 @@ promise!([Copy + Eq + Hash] for Level, Method, ErrorKind, Summary, Codeword, Cod
 promise!([Clone + Eq + Hash] for Error, LostRange, Code, Frequencies);
 promise!([Display] for Level, Method, ErrorKind, Codeword);
 promise!([std::error::Error] for Error, CodeError);
+promise!([Clone] for LogFile, LogOptions);
+promise!([Display] for LogEvent);

@@ -133,7 +133,7 @@ fn the_clock_rotates_a_quiet_log_but_not_an_empty_one_or_half_a_line() {
     let (mut log, events) = logs.open(LogOptions::new().rotate_every(period));
     write!(log, "half").unwrap();
     assert!(events.recv_timeout(5 * period).is_err());
-    write!(log, " a line\n").unwrap();
+    writeln!(log, " a line").unwrap();
     assert!(events.recv_timeout(PATIENCE).unwrap().starts_with("was rotated"));
     assert!(events.recv_timeout(5 * period).is_err());
     writeln!(log, "quiet").unwrap();

@@ -102,8 +102,8 @@ impl LogOptions {
         self
     }
 
-    /// Sets the mode of a file that has to be created, before the umask. The default is `0o666`. After a
-    /// rotation the new file has the mode of the old one.
+    /// Sets the mode of a file that has to be created, before the umask. The default is `0o666`. A file
+    /// that follows a rotation or a reopening has the mode of the old one.
     #[cfg(unix)]
     pub fn mode(mut self, mode: u32) -> Self {
         self.mode = mode;

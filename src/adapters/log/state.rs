@@ -73,6 +73,8 @@ impl State {
     /// Opens `path` unless `file` has been opened there. A file that is created is made like `model`.
     fn open(&mut self, path: &Path, file: Option<File>, model: Option<&fs::Metadata>) -> io::Result<Current> {
         let opener = opener(&self.options, model);
+        // logrotate may have made the new file, with a mode and an owner of its choice.
+        let model = model.filter(|_| !path.exists());
         let file = file.map_or_else(|| opener.open(path), Ok)?;
         let (file, has_lock) = lock_named(file, path, &opener, self.options.wait)?;
         self.events.extend((!has_lock).then_some(LogEvent::Unlocked));
@@ -200,7 +202,7 @@ impl State {
         match file.map_or(Ok(true), |file| is_named(file, &path))? {
             true if is_due => self.rotate(&path)?,
             true => {}
-            false => self.move_to(&path, None)?,
+            false => self.move_to(&path)?,
         }
         Ok(false)
     }
@@ -211,7 +213,7 @@ impl State {
         self.end_cut_line()?;
         let current = open_file(&mut self.current)?;
         current.finish(&mut self.events)?;
-        let model = current.file().map(|file| sync(file).and_then(|()| file.metadata())).transpose()?;
+        current.file().map_or(Ok(()), sync)?;
         // If the path is a symbolic link, it stays and the file that it leads to is rotated.
         let renamed = fs::canonicalize(path).and_then(|real| {
             let name = rotation::next_name(&real, SystemTime::now())?;
@@ -222,7 +224,7 @@ impl State {
             Err(error) => return self.stay(error),
         };
         self.events.push(LogEvent::Rotated(name));
-        self.move_to(path, model.as_ref())?;
+        self.move_to(path)?;
         // The file that is still being written must not be among those that go.
         let has_moved =
             open_file(&mut self.current)?.file().is_some_and(|file| is_named(file, path).unwrap_or(false));
@@ -233,11 +235,13 @@ impl State {
     }
 
     /// Finishes the file, and goes on in the one that now has the name.
-    fn move_to(&mut self, path: &Path, model: Option<&fs::Metadata>) -> io::Result<()> {
+    fn move_to(&mut self, path: &Path) -> io::Result<()> {
         self.end_cut_line()?;
-        open_file(&mut self.current)?.finish(&mut self.events)?;
+        let current = open_file(&mut self.current)?;
+        current.finish(&mut self.events)?;
+        let model = current.file().map(File::metadata).transpose()?;
         self.flush_due = None;
-        match self.open(path, None, model) {
+        match self.open(path, None, model.as_ref()) {
             Ok(next) => self.current.replace(next).map_or(Ok(()), |old| self.close(old)),
             Err(error) => self.stay(error),
         }

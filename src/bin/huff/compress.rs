@@ -1,6 +1,7 @@
 //! Compresses an input from its start to its end.
 
 use std::io::Write;
+use std::mem;
 
 use crate::ending::Ending;
 use crate::failure::{Blame, Outcome};
@@ -17,11 +18,21 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
 
     let mut progress = job.console.progress(job.input.name(), job.input.size(), false);
     let on_coded = job.observer(&mut progress);
+    // A lone coder waits for a whole block too, and shows that it has coded one by writing.
+    let on_written = on_coded.is_none().then(|| progress.follow_coding()).flatten();
+    let mut uncoded = 0;
     let mut writer = tools.coders.writer(Meter::new(&output), job.writer_options(), on_coded);
     let mut feed = Feed::new(job, alarm.as_ref(), &progress, tools.chunk.for_input(job.input));
     let ended = loop {
         match feed.next() {
-            Ok(Next::Data(bytes)) => writer.write_all(bytes).blame(output.name())?,
+            Ok(Next::Data(bytes)) => {
+                let written = writer.get_ref().count();
+                writer.write_all(bytes).blame(output.name())?;
+                if let Some(on_written) = on_written.as_ref().filter(|_| writer.get_ref().count() > written) {
+                    on_written(mem::take(&mut uncoded));
+                }
+                uncoded += bytes.len() as u64;
+            }
             Ok(Next::Woken) => {}
             ended => break ended.map(drop),
         }

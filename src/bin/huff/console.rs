@@ -93,15 +93,16 @@ pub struct Progress {
     started: Instant,
     verbose: bool,
     is_watched: bool,
-    /// Whether the bar shows what threads have coded, since much of what has been read only waits for them.
+    /// Whether the bar shows what has been coded, since much of what has been read only waits for that.
     counts_coded: bool,
 }
 
 impl Progress {
-    /// Makes the bar follow the coding instead of the reading, if there is a bar.
+    /// Makes the bar follow the coding instead of the reading, if there is one that can fill. The counter for
+    /// a pipe goes on showing what has arrived.
     pub fn follow_coding(&mut self) -> Option<Observer> {
-        self.counts_coded = true;
-        let progress = self.bar.is_some().then(|| self.clone())?;
+        self.counts_coded = self.bar.as_ref().is_some_and(|bar| bar.length().is_some());
+        let progress = self.counts_coded.then(|| self.clone())?;
         Some(Arc::new(move |len| progress.advance(len as usize)))
     }
 
