@@ -1,4 +1,4 @@
-//! Coders that outlive the sources and sinks that they were made for.
+//! Coders that outlive the sources and sinks that they were made for, and a hint for choosing one.
 
 use std::io::{Read, Write};
 
@@ -7,6 +7,7 @@ use super::read_state::ReadState;
 use super::write_state::WriteState;
 use super::{HuffmanReader, HuffmanWriter};
 use crate::options::{ReaderOptions, WriterOptions};
+use crate::stream::{Next, Parser, Point};
 
 /// The allocations of the last writer and reader, for the next ones that have the same options. Unlike
 /// `reset`, it lets each borrow its own file.
@@ -50,5 +51,19 @@ impl Coders {
     /// Takes a reader back.
     pub fn keep_reader<R>(&mut self, reader: HuffmanReader<R>) {
         self.reading.insert(reader.state).reset();
+    }
+}
+
+/// Whether a file that begins with `leading` looks like a log at the default level or below, which decodes
+/// about as fast as memory can be handed out.
+pub fn is_quick_to_decode(mut leading: &[u8]) -> bool {
+    let default_memory = WriterOptions::new().settings.limits().decoder_memory();
+    let mut parser = Parser::new(ReaderOptions::new().max_memory(default_memory), Point::default());
+    loop {
+        match parser.next(leading) {
+            Ok(Next::Block(header)) => return header.is_lines(),
+            Ok(Next::Segment { len, .. } | Next::Control { len }) => leading = &leading[len..],
+            Ok(Next::Incomplete { .. }) | Err(_) => return false,
+        }
     }
 }

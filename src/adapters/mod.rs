@@ -29,7 +29,7 @@ pub use writer::HuffmanWriter;
 
 /// What the command needs beyond the public API.
 pub mod command {
-    pub use super::coders::Coders;
+    pub use super::coders::{Coders, is_quick_to_decode};
     pub use super::log::{Hooks, Target, rotated_files, start_log, written_len};
     pub use super::parallel::Observer;
 }

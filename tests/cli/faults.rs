@@ -110,19 +110,22 @@ fn without_locks_every_live_output_carries_on_and_says_so() {
 fn in_a_batch_data_is_synced_before_any_name_and_names_before_any_deletion() {
     let Some((dir, _)) = sandbox() else { return };
     dir.sh("mkdir d; for n in $(seq 20); do cp a d/$n; done").ok();
-    let calls = trace(&dir, "fsync,syncfs,?rename,?renameat,renameat2,?unlink,unlinkat", "-r --rm d");
-    let places =
-        |part: &str| -> Vec<usize> { (0..calls.len()).filter(|&at| calls[at].contains(part)).collect() };
-    let (renames, unlinks, directory) = (places("rename"), places("unlink"), places("/d>)"));
-    assert_eq!([renames.len(), unlinks.len(), directory.len()], [20, 20, 1], "{calls:#?}");
-    let has_data = |at: usize| calls[0].starts_with("syncfs") || calls[at - 1].starts_with("fsync");
-    assert!(
-        renames.iter().all(|&at| has_data(at)) && renames[19] < directory[0] && directory[0] < unlinks[0]
-    );
-
-    with_faults(&dir, &["syncfs:error=EIO", "fsync:error=EIO:when=1"], "-r --rm d")
+    dir.sh("strace -f -o /dev/null -e inject=fsync:error=EIO huff -r --rm d")
         .exits(1, &["d/1.huf: Input/output"]);
-    assert_eq!(dir.sh("ls d | grep -v huf; ls -A d | wc -l").ok(), b"1\n20\n");
+    assert_eq!(dir.sh("ls d | grep -vc huf; ls -A d | wc -l").ok(), b"20\n20\n");
+
+    dir.sh("strace -fy -o trace -e trace=fsync,?rename,?renameat,renameat2,?unlink,unlinkat huff -r --rm d")
+        .ok();
+    let calls = String::from_utf8(dir.read("trace")).unwrap();
+    let step = |line: &str| ["/d>", "fsync", "rename", "unlink"].iter().position(|part| line.contains(part));
+    let mut steps: Vec<_> =
+        calls.lines().filter(|line| !line.contains("resumed>")).filter_map(step).collect();
+    steps.dedup();
+    assert_eq!(steps, [1, 2, 0, 3], "{calls}");
+    assert_eq!(
+        ["fsync(", "unlink("].map(|call| calls.replace("unlinkat", "unlink").matches(call).count()),
+        [21, 20]
+    );
 }
 
 #[test]
@@ -132,4 +135,19 @@ fn a_small_file_starts_no_thread() {
     for words in ["-T4 a", "-T4 -d -o back packed", "-T4 -dc packed > back"] {
         assert!(!trace(&dir, "clone,clone3", words).concat().contains("clone"), "{words}");
     }
+}
+
+#[test]
+fn a_short_log_is_decoded_on_one_thread_unless_that_is_slow_or_more_are_asked_for() {
+    let Some((dir, _)) = sandbox() else { return };
+    dir.write("a", crate::support::log(100_000));
+    let is_quick = |flags| {
+        huffstream::unstable::command::is_quick_to_decode(
+            &dir.sh(&format!("head -n 2000 a | huff {flags}")).ok(),
+        )
+    };
+    assert_eq!(["-3", "--archive", "--method bwt"].map(is_quick), [true, false, false]);
+    dir.sh("huff --segment-size 1M a").ok();
+    let starts_threads = |words| trace(&dir, "clone,clone3", words).concat().contains("clone");
+    assert_eq!(["-t a.huf", "-T2 -t a.huf"].map(starts_threads), [false, true]);
 }

@@ -17,6 +17,9 @@ fn start_after(dir: &Sandbox, setup: &str, words: &str) -> Running {
 #[test]
 fn no_signal_leaves_a_partial_file() {
     use Signal as S;
+    // A shell's background job ignores SIGQUIT. A handler here gives the children the default back.
+    signal_hook::flag::register_conditional_default(S::QUIT.as_raw(), std::sync::Arc::new(true.into()))
+        .unwrap();
     for signal in [S::INT, S::TERM, S::QUIT, S::XCPU, S::ALARM, S::VTALARM, S::USR1, S::USR2] {
         let dir = Sandbox::new();
         let mut huff = start_after(&dir, "ulimit -c 0", "-o out");

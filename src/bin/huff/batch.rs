@@ -6,8 +6,7 @@
 use std::collections::HashSet;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{fs, mem, panic, thread};
+use std::{fs, mem};
 
 use rustix::process::{Resource, getrlimit};
 
@@ -27,14 +26,6 @@ const MAX_FILES: u64 = 1024;
 const MAX_TOTAL_LEN: u64 = 64 << 20;
 /// A file that waits for its sync keeps its source and its output open. As many again are left for the rest.
 const DESCRIPTORS_PER_FILE: u64 = 4;
-
-/// What is left of the work on one file when its thread is done with it.
-struct Worked {
-    index: usize,
-    messages: String,
-    /// `None` if nothing is left to do.
-    outcome: Outcome<Option<(Input, Ending)>>,
-}
 
 pub struct Batch<'a> {
     plan: &'a Plan,
@@ -92,49 +83,39 @@ impl<'a> Batch<'a> {
 
     /// Does all the files that have been taken, and reports each.
     pub fn run(&mut self, mut report: impl FnMut(Outcome)) {
-        let mut worked = self.work();
-        worked.sort_unstable_by_key(|file| file.index);
-        let waiting =
-            worked.iter_mut().filter_map(|file| file.outcome.as_mut().ok()?.as_mut()?.1.output.take());
-        let mut synced = files::commit_durably(waiting.collect()).into_iter();
-        for Worked { messages, outcome, .. } in worked {
+        let (plan, console) = (self.plan, self.console.without_bars());
+        let worked = files::share(mem::take(&mut self.paths), &mut self.tools, |path, tools| {
+            console::hold(|| work_on_file(plan, console, &path, tools))
+        });
+        let (mut outputs, mut waiting) = (Vec::new(), Vec::new());
+        let mut set_aside = |(input, mut ending): (Input, Ending)| {
+            outputs.extend(ending.output.take());
+            waiting.push((input, ending));
+        };
+        let worked: Vec<_> = worked
+            .into_iter()
+            .map(|(outcome, messages)| (outcome.map(|left| left.map(&mut set_aside)), messages))
+            .collect();
+        // Each source is closed by the thread that deletes it, since only then are its blocks freed.
+        let synced = waiting.into_iter().zip(files::commit_durably(outputs)).collect();
+        let ended = files::overlapped(synced, |((input, ending), synced)| {
+            console::hold(|| ending.after_sync(&input, synced?, console))
+        });
+        let mut ended = ended.into_iter();
+        for (outcome, messages) in worked {
             console::release(&messages);
-            report(outcome.and_then(|left| match left.and_then(|left| Some((left, synced.next()?))) {
-                Some(((input, ending), synced)) => ending.after_sync(&input, synced?, self.console),
-                None => Ok(()),
+            report(outcome.and_then(|waited| {
+                let Some((outcome, messages)) = waited.and_then(|()| ended.next()) else { return Ok(()) };
+                console::release(&messages);
+                outcome
             }));
         }
         self.identities.clear();
         self.total_len = 0;
     }
-
-    fn work(&mut self) -> Vec<Worked> {
-        let (plan, console) = (self.plan, self.console.without_bars());
-        let (paths, next) = (mem::take(&mut self.paths), AtomicUsize::new(0));
-        let work_on = |tools: &mut Tools| {
-            let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            let files = indexes.map_while(|index| Some((index, paths.get(index)?)));
-            let worked = files.map(|(index, path)| {
-                let (outcome, messages) = console::hold(|| work_on_file(plan, console, path, tools));
-                Worked { index, messages, outcome }
-            });
-            worked.collect::<Vec<_>>()
-        };
-        let Some((own, others)) = self.tools.split_first_mut() else { return Vec::new() };
-        thread::scope(|scope| {
-            // If a thread cannot be started, the others do its share.
-            let start = |tools| thread::Builder::new().spawn_scoped(scope, move || work_on(tools)).ok();
-            let threads: Vec<_> =
-                others.iter_mut().take(paths.len().saturating_sub(1)).filter_map(start).collect();
-            let mut worked = work_on(own);
-            for thread in threads {
-                worked.extend(thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)));
-            }
-            worked
-        })
-    }
 }
 
+/// Returns what is left to do if the output has to wait for a sync.
 fn work_on_file(
     plan: &Plan,
     console: Console,

@@ -73,16 +73,8 @@ impl Job<'_> {
         }
     }
 
-    /// Threads share segments, so for a single one they would only copy it about.
-    fn writer_threads(self) -> usize {
-        let segment_size = self.plan.args.segment_size;
-        let is_one_segment = segment_size == 0 || self.input.size().is_some_and(|size| size <= segment_size);
-        if is_one_segment { 1 } else { self.threads }
-    }
-
-    /// For compressing the input as it is.
     pub fn writer_options(self) -> WriterOptions {
-        self.plan.writer_options().threads(self.writer_threads())
+        self.plan.writer_options().threads(self.threads)
     }
 
     pub fn reader_options(self) -> ReaderOptions {
@@ -91,7 +83,7 @@ impl Job<'_> {
 
     /// What moves the bar while threads compress the input.
     pub fn observer(self, progress: &mut Progress) -> Option<Observer> {
-        (self.writer_threads() > 1).then(|| progress.follow_coding()).flatten()
+        (self.threads > 1).then(|| progress.follow_coding()).flatten()
     }
 
     /// Whether `source` is to be decoded rather than copied, and the bytes that it took to tell.

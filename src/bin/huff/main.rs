@@ -30,6 +30,7 @@ mod signals;
 mod sink;
 mod sniff;
 mod text;
+mod threads;
 mod units;
 
 use std::io::{self, Write};
@@ -57,7 +58,6 @@ fn main() -> ExitCode {
         listing: Listing::new(plan.args.json),
         batch: Batch::new(&plan, console),
         tools: Tools::default(),
-        threads: plan.threads(),
         has_named: false,
         failed: false,
         plan: &plan,
@@ -92,7 +92,6 @@ struct Run<'a> {
     listing: Listing,
     batch: Option<Batch<'a>>,
     tools: Tools,
-    threads: usize,
     /// Whether a file's name has been printed above its lines.
     has_named: bool,
     failed: bool,
@@ -161,7 +160,8 @@ impl Run<'_> {
             let gap = if mem::replace(&mut self.has_named, true) { "\n" } else { "" };
             Output::stdout_for(&input)?.write_whole(format!("{gap}==> {} <==\n", input.name()).as_bytes())?;
         }
-        let job = Job { plan: self.plan, console: self.console, input: &input, threads: self.threads };
+        let threads = threads::for_input(self.plan, &input);
+        let job = Job { plan: self.plan, console: self.console, input: &input, threads };
         let ending = job.run(&mut self.tools)?;
         ending.settle(&input, self.console)
     }

@@ -76,8 +76,7 @@ fn decoded<'a>(job: Job<'a>, format: Option<Format>, progress: &Progress) -> Out
 
 /// Returns the length of the result.
 fn write(job: Job, mut source: impl BufRead, output: &Output, tools: &mut Tools) -> Outcome<u64> {
-    let mut writer =
-        tools.coders.writer(Meter::new(output), job.plan.writer_options().threads(job.threads), None);
+    let mut writer = tools.coders.writer(Meter::new(output), job.writer_options(), None);
     let mut copy = || loop {
         signals::check();
         let block = source.fill_buf().blame(job.input.name())?;

@@ -1,7 +1,7 @@
 //! Makes outputs durable, so that their sources may go.
 //!
 //! The order is what counts: an output's data reaches the disk, then it takes its name, then the name
-//! reaches the disk. Several outputs take each step together, and so share its cost.
+//! reaches the disk. Several outputs take each step together, and so share its wait.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::io::Errno;
 
-use super::{Output, close, directory_of};
+use super::{Output, close, directory_of, overlapped};
 use crate::console::Console;
 use crate::failure::{Blame, Failure, Outcome};
 
@@ -65,12 +65,15 @@ pub fn sync_name(path: &Path, name: &str) -> Outcome<Synced> {
 }
 
 /// Commits regular files durably, and gives the outcome for each.
-pub fn commit_durably(mut outputs: Vec<Output>) -> Vec<Outcome<Synced>> {
-    outputs.iter_mut().for_each(Output::give_metadata);
-    let is_synced = sync_together(&outputs);
-    let publish = |output: Output| {
+pub fn commit_durably(outputs: Vec<Output>) -> Vec<Outcome<Synced>> {
+    let synced = overlapped(outputs, |mut output| {
+        output.give_metadata();
+        let outcome = output.file().sync_all();
+        (output, outcome)
+    });
+    let publish = |(output, synced): (Output, io::Result<()>)| {
         let name = output.name().to_owned();
-        let caveat = match if is_synced { Ok(()) } else { output.file().sync_all() } {
+        let caveat = match synced {
             Err(error) if is_impossible(&error) => {
                 Some(Failure::io(&format!("{name}: is written, but cannot be synced"), &error))
             }
@@ -79,47 +82,11 @@ pub fn commit_durably(mut outputs: Vec<Output>) -> Vec<Outcome<Synced>> {
         let directory = output.directory().to_owned();
         output.commit().map(|()| (name, directory, caveat))
     };
-    let published: Vec<Outcome<_>> = outputs.into_iter().map(publish).collect();
+    let published: Vec<Outcome<_>> = synced.into_iter().map(publish).collect();
     let mut directories: HashMap<PathBuf, io::Result<()>> = HashMap::new();
     let mut sync = |(name, directory, caveat): (String, PathBuf, Option<Failure>)| {
         let outcome = directories.entry(directory).or_insert_with_key(|directory| sync_directory(directory));
         judge_directory(outcome, &name).map(|synced| Synced { caveat: caveat.or(synced.caveat) })
     };
     published.into_iter().map(|published| published.and_then(&mut sync)).collect()
-}
-
-/// Syncs the outputs' whole file system, where that is as sure as syncing each. Returns whether it did.
-#[cfg(target_os = "linux")]
-fn sync_together(outputs: &[Output]) -> bool {
-    use std::os::unix::fs::MetadataExt;
-
-    /// For fewer, it is not worth waiting for what other programs have written.
-    const MIN_FILES: usize = 16;
-    /// Before this release, `syncfs` reported no error in writing.
-    const MIN_RELEASE: [u32; 2] = [5, 8];
-    /// ext4, XFS and Btrfs. On FUSE, for one, `syncfs` does not reach the disk.
-    const SURE_FILE_SYSTEMS: [u32; 3] = [0xEF53, 0x5846_5342, 0x9123_683E];
-
-    // A descriptor reports the errors since it was opened, so the oldest speaks for all.
-    let Some(oldest) =
-        outputs.iter().min_by_key(|output| output.opened_at()).filter(|_| outputs.len() >= MIN_FILES)
-    else {
-        return false;
-    };
-    let device = |output: &Output| output.file().metadata().ok().map(|metadata| metadata.dev());
-    let system = rustix::system::uname();
-    let release = system.release().to_string_lossy();
-    let numbers = release
-        .split(|character: char| !character.is_ascii_digit())
-        .map_while(|part| part.parse::<u32>().ok());
-    numbers.ge(MIN_RELEASE)
-        && rustix::fs::fstatfs(oldest.file())
-            .is_ok_and(|about| SURE_FILE_SYSTEMS.contains(&(about.f_type as u32)))
-        && device(oldest).is_some_and(|own| outputs.iter().all(|output| device(output) == Some(own)))
-        && rustix::fs::syncfs(oldest.file()).is_ok()
-}
-
-#[cfg(not(target_os = "linux"))]
-fn sync_together(_: &[Output]) -> bool {
-    false
 }

@@ -130,7 +130,9 @@ impl Input {
             let failure = Failure::new(&self.name, "changed while it was read, so it was not deleted");
             return Err(failure.remedy("stop what writes to it, then run again with -f"));
         }
-        signals::caught().into_iter().for_each(|signal| signals::die_of(signal));
+        if let Some(signal) = signals::caught() {
+            signals::die_of(signal);
+        }
         fs::remove_file(path).blame(&format!("{}: not deleted", self.name))
     }
 }

@@ -11,6 +11,7 @@ mod input;
 mod locks;
 mod names;
 mod output;
+mod overlap;
 mod staged;
 mod walk;
 
@@ -27,6 +28,7 @@ pub use input::{Admit, Input};
 pub use locks::has_writer;
 pub use names::{Suffix, strip_foreign_suffix};
 pub use output::{Output, Placement};
+pub use overlap::{overlapped, share};
 pub use staged::remove_unfinished;
 pub use walk::Walk;
 

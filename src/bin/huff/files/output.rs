@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::SIGPIPE;
@@ -46,12 +46,11 @@ pub struct Output {
     file: File,
     name: String,
     kind: Kind,
-    opened_at: Instant,
 }
 
 impl Output {
     fn new(file: File, name: String, kind: Kind) -> Self {
-        Self { file, name, kind, opened_at: Instant::now() }
+        Self { file, name, kind }
     }
 
     /// Standard output, without the line buffer of the standard library.
@@ -212,11 +211,6 @@ impl Output {
             PollFlags::NVAL => thread::sleep(time),
             _ => {}
         }
-    }
-
-    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
-    pub(super) fn opened_at(&self) -> Instant {
-        self.opened_at
     }
 
     /// Where a regular file has its name.

@@ -1,0 +1,39 @@
+//! How many threads are worth starting for one input.
+
+use std::io::{Read, Seek};
+
+use huffstream::Summary;
+use huffstream::unstable::command::is_quick_to_decode;
+
+use crate::files::Input;
+use crate::plan::{Plan, Task};
+
+/// Threads decode into buffers of their own, tens of MiB of them. For a log that is shorter than this, being
+/// given those pages takes longer than decoding it all on one thread.
+const MIN_QUICK_LEN: u64 = 128 << 20;
+/// Enough for the records up to the first block's header.
+const LEADING_LEN: u64 = 256;
+
+pub fn for_input(plan: &Plan, input: &Input) -> usize {
+    let segment_size = plan.args.segment_size;
+    let is_better_alone = match plan.task {
+        // Threads share segments, so they would only copy a single one about.
+        Task::Compress => segment_size == 0 || input.size().is_some_and(|size| size <= segment_size),
+        Task::Decompress | Task::Test => {
+            plan.args.threads.is_none() && plan.excerpt.is_none() && is_soon_decoded(input)
+        }
+        _ => false,
+    };
+    if is_better_alone { 1 } else { plan.threads() }
+}
+
+/// Whatever goes wrong here is met again by the decoder, which reports it.
+fn is_soon_decoded(input: &Input) -> bool {
+    if !input.is_seekable() || input.size().is_some_and(|size| size >= MIN_QUICK_LEN) {
+        return false;
+    }
+    let (mut file, mut leading) = (input.file(), Vec::new());
+    let is_quick = file.take(LEADING_LEN).read_to_end(&mut leading).is_ok() && is_quick_to_decode(&leading);
+    let is_soon = is_quick && Summary::read(file).is_ok_and(|summary| summary.decoded_len() < MIN_QUICK_LEN);
+    file.rewind().is_ok() && is_soon
+}
