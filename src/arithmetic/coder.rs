@@ -17,6 +17,9 @@ const MIN_RANGE: u64 = FULL_RANGE >> u32::BITS;
 /// Either direction of the coder, so that a model is written once. The encoder writes the value that
 /// it is given and returns it. The decoder ignores that value, and returns the one that it reads.
 pub(crate) trait BitCoder {
+    /// Whether the values that it is given count. A model may skip the work of finding one that does not.
+    const ENCODES: bool;
+
     /// Codes one bit.
     fn code(&mut self, bit: bool, probability: Probability) -> bool;
 
@@ -80,6 +83,8 @@ fn put(out: &mut Vec<u8>, low: u64, len: usize) {
 }
 
 impl BitCoder for BitEncoder<'_> {
+    const ENCODES: bool = true;
+
     #[inline(always)]
     fn code(&mut self, bit: bool, probability: Probability) -> bool {
         debug_assert!(probability > 0);
@@ -144,6 +149,8 @@ fn take<const LEN: usize>(rest: &mut &[u8]) -> u64 {
 }
 
 impl BitCoder for BitDecoder<'_> {
+    const ENCODES: bool = false;
+
     #[inline(always)]
     fn code(&mut self, _: bool, probability: Probability) -> bool {
         let ones = (self.range >> Probability::BITS) * u64::from(probability);

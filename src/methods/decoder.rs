@@ -28,6 +28,8 @@ pub(crate) struct BlockDecoder {
     sequences: SequenceReader,
     lzw: LzwDecoder,
     follows_lzw: bool,
+    /// How many bytes have been decoded since the last block of lines, long or short.
+    since_lines: usize,
     one_pass: one_pass::Models,
     lines: Option<Box<LineDecoder>>,
     ledger: Option<Box<Ledger>>,
@@ -44,6 +46,7 @@ impl Default for BlockDecoder {
             sequences: SequenceReader::default(),
             lzw: LzwDecoder::default(),
             follows_lzw: false,
+            since_lines: 0,
             one_pass: one_pass::Models::default(),
             lines: None,
             ledger: None,
@@ -60,6 +63,7 @@ impl BlockDecoder {
         }
         (self.limits, self.start, self.end, self.older_end, self.follows_lzw) = (limits, 0, 0, 0, false);
         self.one_pass = one_pass::Models::default();
+        self.since_lines = 0;
         if let Some(lines) = &mut self.lines {
             lines.restart();
         }
@@ -112,6 +116,12 @@ impl BlockDecoder {
             BlockKind::AdaptiveHuffman => {
                 self.one_pass.huffman.decode(payload.bytes(stored)?, &mut history.bytes[start..end])?
             }
+            BlockKind::ShortLines => {
+                let (lines, out) =
+                    (self.lines.get_or_insert_default(), &mut history.bytes[start..end + lines::PADDING]);
+                lines.decode_short(payload.bytes(stored)?, self.limits, self.since_lines, out)?;
+                payload.note("short blocks of lines", "arithmetic", len, stored);
+            }
             BlockKind::Lines => {
                 let out = &mut history.bytes[start..end + lines::PADDING];
                 self.lines.get_or_insert_default().decode(&mut payload, self.limits, out)?;
@@ -122,6 +132,8 @@ impl BlockDecoder {
             ledger.note_block(kind.name(), len, stored);
         }
         (self.end, self.follows_lzw) = (end, kind == BlockKind::Lzw);
+        let is_lines = matches!(kind, BlockKind::Lines | BlockKind::ShortLines);
+        self.since_lines = if is_lines { 0 } else { self.since_lines.saturating_add(len) };
         Ok(self.last_block())
     }
 
@@ -135,6 +147,7 @@ impl BlockDecoder {
         start: usize,
     ) -> Decoded<&'a [u8]> {
         (self.start, self.end, self.older_end, self.follows_lzw) = (0, 0, 0, false);
+        self.since_lines = 0;
         let (mut payload, out) =
             (Payload::new(payload), &mut sized(out, start + len + lines::PADDING)[start..]);
         self.lines.get_or_insert_default().decode(&mut payload, self.limits, out)?;

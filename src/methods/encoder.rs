@@ -1,6 +1,7 @@
 //! Gathers input, cuts it into blocks and picks each block's method.
 
 use super::archive::Archiver;
+use super::flushes::{Flushes, ShortBlock};
 use super::levels::Tuning;
 use super::lines::LineEncoder;
 use super::lz::{Matcher, SequenceWriter, compact};
@@ -46,6 +47,7 @@ pub(crate) struct BlockEncoder {
     archiver: Option<Box<Archiver>>,
     lines: Option<Box<LineEncoder>>,
     referee: Referee,
+    flushes: Flushes,
     payload: Vec<u8>,
     compact: Vec<u8>,
 }
@@ -76,6 +78,7 @@ impl BlockEncoder {
             one_pass: one_pass::Models::default(),
             archiver: None,
             lines: None,
+            flushes: Flushes::default(),
             referee: Referee::new(tuning.lz, tuning.limits.window()),
             payload: Vec::new(),
             compact: Vec::new(),
@@ -86,6 +89,7 @@ impl BlockEncoder {
     pub fn restart(&mut self) {
         self.window.clear();
         self.referee.restart();
+        self.flushes = Flushes::default();
         (self.wanted, self.left_for_lz) = (self.tuning.block_len, 0);
         (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
         self.matchers().for_each(Matcher::restart);
@@ -134,6 +138,12 @@ impl BlockEncoder {
     /// there is room for more input.
     pub fn next_block(&mut self, drain: bool) -> Option<Block<'_>> {
         let is_due = self.pending() > 0 && (drain || self.room() == 0);
+        if is_due
+            && drain
+            && let Some(len) = self.code_short_lines()
+        {
+            return Some(self.finish_block(BlockKind::ShortLines, len, drain));
+        }
         let as_lines = is_due && self.suits_lines(drain);
         if is_due {
             self.wanted = if as_lines { self.tuning.lines_len } else { self.tuning.block_len };
@@ -145,10 +155,6 @@ impl BlockEncoder {
         self.payload.clear();
         let coded = if as_lines { self.code_lines(drain) } else { None };
         let (mut kind, len) = coded.unwrap_or_else(|| self.code_bytes());
-        if coded.is_some() {
-            // Its history now has a gap.
-            self.archiver = None;
-        }
         let is_never_stored = matches!(kind, BlockKind::Arithmetic | BlockKind::AdaptiveHuffman);
         let seal_len = if kind.is_sealed(self.tuning.limits.version()) { SEAL_LEN } else { 0 };
         if kind != BlockKind::Stored && !is_never_stored && self.payload.len() + seal_len >= len {
@@ -160,13 +166,32 @@ impl BlockEncoder {
             }
             kind = BlockKind::Stored;
         }
+        if coded.is_some() {
+            // Its history now has a gap.
+            self.archiver = None;
+        }
+        Some(self.finish_block(kind, len, drain))
+    }
+
+    fn finish_block(&mut self, kind: BlockKind, len: usize, drain: bool) -> Block<'_> {
         (self.last_kind, self.last_len, self.left_for_lz) = (kind, len, self.left_for_lz.saturating_sub(len));
+        let is_last = drain && len == self.pending();
         let decoded = self.window.advance(len);
-        Some(Block {
-            kind,
-            decoded,
-            payload: if kind == BlockKind::Stored { decoded } else { &self.payload },
-        })
+        self.flushes.note(kind, decoded, is_last);
+        Block { kind, decoded, payload: if kind == BlockKind::Stored { decoded } else { &self.payload } }
+    }
+
+    /// Codes a short block of lines, if a flush has left one.
+    fn code_short_lines(&mut self) -> Option<usize> {
+        let ShortBlock { len, resumed } =
+            self.flushes.short_block(self.window.pending(), self.tuning.short_lines_len)?;
+        if self.archiver.as_ref().is_some_and(|archiver| archiver.coded_ahead() > 0) {
+            return None;
+        }
+        self.archiver = None;
+        self.payload.clear();
+        let (start, lines) = (self.window.coded(), line_encoder(&mut self.lines, self.tuning));
+        lines.encode_short(self.window.padded_with_history(len), start, resumed, &mut self.payload)
     }
 
     fn matchers(&mut self) -> impl Iterator<Item = &mut Matcher> {
@@ -294,7 +319,10 @@ impl BlockEncoder {
     fn code_lz(&mut self, len: usize) -> BlockKind {
         self.straighten();
         let block = &self.window.pending()[..len];
-        let short_matcher = self.short_matcher.as_mut().filter(|_| len.max(self.last_len) <= MAYBE_COMPACT);
+        let short_matcher = self
+            .short_matcher
+            .as_mut()
+            .filter(|_| len.max(self.last_len) <= MAYBE_COMPACT && !self.flushes.is_in_line());
         let sequences =
             short_matcher.unwrap_or(&mut self.matcher).parse(self.window.through(len), self.window.coded());
         if len > ALWAYS_COMPACT {

@@ -1,6 +1,6 @@
 //! What each level does.
 
-use super::lines::LineEffort;
+use super::lines::{LineEffort, short};
 use super::lz::Effort;
 use super::lz::Parser::{self, *};
 use super::{Level, Limits, Method, Settings, Version};
@@ -18,6 +18,8 @@ pub(super) struct Tuning {
     /// send that a better parse costs little more.
     pub short_lz: Option<Effort>,
     pub lines: LineEffort,
+    /// Up to this length, what a flush leaves is a short block of lines.
+    pub short_lines_len: usize,
     /// Whether `auto` considers `lines`.
     pub tries_lines: bool,
     /// Whether what is not a log goes to the archiver.
@@ -123,6 +125,8 @@ impl Tuning {
             _ => Version::Two,
         };
         let limits = Limits::new(version, window_log, block_log).unwrap_or(Limits::MAX);
+        let has_short_lines = matches!(settings.method, Method::Auto | Method::Lines)
+            && limits.block() >= short::MIN_BLOCK_LIMIT;
         Self {
             limits,
             block_len: if sorts { limits.block() } else { limits.block().min(1 << 17) },
@@ -132,6 +136,7 @@ impl Tuning {
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines: line_effort(settings),
             tries_lines,
+            short_lines_len: if has_short_lines { short::MAX_LEN } else { 0 },
         }
     }
 }

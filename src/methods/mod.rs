@@ -6,6 +6,7 @@ mod arithmetic;
 mod bwt;
 mod decoder;
 mod encoder;
+mod flushes;
 mod levels;
 mod lines;
 mod long_repeats;
@@ -37,6 +38,8 @@ pub(crate) enum BlockKind {
     Lines = 6,
     /// LZ77 with fixed codes, for blocks too short to pay for tables.
     Compact = 7,
+    /// Lines under a model that lasts from block to block, for blocks too short to pay for columns.
+    ShortLines = 8,
     Bwt = 9,
     Arithmetic = 10,
     AdaptiveHuffman = 11,
@@ -46,10 +49,33 @@ impl BlockKind {
     /// The kind with this number, unless the number is reserved in this version.
     pub fn from_number(version: Version, number: u8) -> Option<Self> {
         use BlockKind::*;
-        [Stored, Rle, Huffman, RleHuffman, Lz, Lzw, Lines, Compact, Bwt, Arithmetic, AdaptiveHuffman]
-            .into_iter()
-            .find(|&kind| kind as u8 == number)
-            .filter(|&kind| version != Version::One || kind as u8 <= Compact as u8)
+        [
+            Stored,
+            Rle,
+            Huffman,
+            RleHuffman,
+            Lz,
+            Lzw,
+            Lines,
+            Compact,
+            ShortLines,
+            Bwt,
+            Arithmetic,
+            AdaptiveHuffman,
+        ]
+        .into_iter()
+        .find(|&kind| kind as u8 == number)
+        .filter(|&kind| version != Version::One || kind as u8 <= Compact as u8)
+    }
+
+    /// The longest payload that a block of `len` bytes may have.
+    #[inline]
+    pub fn max_payload_len(self, len: usize) -> usize {
+        if self == Self::ShortLines {
+            lines::short::max_payload_len(len.min(lines::short::MAX_LEN))
+        } else {
+            len
+        }
     }
 
     /// Whether the payload ends in a checksum of itself, so that a search need not decode it to trust it.
@@ -67,6 +93,7 @@ impl BlockKind {
             Self::Lzw => Method::Lzw.name(),
             Self::Lines => Method::Lines.name(),
             Self::Compact => "lz-compact",
+            Self::ShortLines => "lines-short",
             Self::Bwt => Method::Bwt.name(),
             Self::Arithmetic => Method::Arithmetic.name(),
             Self::AdaptiveHuffman => Method::AdaptiveHuffman.name(),

@@ -51,6 +51,11 @@ impl Window {
         &crate::buffer::sized(&mut self.bytes, self.coded + len + PADDING)[self.coded..]
     }
 
+    /// The history, and then what [`Self::padded`] gives.
+    pub fn padded_with_history(&mut self, len: usize) -> &[u8] {
+        crate::buffer::sized(&mut self.bytes, self.coded + len + PADDING)
+    }
+
     /// Appends `input`. The buffer is not expected to hold more than `most` bytes.
     #[inline]
     pub fn push(&mut self, input: &[u8], most: usize) {

@@ -92,9 +92,14 @@ impl BlockHeader {
     #[inline]
     fn check_lengths(&self, limits: Limits) -> Result<(), Error> {
         let prefix = if self.kind.is_some() { 0 } else { MASK_PREFIX_LEN };
+        let widest = if self.version == Version::One { BlockKind::Stored } else { BlockKind::ShortLines };
+        let most = match self.kind {
+            Some(kind) => kind.max_payload_len(self.decoded_len),
+            None => widest.max_payload_len(self.decoded_len).max(self.decoded_len),
+        };
         if self.decoded_len > limits.block() {
             Err(Error::corrupt("a block is larger than the stream's limit"))
-        } else if !(prefix..=prefix + self.decoded_len).contains(&self.payload_len) {
+        } else if !(prefix..=prefix + most).contains(&self.payload_len) {
             Err(Error::corrupt("a block's payload length is out of range"))
         } else if self.kind == Some(BlockKind::Stored) && self.payload_len != self.decoded_len {
             Err(Error::corrupt("a stored block's lengths differ"))
@@ -129,6 +134,9 @@ impl BlockHeader {
             Some(kind) => (kind, payload),
             None => (unmask(self.version, payload, unmasked)?, &unmasked[..]),
         };
+        if payload.len() > kind.max_payload_len(self.decoded_len) {
+            return Err(Error::corrupt("a block's payload length is out of range"));
+        }
         if !kind.is_sealed(self.version) {
             return Ok((kind, payload, crc));
         }

@@ -1,6 +1,7 @@
 //! A payload to its block of lines. The decoder parses no log: it renders columns and copies text.
 
 use super::block::{BlockReader, Bounds};
+use super::short::ShortReader;
 use super::wrapping::Wrapper;
 use super::{FORGET, PADDING};
 use crate::fault::{Decoded, Fault};
@@ -10,12 +11,25 @@ use crate::payload::Payload;
 #[derive(Default)]
 pub(crate) struct LineDecoder {
     long: BlockReader,
+    short: ShortReader,
     wrapper: Wrapper,
 }
 
 impl LineDecoder {
     pub fn restart(&mut self) {
         self.long.forget();
+        self.short.forget();
+    }
+
+    /// [`Self::decode`] for a short block, after `since_lines` bytes in blocks that are not lines.
+    pub fn decode_short(
+        &mut self,
+        payload: &[u8],
+        limits: Limits,
+        since_lines: usize,
+        out: &mut [u8],
+    ) -> Decoded<()> {
+        self.short.read(payload, limits.block(), since_lines, &mut self.long, out)
     }
 
     /// Fills all of `out` but its last [`PADDING`] bytes.

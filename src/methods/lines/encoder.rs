@@ -2,7 +2,8 @@
 
 use super::block::BlockWriter;
 use super::dictionary::Dictionary;
-use super::split::{choose_syntax, looks_like_a_log};
+use super::short::{self, ShortWriter};
+use super::split::{Syntax, choose_syntax, looks_like_a_log};
 use super::wrapping::{Unwrapper, Wrapping};
 use super::{FORGET, LineEffort, PADDING};
 use crate::payload::put_count;
@@ -10,6 +11,9 @@ use crate::payload::put_count;
 pub(crate) struct LineEncoder {
     dictionary: Dictionary,
     long: BlockWriter,
+    short: ShortWriter,
+    /// The syntax of short blocks, and how many more bytes it holds for, of how many.
+    short_syntax: (Syntax, usize, usize),
     unwrapper: Unwrapper,
 }
 
@@ -19,6 +23,8 @@ impl LineEncoder {
         Self {
             dictionary: Dictionary::new(block_limit),
             long: BlockWriter::new(effort, block_len, block_limit),
+            short: ShortWriter::default(),
+            short_syntax: Default::default(),
             unwrapper: Unwrapper::default(),
         }
     }
@@ -31,6 +37,7 @@ impl LineEncoder {
 
     pub fn restart(&mut self) {
         self.dictionary.is_void = true;
+        self.short_syntax = Default::default();
         self.long.restart();
     }
 
@@ -62,10 +69,53 @@ impl LineEncoder {
         split.novelty() < 0.5
     }
 
+    /// Appends the payload of a short block for `bytes[start..]`, less the padding, and returns how much
+    /// of that it covers. The bytes before are history, and the last `resumed` of them begin its first line.
+    pub fn encode_short(
+        &mut self,
+        bytes: &[u8],
+        start: usize,
+        resumed: usize,
+        out: &mut Vec<u8>,
+    ) -> Option<usize> {
+        /// The syntax is chosen again after this many bytes at first, and after this many at most.
+        const SURVEY_GAPS: (usize, usize) = (4 << 10, 2 << 20);
+        const SURVEYED_LEN: usize = 128 << 10;
+        let (block, (syntax, left, gap)) = (&bytes[start - resumed..], &mut self.short_syntax);
+        if *left < block.len() {
+            *syntax = choose_syntax(
+                &mut self.long.planner.split,
+                &bytes[bytes.len().saturating_sub(SURVEYED_LEN)..],
+            );
+            *gap = (3 * *gap).clamp(SURVEY_GAPS.0, SURVEY_GAPS.1);
+            *left = *gap + block.len();
+        }
+        *left -= block.len() - PADDING;
+        let len = self.long.split(block, *syntax).checked_sub(resumed).filter(|&len| len > 0)?;
+        self.dictionary.start_block();
+        let written = self.short.write(
+            &block[..resumed + len + PADDING],
+            resumed > 0,
+            &mut self.long.planner,
+            &mut self.dictionary,
+            out,
+        );
+        debug_assert!(written.is_ok(), "the encoder names only what exists: {written:?}");
+        if written != Ok(false) {
+            self.long.forget_text();
+        }
+        if written.is_err() || out.len() > short::max_payload_len(len) {
+            self.restart();
+            out.clear();
+            return None;
+        }
+        Some(len)
+    }
+
     /// Appends the payload for the start of `block`, less its padding, and returns its length. That is all of it, but for an
     /// unfinished line if `more_follows`, and unless it would be too many cells. A block with no text has no payload.
     pub fn encode(&mut self, block: &[u8], more_follows: bool, out: &mut Vec<u8>) -> Option<usize> {
-        let Self { dictionary, long, unwrapper } = self;
+        let Self { dictionary, long, short, unwrapper, .. } = self;
         dictionary.start_block();
         let bytes = &block[..block.len() - PADDING];
         let wrapping = Wrapping::of(bytes);
@@ -94,6 +144,7 @@ impl LineEncoder {
         let forgets = dictionary.make_room(long.plan(text, len));
         if forgets {
             long.forget_text();
+            short.forget();
         }
         let newlines = match wrapping {
             Wrapping::None => long.planner.split.newline_count(),

@@ -182,6 +182,15 @@ impl Text {
         &self.bytes[..self.len]
     }
 
+    /// The bytes, then padding that does not depend on what the buffer held before.
+    #[inline]
+    pub fn zero_padded(&mut self) -> &[u8] {
+        let len = self.len;
+        let bytes = &mut self.room(len)[..len + super::PADDING];
+        bytes[len..].fill(0);
+        bytes
+    }
+
     /// The bytes, then the padding.
     #[inline]
     pub fn padded(&self) -> &[u8] {

@@ -13,6 +13,7 @@ mod effort;
 mod encoder;
 mod interner;
 mod sample;
+pub(super) mod short;
 mod span;
 mod split;
 mod tag;

@@ -1,5 +1,7 @@
 //! The number of a column, as templates and payloads hold it.
 
+use super::interner::Text;
+use super::{HOLE, Span};
 use crate::fault::Decoded;
 use crate::methods::Version;
 use crate::payload::Payload;
@@ -26,7 +28,7 @@ impl Tag {
 
     /// Its bytes, and how many of them count.
     #[inline(always)]
-    pub fn to_bytes(self) -> ([u8; 2], usize) {
+    fn to_bytes(self) -> ([u8; 2], usize) {
         match self.index().checked_sub(FIRST_WIDE) {
             None => ([self.0 as u8, 0], 1),
             Some(wide) => ([(FIRST_WIDE + (wide >> 8)) as u8, wide as u8], 2),
@@ -40,6 +42,13 @@ impl Tag {
             None => (Self(first.into()), 1),
             Some(high) => (Self::new(FIRST_WIDE + (high << 8 | usize::from(second))), 2),
         }
+    }
+
+    /// Appends a hole with this tag to a template.
+    #[inline(always)]
+    pub fn write_hole(self, template: &mut Text) -> Span {
+        let ([first, second], len) = self.to_bytes();
+        template.push_first([HOLE, first, second], 1 + len)
     }
 
     pub fn write(self, out: &mut Vec<u8>) {

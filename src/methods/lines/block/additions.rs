@@ -32,7 +32,7 @@ impl Bounds {
     }
 
     /// Where the dictionary's text must end by, if it ends at `start` before the block.
-    fn text_limit(self, start: usize) -> usize {
+    pub fn text_limit(self, start: usize) -> usize {
         let per_byte = if self.version == Version::One { FORMAT_1_TEXT_PER_BYTE } else { MAX_TEXT_PER_BYTE };
         max_text(self.version, self.block_limit).min(start + per_byte * self.len)
     }

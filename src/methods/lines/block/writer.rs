@@ -70,8 +70,8 @@ impl BlockWriter {
     /// Makes templates of what was split, and tells what writing them may add to the dictionary.
     pub fn plan(&mut self, block: &[u8], len: usize) -> Amounts {
         self.planner.plan(block, self.max_cells);
+        self.planner.templates.tags.reassigned.drain(..).for_each(|tag| self.columns.forget(tag));
         let Planner { split, templates, .. } = &self.planner;
-        templates.tags.reassigned.iter().for_each(|&tag| self.columns.forget(tag));
         let holes = self.planner.cell_count() - split.lines.len();
         // All the templates, and for each hole its value as a string or a shape, and a newline.
         let text = templates.text.len() + (len - templates.literal_len()) + holes;

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::lists::{ListReader, ListWriter};
 use super::predict::{Cells, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
+use super::shift::Shift;
 use super::store::TOO_LONG;
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, tuned, unchecked};
@@ -31,34 +32,6 @@ pub(crate) enum Base {
     Follows(Neighbour, Shift),
 }
 
-/// A power of ten to multiply by, from -9 to 9.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shift(i8);
-
-impl Shift {
-    const MOST: i8 = 9;
-
-    /// The power of a thousand that is nearest to 2^`places`.
-    pub fn nearest_thousand(places: i32) -> Self {
-        Self((3 * (places + 5).div_euclid(10)).clamp(-i32::from(Self::MOST), Self::MOST.into()) as i8)
-    }
-
-    #[inline(always)]
-    pub fn apply(self, value: u64) -> u64 {
-        static POWERS: [u64; 10] =
-            [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
-        let power = POWERS[usize::from(self.0.unsigned_abs())];
-        if self.0 < 0 { value / power } else { value.wrapping_mul(power) }
-    }
-
-    /// `last` moved as far as from `before` to `now`, unless no value is there.
-    #[inline(always)]
-    pub fn follow(last: u64, before: u64, now: u64) -> u64 {
-        let moved = last.wrapping_add(now.wrapping_sub(before));
-        select(moved < VALUE_LIMIT, moved, last)
-    }
-}
-
 impl Base {
     fn write(self, out: &mut Vec<u8>) {
         match self {
@@ -66,9 +39,7 @@ impl Base {
             Self::Last => out.push(1),
             Self::Value(neighbour) => out.extend([2, neighbour.to_byte()]),
             Self::LastWith(neighbour) => out.extend([3, neighbour.to_byte()]),
-            Self::Follows(neighbour, shift) => {
-                out.extend([4, neighbour.to_byte(), (shift.0 + Shift::MOST) as u8])
-            }
+            Self::Follows(neighbour, shift) => out.extend([4, neighbour.to_byte(), shift.to_byte()]),
         }
     }
 
@@ -80,9 +51,7 @@ impl Base {
             3 => Self::LastWith(Neighbour::from_byte(payload.byte()?)?),
             4 if version != Version::One => {
                 let neighbour = Neighbour::from_byte(payload.byte()?)?;
-                let shift = payload.byte()?;
-                ensure(shift <= 2 * Shift::MOST as u8, "a power of ten is out of range")?;
-                Self::Follows(neighbour, Shift(shift as i8 - Shift::MOST))
+                Self::Follows(neighbour, Shift::from_byte(payload.byte()?)?)
             }
             _ => return Err(Fault::Unsupported("an unknown base for numbers")),
         })

@@ -16,7 +16,7 @@ pub(crate) const VALUE_LIMIT: u64 = 10u64.pow(TAIL as u32);
 /// Values below this have only the lower half of their digits.
 pub(crate) const SHORT_LIMIT: u64 = 10u64.pow(TAIL as u32 / 2);
 /// In an order of digits, no digit.
-const NO_DIGIT: u8 = 128;
+pub(crate) const NO_DIGIT: u8 = 128;
 
 /// How many digits `value`, which is below [`VALUE_LIMIT`], has. Zero has one.
 #[inline(always)]
@@ -69,12 +69,12 @@ impl Speller {
 }
 
 /// Each place of `tail` that holds a digit, with that digit's place among the 16 of a value.
-fn digit_places(tail: &[u8], hidden: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(crate) fn digit_places(tail: &[u8], hidden: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..tail.len()).rev().filter(|&place| tail[place] == b'0').zip((0..TAIL - hidden).rev())
 }
 
 /// How many digits follow the point, if `number` ends in a time of day or in seconds since the epoch.
-fn fraction_len(number: &[u8]) -> Option<usize> {
+pub(crate) fn fraction_len(number: &[u8]) -> Option<usize> {
     const EPOCH_DIGITS: usize = 9;
     let number = number.strip_suffix(b"Z").unwrap_or(number);
     let digits_at_end = |text: &[u8]| text.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();

@@ -18,8 +18,11 @@ pub(super) use edges::positions_in_word;
 pub(super) use survey::{choose_syntax, looks_like_a_log};
 pub(super) use syntax::Syntax;
 
-use crate::cpu::tuned;
-use skeletons::Split;
+use crate::cpu::{Cpu, tuned};
+use crate::methods::lines::interner::Text;
+use crate::methods::lines::{END, Span};
+use names::Namer;
+pub(super) use skeletons::Split;
 use syntax::Fields;
 use templates::Templates;
 use wildcards::Wildcards;
@@ -51,9 +54,32 @@ impl Planner {
         self.split.lines.len() + self.templates.column_lens.iter().sum::<u32>() as usize
     }
 
+    /// Appends the template that has a hole for each field of `skeleton`, and no other.
+    #[inline(always)]
+    pub fn write_bare_template(&mut self, cpu: impl Cpu, block: &[u8], skeleton: usize, out: &mut Text) {
+        let (split, tags) = (&self.split, &mut self.templates.tags);
+        let (span, text, first) =
+            (split.interner.spans[skeleton], split.text.padded(), split.skeletons[skeleton]);
+        let (mut namer, mut start) = (Namer::new(split.syntax, first.piece), span.start());
+        let has_tabs = memchr::memchr(b'\t', span.of(text)).is_some();
+        tags.make_room();
+        for (index, &hole) in split.holes_of(skeleton).iter().enumerate() {
+            let gap = Span::new(start, span.start() + usize::from(hole) - start);
+            let value = skeletons::field(cpu, &split.edges, first.first_edges as usize + 2 * index);
+            let name = namer.next(cpu, text, gap, has_tabs, block, value);
+            out.push_padded(cpu, text, gap);
+            tags.get(name).unwrap_or_else(|| tags.assign(name)).write_hole(out);
+            start = gap.end() + 1;
+        }
+        out.push_padded(cpu, text, Span::new(start, span.end() - start));
+        if !span.of(text).ends_with(b"\n") {
+            out.push(&[END]);
+        }
+    }
+
     /// Makes templates of the skeletons that `block` was split into, for at most `max_cells` cells.
     pub fn plan(&mut self, block: &[u8], max_cells: usize) {
-        self.templates.tags.start_block();
+        self.templates.tags.make_room();
         if matches!(self.split.syntax.fields, Fields::Words | Fields::Strings) {
             tuned!(|cpu| self.wildcards.find(cpu, block, &self.split));
         } else {

@@ -244,6 +244,10 @@ impl Split {
         new as f32 / all.max(1) as f32
     }
 
+    pub fn field_count(&self) -> usize {
+        self.next_edges / 2
+    }
+
     pub fn newline_count(&self) -> usize {
         let ended = (0..self.skeletons.len()).filter(|&id| self.text_of(id).ends_with(b"\n"));
         ended.map(|id| self.skeletons[id].lines as usize).sum()

@@ -32,18 +32,18 @@ pub(super) type ByName<T> = HashMap<u64, T, BuildHasherDefault<NameHasher>>;
 #[derive(Default)]
 pub(crate) struct Tags {
     by_name: ByName<Tag>,
-    /// The tags that have been given out since the last call to `start_block`.
+    /// The tags that have been given out since this list was last emptied.
     pub reassigned: Vec<Tag>,
 }
 
 impl Tags {
     pub fn restart(&mut self) {
         self.by_name.clear();
+        self.reassigned.clear();
     }
 
     /// Starts afresh if most tags are taken, many of which are likely to be of no more use.
-    pub fn start_block(&mut self) {
-        self.reassigned.clear();
+    pub fn make_room(&mut self) {
         if self.by_name.len() > Tag::COUNT / 8 * 7 {
             self.restart();
         }

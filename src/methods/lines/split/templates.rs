@@ -275,10 +275,7 @@ impl Templates {
                 copied = usize::from(hole.at) + 1;
                 match hole.values {
                     Values::Constant(value) if hole.filled => self.text.push_padded(cpu, block, value),
-                    _ => {
-                        let ([first, second], len) = self.columns[hole.column as usize].tag.to_bytes();
-                        self.text.push_first([HOLE, first, second], 1 + len)
-                    }
+                    _ => self.columns[hole.column as usize].tag.write_hole(&mut self.text),
                 };
             }
             self.text.push(&text[copied..]);

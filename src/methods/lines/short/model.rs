@@ -1,0 +1,51 @@
+//! All that the encoder and the decoder of short blocks both know, and keep in step.
+
+use super::cells::Cells;
+use super::ids::IdModel;
+use super::integers::{Bit, code_symbol};
+use super::sequence::Sequence;
+use super::text::TextModel;
+use super::value::Shape;
+use crate::arithmetic::BitCoder;
+
+/// The chance that a block empties the dictionary, which is fixed because that empties the model too.
+const FORGET_CHANCE: u16 = 16;
+
+pub(super) fn code_forget(coder: &mut impl BitCoder, forgets: bool) -> bool {
+    coder.code(forgets, FORGET_CHANCE)
+}
+
+#[derive(Default)]
+pub(super) struct Model {
+    /// Whether a block's first line began before it.
+    pub resumes: Bit,
+    /// Whether a column's coding comes before a line.
+    pub has_coding: Bit,
+    pub sequence: Sequence,
+    pub cells: Cells,
+    pub text: TextModel,
+    pub ids: IdModel,
+    /// From shape 1 on.
+    shapes: Vec<Shape>,
+    hidden: [Bit; 16],
+}
+
+impl Model {
+    #[inline(always)]
+    pub fn shape(&self, number: u16) -> Option<&Shape> {
+        self.shapes.get(usize::from(number).wrapping_sub(1))
+    }
+
+    /// Codes how many digits the newest shape hides, and gives it its `text`.
+    pub fn code_shape(&mut self, coder: &mut impl BitCoder, text: &[u8], hidden: usize) {
+        let shape = Shape::new(text, code_symbol(coder, &mut self.hidden, hidden as u32, 4) as usize);
+        match self.shapes.get_mut(usize::from(self.cells.newest_shape) - 1) {
+            None => self.shapes.push(shape),
+            Some(old) => {
+                *old = shape;
+                // What the slots hold in the old shape now reads differently.
+                self.sequence.slots.iter_mut().for_each(|slot| slot.kept_len = 0);
+            }
+        }
+    }
+}
