@@ -3,7 +3,7 @@
 use super::lines::{self, LineDecoder};
 use super::lz::{History, SLACK, SequenceReader, compact};
 use super::lzw::LzwDecoder;
-use super::{BlockKind, Limits, bwt, one_pass};
+use super::{BlockKind, Limits, Version, bwt, one_pass};
 use crate::arrays::{self, runs};
 use crate::buffer::sized;
 use crate::fault::Decoded;
@@ -72,7 +72,10 @@ impl BlockDecoder {
     /// Decodes a block of `len` bytes, from 1 to the block limit.
     pub fn decode(&mut self, kind: BlockKind, payload: &[u8], len: usize) -> Decoded<&[u8]> {
         let window = self.limits.window();
-        if self.end >= window + 2 * SLACK {
+        if kind == BlockKind::Lines && self.limits.version() != Version::One {
+            // The history starts afresh with such a block.
+            (self.older_end, self.end) = (0, 0);
+        } else if self.end >= window + 2 * SLACK {
             (self.older_end, self.end) = (self.end, 0);
         }
         let (start, end) = (self.end, self.end + len);

@@ -17,6 +17,7 @@ const ALWAYS_COMPACT: usize = 1024;
 const MAYBE_COMPACT: usize = 8192;
 /// `auto` leaves shorter blocks to LZ77: they do not pay for the headers of their columns.
 const MIN_LINES_LEN: usize = 16 << 10;
+const HISTORY_AFTER_LINES: usize = 32 << 10;
 
 /// One coded block. `decoded` is never empty, and `payload` is never longer than it.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +49,8 @@ pub(crate) struct BlockEncoder {
     lines: Option<Box<LineEncoder>>,
     referee: Referee,
     flushes: Flushes,
+    /// How much of the block of lines that has just been handed over is to stay as history.
+    history_after_lines: Option<usize>,
     payload: Vec<u8>,
     compact: Vec<u8>,
 }
@@ -79,6 +82,7 @@ impl BlockEncoder {
             archiver: None,
             lines: None,
             flushes: Flushes::default(),
+            history_after_lines: None,
             referee: Referee::new(tuning.lz, tuning.limits.window()),
             payload: Vec::new(),
             compact: Vec::new(),
@@ -89,7 +93,7 @@ impl BlockEncoder {
     pub fn restart(&mut self) {
         self.window.clear();
         self.referee.restart();
-        self.flushes = Flushes::default();
+        (self.flushes, self.history_after_lines) = Default::default();
         (self.wanted, self.left_for_lz) = (self.tuning.block_len, 0);
         (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
         self.matchers().for_each(Matcher::restart);
@@ -116,7 +120,7 @@ impl BlockEncoder {
     #[inline]
     pub fn push(&mut self, bytes: &[u8]) {
         let history = if self.gathers_lines() {
-            self.window.coded().max(self.tuning.limits.window())
+            self.window.coded().max(HISTORY_AFTER_LINES)
         } else {
             self.most_history()
         };
@@ -137,6 +141,10 @@ impl BlockEncoder {
     /// Codes the next block. With `drain` it gives `None` once nothing is pending; without, once
     /// there is room for more input.
     pub fn next_block(&mut self, drain: bool) -> Option<Block<'_>> {
+        if let Some(kept) = self.history_after_lines.take() {
+            self.window.slide(self.window.coded() - kept);
+            self.matchers().for_each(Matcher::restart);
+        }
         let is_due = self.pending() > 0 && (drain || self.room() == 0);
         if is_due
             && drain
@@ -178,6 +186,12 @@ impl BlockEncoder {
         let is_last = drain && len == self.pending();
         let decoded = self.window.advance(len);
         self.flushes.note(kind, decoded, is_last);
+        if kind == BlockKind::Lines {
+            // No match may start before a block of lines. Few need more than its end, and without the rest
+            // the next block takes its place in the buffer and in the processor's cache.
+            self.history_after_lines =
+                Some(if self.referee.has_repeats() { len } else { len.min(HISTORY_AFTER_LINES) });
+        }
         Block { kind, decoded, payload: if kind == BlockKind::Stored { decoded } else { &self.payload } }
     }
 
@@ -200,11 +214,7 @@ impl BlockEncoder {
 
     fn drop_old_history(&mut self) {
         let (history, reach) = (self.window.coded(), self.tuning.limits.window());
-        // The next block then takes the place of the oldest, and leaves most of a window behind it.
-        if history >= reach + reach / 2 && self.last_kind == BlockKind::Lines {
-            self.window.wrap();
-            self.matchers().for_each(Matcher::restart);
-        } else if history >= self.most_history() {
+        if history >= self.most_history() {
             self.window.slide(history - reach);
             self.matchers().for_each(|matcher| matcher.slide(history - reach));
         }
@@ -216,7 +226,7 @@ impl BlockEncoder {
         if self.method != Method::Auto {
             return self.method == Method::Lines && pending.len() > ALWAYS_COMPACT;
         }
-        let shortest = if follows_lines { MAYBE_COMPACT } else { MIN_LINES_LEN };
+        let shortest = if follows_lines { ALWAYS_COMPACT } else { MIN_LINES_LEN };
         if !self.tuning.tries_lines || self.left_for_lz > 0 || pending.len() < shortest {
             return false;
         }
@@ -245,7 +255,7 @@ impl BlockEncoder {
             return None;
         };
         let cost = self.payload.len() as f32 / len as f32;
-        if is_contest && (repeats || !self.referee.trusts(cost)) {
+        if is_contest && !self.referee.trusts(cost, lines.last_text_len() as f32 / len as f32) {
             let lz_cost = self.lz_cost(cost);
             if !self.referee.lines_win(cost, lz_cost) {
                 line_encoder(&mut self.lines, self.tuning).undo();
@@ -259,15 +269,7 @@ impl BlockEncoder {
 
     /// About what LZ77 would make of each pending byte.
     fn lz_cost(&mut self, rival: f32) -> f32 {
-        self.straighten();
         self.referee.lz_cost(self.window.through(self.pending()), self.window.coded(), rival)
-    }
-
-    /// Puts the history in order, as LZ77 needs it.
-    fn straighten(&mut self) {
-        if self.window.straighten() {
-            self.matchers().for_each(Matcher::restart);
-        }
     }
 
     /// Codes a block with any method but the line model.
@@ -317,7 +319,6 @@ impl BlockEncoder {
     }
 
     fn code_lz(&mut self, len: usize) -> BlockKind {
-        self.straighten();
         let block = &self.window.pending()[..len];
         let short_matcher = self
             .short_matcher

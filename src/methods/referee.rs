@@ -19,6 +19,8 @@ const TRIAL_MARGIN: f32 = 0.96;
 const GOOD_RATIO: usize = 6;
 /// Below this cost most of the size is in a few places, which a sample may miss, and a whole parse is quick.
 const UNEVEN_COST: f32 = 1.0 / 16.0;
+/// Lines that leave less than this share of their bytes as new text are what the model is made for.
+const MAX_PLAIN_TEXT_SHARE: f32 = 0.125;
 /// After a clear win, so many blocks are not checked.
 const TRUSTED_BLOCKS: u32 = 7;
 /// How much goes to LZ77 after it has won, at first and after many wins in a row.
@@ -31,6 +33,7 @@ pub(super) struct Referee {
     reach: usize,
     matcher: Matcher,
     long_repeats: LongRepeats,
+    has_repeats: bool,
     sequences: SequenceWriter,
     /// The parts that were parsed, joined, with their sequences.
     parts: Vec<u8>,
@@ -56,6 +59,7 @@ impl Referee {
             reach,
             matcher: Matcher::new(ESTIMATOR, reach),
             long_repeats: LongRepeats::default(),
+            has_repeats: false,
             sequences: SequenceWriter::default(),
             parts: Vec::new(),
             parsed: Vec::new(),
@@ -68,6 +72,7 @@ impl Referee {
 
     pub fn restart(&mut self) {
         self.long_repeats.restart();
+        self.has_repeats = false;
         (self.checked_cost, self.trusted_blocks, self.penalty) = (None, 0, MIN_PENALTY);
     }
 
@@ -96,7 +101,12 @@ impl Referee {
 
     /// Takes in the `pending` bytes, and tells whether they repeat earlier ones at length.
     pub fn finds_repeats(&mut self, pending: &[u8]) -> bool {
-        self.long_repeats.finds(pending, self.reach)
+        self.has_repeats = self.long_repeats.finds(pending, self.reach);
+        self.has_repeats
+    }
+
+    pub fn has_repeats(&self) -> bool {
+        self.has_repeats
     }
 
     /// What lines cost when they were last checked.
@@ -104,11 +114,15 @@ impl Referee {
         self.checked_cost
     }
 
-    /// Whether a block of lines at this `cost` needs no check.
-    pub fn trusts(&mut self, cost: f32) -> bool {
+    /// Whether a block of lines at this `cost`, of which `text_share` was new text, needs no check.
+    pub fn trusts(&mut self, cost: f32, text_share: f32) -> bool {
         let is_as_before = self.checked_cost.is_some_and(|checked| cost < 2.0 * checked);
         self.trusted_blocks = self.trusted_blocks.saturating_sub(1);
-        is_as_before && self.trusted_blocks > 0
+        let is_plain_win = text_share < MAX_PLAIN_TEXT_SHARE && !self.has_repeats;
+        if is_plain_win {
+            self.checked_cost = Some(cost);
+        }
+        is_plain_win || is_as_before && self.trusted_blocks > 0 && !self.has_repeats
     }
 
     /// Whether a block of lines at this `cost` beats LZ77.
@@ -123,14 +137,16 @@ impl Referee {
     }
 
     /// About what LZ77 makes of each of `bytes[start..]`, with the bytes before as its history.
-    /// Where LZ77 may be near `rival` or below it, the estimate is more careful.
+    /// Where LZ77 may be below `rival`, the estimate is more careful.
     pub fn lz_cost(&mut self, bytes: &[u8], start: usize, rival: f32) -> f32 {
         let skipped = start.saturating_sub(self.reach).max(bytes.len().saturating_sub(MAX_SPAN));
         let (bytes, start) = (&bytes[skipped..], start.saturating_sub(skipped));
         let len = bytes.len() - start;
+        // Each part of a sample has to find a long repeat anew.
+        let doubt = if self.has_repeats { 3.0 } else { 1.1 };
         let mut cost = |sample_len| self.strength * self.quick_size(bytes, start, sample_len) / len as f32;
-        let sampled = cost((len / 32).max(32 << 10));
-        let is_unsure = sampled < UNEVEN_COST && (rival / 4.0..1.5 * rival).contains(&sampled);
+        let sampled = cost((len / 64).max(16 << 10));
+        let is_unsure = sampled < UNEVEN_COST && (rival / 16.0..doubt * rival).contains(&sampled);
         if is_unsure { cost(len) } else { sampled }
     }
 

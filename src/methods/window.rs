@@ -1,8 +1,4 @@
 //! The encoder's buffer: history, and after it the bytes that are in no block yet.
-//!
-//! LZ77 needs its history in one piece, so for it the buffer slides. The line model reads no
-//! history, so for it the buffer starts again at the front, which copies nothing. What is left of
-//! the old bytes is put back in order only if LZ77 comes to need it.
 
 use super::lines::PADDING;
 
@@ -16,16 +12,14 @@ pub(super) struct Window {
     /// The pending bytes.
     coded: usize,
     filled: usize,
-    /// If this is past `filled`, the bytes between them are history that comes before `bytes[0]`.
-    older_end: usize,
 }
 
 impl Window {
     pub fn clear(&mut self) {
-        (self.coded, self.filled, self.older_end) = (0, 0, 0);
+        (self.coded, self.filled) = (0, 0);
     }
 
-    /// How many bytes of history are in order before the pending ones.
+    /// How many bytes of history are before the pending ones.
     #[inline]
     pub fn coded(&self) -> usize {
         self.coded
@@ -86,23 +80,6 @@ impl Window {
     /// Drops the first `by` bytes of history.
     pub fn slide(&mut self, by: usize) {
         self.bytes.copy_within(by..self.filled, 0);
-        (self.coded, self.filled, self.older_end) = (self.coded - by, self.filled - by, 0);
-    }
-
-    /// Moves the pending bytes to the front, to be followed by more in the place of the oldest history.
-    pub fn wrap(&mut self) {
-        let older_end = self.coded;
-        self.slide(self.coded);
-        self.older_end = older_end;
-    }
-
-    /// Puts all history in order, and tells whether that moved anything.
-    pub fn straighten(&mut self) -> bool {
-        let older = std::mem::take(&mut self.older_end).saturating_sub(self.filled);
-        if older > 0 {
-            self.bytes[..self.filled + older].rotate_right(older);
-        }
-        (self.coded, self.filled) = (self.coded + older, self.filled + older);
-        older > 0
+        (self.coded, self.filled) = (self.coded - by, self.filled - by);
     }
 }

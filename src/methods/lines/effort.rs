@@ -16,6 +16,8 @@ pub(crate) struct LineEffort {
     pub bases: usize,
     /// Choices are made from one in so many of a column's cells.
     pub sample_ratio: usize,
+    /// A column of more than twice this many cells is judged by so many at its start.
+    pub judged_len: usize,
     /// How many of the best keys in the sample are estimated on the whole column.
     pub keys: usize,
     /// How many of the best estimates are coded to see which is smallest.

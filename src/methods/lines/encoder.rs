@@ -41,6 +41,11 @@ impl LineEncoder {
         self.long.restart();
     }
 
+    /// How much text the last long block has sent through LZ77.
+    pub fn last_text_len(&self) -> usize {
+        self.long.text_len
+    }
+
     /// Whether `bytes` seem to be a log, in any wrapping.
     pub fn may_suit(&mut self, bytes: &[u8]) -> bool {
         const SAMPLE_LEN: usize = 32 << 10;

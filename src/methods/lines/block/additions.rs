@@ -6,7 +6,7 @@ use crate::buffer::{reserve, sized};
 use crate::cpu::tuned;
 use crate::fault::{Decoded, Fault, ensure};
 use crate::methods::Version;
-use crate::methods::lines::columns::{Added, ColumnReader, EntryCoding, Store};
+use crate::methods::lines::columns::{Added, ColumnReader, EntryCoding, Order, Store};
 use crate::methods::lines::split::positions_in_word;
 use crate::methods::lines::{PADDING, Span, TEXT_PIECE, Tag, max_cells, max_strings, max_text};
 use crate::methods::lz::History;
@@ -84,7 +84,7 @@ impl Additions {
         self.number_lines(store, self.templates.end..end)
     }
 
-    /// Reads each column's coding and count, and the strings that are in planes.
+    /// Reads each column's coding and count, and the strings that are ids.
     fn read_directory(
         &mut self,
         payload: &mut Payload<'_>,
@@ -96,7 +96,8 @@ impl Additions {
         let (mut left, mut shapes) = (bounds.most_cells(), 0);
         for _ in 0..payload.count(Tag::COUNT.min(left), "a block has too many columns")? {
             let before = payload.rest().len();
-            let (coding, count) = (EntryCoding::read(payload)?, payload.count(left, TOO_MANY)?);
+            let (coding, count) =
+                (EntryCoding::read(bounds.version, payload)?, payload.count(left, TOO_MANY)?);
             left -= count;
             let first = if coding == EntryCoding::Numbers { shapes } else { store.strings.len() };
             if coding == EntryCoding::Numbers {
@@ -109,16 +110,17 @@ impl Additions {
                 reserve(&mut store.strings, first + count);
                 store.strings.resize(first + count, Span::default());
             }
-            if coding == EntryCoding::Planes {
+            if coding.is_ids() {
                 let longest = columns.planes.read_lens(payload, &mut columns.lists, count)?;
                 let limit = store.make_room(count, longest);
                 let Store { bytes, rendered, strings, .. } = store;
+                let order = if coding == EntryCoding::Row { Order::Row } else { Order::Planes };
                 columns.planes.read(
                     payload,
                     &mut columns.lists,
+                    order,
                     bytes,
-                    rendered,
-                    limit,
+                    (rendered, limit),
                     &mut strings[first..],
                 )?;
             }
@@ -139,7 +141,7 @@ impl Additions {
                 let spans = match coding {
                     EntryCoding::Text => &mut strings[items.start()..items.end()],
                     EntryCoding::Numbers => &mut self.shapes[items.start()..items.end()],
-                    EntryCoding::Planes => continue,
+                    EntryCoding::Planes | EntryCoding::Row => continue,
                 };
                 for span in spans {
                     while newlines == 0 && scanned < text.end {

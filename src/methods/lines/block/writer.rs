@@ -28,6 +28,8 @@ pub(crate) struct BlockWriter {
     template_ids: Vec<u32>,
     line_ids: Vec<u32>,
     id_starts: Vec<u32>,
+    /// How much text the last block has sent through LZ77.
+    pub text_len: usize,
 }
 
 impl BlockWriter {
@@ -46,6 +48,7 @@ impl BlockWriter {
             template_ids: Vec::new(),
             line_ids: Vec::new(),
             id_starts: Vec::new(),
+            text_len: 0,
         }
     }
 
@@ -149,6 +152,7 @@ impl BlockWriter {
                 at = span.end() + 1;
             }
         }
+        self.text_len = text.len() - start;
         for piece in (start..text.len()).step_by(TEXT_PIECE) {
             let bytes = &text.padded()[..text.len().min(piece + TEXT_PIECE)];
             let starts = if piece == start { &self.id_starts[..] } else { &[] };

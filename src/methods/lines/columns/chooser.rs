@@ -110,7 +110,7 @@ impl Coder {
         // The last entry is a key only while entries recur.
         if key != Some(Key::Last) {
             let afresh = match once.coding {
-                Entries::Planes => Estimate { bits: once.bits * len as f32 / distinct as f32, ..once },
+                Entries::Ids => Estimate { bits: once.bits * len as f32 / distinct as f32, ..once },
                 _ => self.as_numbers(values, misses),
             };
             choices.push(Choice::new(key, References::Fresh, afresh, key_bits));

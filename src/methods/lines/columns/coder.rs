@@ -3,7 +3,7 @@
 use super::entries::{Entries, EntryCoding, Estimate};
 use super::lists::ListWriter;
 use super::numbers::{NumberWriter, Surroundings};
-use super::planes::{self, Planes};
+use super::planes::{self, Order, Planes};
 use super::predict::{Cells, Key, Memory, Predictor};
 use super::recalls::RecallWriter;
 use super::references::{Ids, ReferenceWriter, References};
@@ -198,8 +198,17 @@ impl Coder {
             self.spans.extend(entries.ids.iter().map(|&id| values.spans()[id as usize]));
             self.recalls.write(strings, sources, &self.spans, &mut self.lists, &mut sections.entries);
             let count = self.recalls.unknown.len();
-            let as_planes = choice.entries == Entries::Planes && count >= planes::MIN_COUNT;
-            (if as_planes { EntryCoding::Planes } else { EntryCoding::Text }, count)
+            let unknown = &self.recalls.unknown;
+            let coding = match choice.entries {
+                Entries::Ids if count >= planes::MIN_COUNT => {
+                    match planes::best_order(column.block, unknown, count as f32).0 {
+                        Order::Planes => EntryCoding::Planes,
+                        Order::Row => EntryCoding::Row,
+                    }
+                }
+                _ => EntryCoding::Text,
+            };
+            (coding, count)
         };
         sections.directory.push(coding as u8);
         put_count(&mut sections.directory, count);
@@ -215,6 +224,9 @@ impl Coder {
             }
             EntryCoding::Planes => {
                 self.planes.write(column.block, unknown, &mut self.lists, &mut sections.directory)
+            }
+            EntryCoding::Row => {
+                self.planes.write_row(column.block, unknown, &mut self.lists, &mut sections.directory)
             }
             EntryCoding::Numbers => {}
         }

@@ -1,4 +1,4 @@
-//! The three codings of a column's entries, and estimates of their sizes from a sample.
+//! The codings of a column's entries, and estimates of their sizes from a sample.
 
 use super::numbers::{Base, NumberWriter, Surroundings};
 use super::predict::{Cells, Neighbour};
@@ -6,7 +6,8 @@ use super::shapes::Numbers;
 use super::{planes, related};
 use crate::arrays::estimated_bits_each;
 use crate::fault::{Decoded, Fault};
-use crate::huffman::histogram::{estimated_bits, histogram, log2};
+use crate::huffman::histogram::{histogram, log2};
+use crate::methods::Version;
 use crate::methods::lines::{Span, middle};
 use crate::payload::Payload;
 
@@ -16,11 +17,18 @@ pub(crate) enum EntryCoding {
     Text = 0,
     Numbers = 1,
     Planes = 2,
+    Row = 3,
 }
 
 impl EntryCoding {
-    pub fn read(payload: &mut Payload<'_>) -> Decoded<Self> {
-        let coding = [Self::Text, Self::Numbers, Self::Planes].get(usize::from(payload.byte()?)).copied();
+    pub fn is_ids(self) -> bool {
+        matches!(self, Self::Planes | Self::Row)
+    }
+
+    pub fn read(version: Version, payload: &mut Payload<'_>) -> Decoded<Self> {
+        let coding =
+            [Self::Text, Self::Numbers, Self::Planes, Self::Row].get(usize::from(payload.byte()?)).copied();
+        let coding = coding.filter(|&coding| coding != Self::Row || version != Version::One);
         coding.ok_or(Fault::Unsupported("an unknown coding of entries"))
     }
 }
@@ -30,7 +38,8 @@ pub(crate) enum Entries {
     /// Lines in the dictionary's text, which goes through LZ77.
     Text,
     Numbers(Base),
-    Planes,
+    /// Strings that LZ77 would find nothing in, as planes or in a row.
+    Ids,
 }
 
 /// A coding, and about how many bits it takes.
@@ -46,8 +55,7 @@ impl Estimate {
     }
 }
 
-/// About what an array and a number's header cost.
-const ARRAY_BITS: f32 = 24.0;
+/// About what the header of numbers costs.
 const NUMBERS_BITS: f32 = 80.0;
 /// What the time to render an entry is taken to be worth.
 const ENTRY_BITS: f32 = 0.4;
@@ -86,7 +94,7 @@ pub(crate) fn as_numbers(
     best
 }
 
-/// The better of text and planes for `len` new strings, of which `part` is a sample. Planes only if
+/// The better of text and ids for `len` new strings, of which `part` is a sample. Ids only if
 /// none of all `spans` is too long for them.
 pub(crate) fn as_bytes(
     block: &[u8],
@@ -109,21 +117,12 @@ pub(crate) fn as_bytes(
     let text = Estimate { coding: Entries::Text, bits: text_bits(scratch) * scale };
     let longest = spans.iter().map(|span| span.len()).max().unwrap_or(0);
     let sampled_mean = scratch.len() / sampled;
-    if len < 32.0 || part.len() < 8 || longest > planes::MAX_LEN.min(2 * sampled_mean + 8) {
+    if len < 8.0 || part.len() < 4 || longest > planes::MAX_LEN.min(2 * sampled_mean + 8) {
         return text;
     }
-    let mut bits = 0.0;
-    for depth in 0..=longest {
-        let mut counts = [0u32; 256];
-        part.iter().filter(|span| span.len() >= depth).for_each(|span| {
-            counts[usize::from(span.of(block).get(depth).copied().unwrap_or(b'\n'))] += 1;
-        });
-        // The sample's table stands in for what a sample hides of the entropy.
-        let table_bits = 3.5 * counts.iter().filter(|&&count| count > 0).count() as f32;
-        let sample_bits = (estimated_bits(&counts) - 0.8 * table_bits).max(0.0);
-        bits += sample_bits * len / part.len() as f32 + table_bits + ARRAY_BITS;
-    }
-    text.min(Estimate { coding: Entries::Planes, bits })
+    // A sample hides how much LZ77 finds among names and paths, which are seldom all as long.
+    let handicap = if part.iter().all(|span| span.len().abs_diff(part[0].len()) <= 2) { 1.0 } else { 1.1 };
+    text.min(Estimate { coding: Entries::Ids, bits: handicap * planes::best_order(block, part, len).1 })
 }
 
 /// About what LZ77 makes of `text`: four bytes that were seen before are part of a match.

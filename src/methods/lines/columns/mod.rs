@@ -23,6 +23,7 @@ mod writer;
 
 pub(super) use coder::Target;
 pub(super) use entries::EntryCoding;
+pub(super) use planes::Order;
 pub(super) use reader::{Added, ColumnReader};
 pub(super) use sections::Sections;
 pub(super) use shapes::{NO_DIGIT, SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_count, digit_places, fraction_len};

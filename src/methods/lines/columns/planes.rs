@@ -1,5 +1,6 @@
-//! Entries as planes: all their first bytes, then all their second bytes, and so on. Each plane has
-//! its own code, so a random id costs its random bits, and its fixed prefix and dashes nothing.
+//! Random ids as planes: all their first bytes, then all their second bytes, and so on. Each plane has
+//! its own code, so an id costs its random bits, and its fixed prefix and dashes nothing. Where all
+//! planes would be alike, or too short to pay for their codes, the ids are in one row instead.
 
 use std::borrow::Cow;
 
@@ -7,17 +8,62 @@ use super::lists::{ListReader, ListWriter};
 use crate::buffer::sized;
 use crate::cpu::{Cpu, Portable, tuned};
 use crate::fault::{Decoded, ensure};
+use crate::huffman::histogram::{estimated_bits, log2};
 use crate::methods::lines::Span;
+use crate::methods::lines::middle;
 use crate::payload::Payload;
 
 /// The longest entry that planes can hold.
 pub(crate) const MAX_LEN: usize = 128;
 
-/// Fewer entries do not pay for a code for each plane.
-pub(crate) const MIN_COUNT: usize = 24;
+/// Fewer ids do not pay for a code of their own.
+pub(crate) const MIN_COUNT: usize = 4;
 
 /// So many planes are moved at once, as a word of each entry.
 const GROUP: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Order {
+    Planes,
+    Row,
+}
+
+/// The better order for `count` ids like `ids`, none of which is over [`MAX_LEN`], and about its bits.
+pub(crate) fn best_order(block: &[u8], ids: &[Span], count: f32) -> (Order, f32) {
+    const SAMPLE: usize = 48;
+    /// About what a plane costs beside its symbols, with the time to set up its code.
+    const PLANE_BITS: f32 = 48.0;
+    let (ids, mut counts, mut seen) = (&ids[middle(ids.len(), SAMPLE)], [0; 256], [[0u64; 4]; MAX_LEN]);
+    for id in ids {
+        for (seen, &byte) in seen.iter_mut().zip(id.of(block)) {
+            seen[usize::from(byte / 64)] |= 1 << (byte % 64);
+            counts[usize::from(byte)] += 1;
+        }
+    }
+    let (total, longest) =
+        ids.iter().fold((0, 1), |(total, longest), id| (total + id.len(), id.len().max(longest)));
+    let len_bits = if total == longest * ids.len() { 0.0 } else { 2.0 * count };
+    let all_kinds = counts.iter().filter(|&&count| count > 0).count() as f32;
+    let row_bits =
+        (estimated_bits(&counts) - 3.0 * all_kinds).max(0.0) * count / ids.len() as f32 + 3.0 * all_kinds;
+    // A random id uses the bytes that a plane has about equally. Where a sample has many, it has missed more.
+    let plane_bits = |seen: &[u64; 4]| {
+        let kinds = seen.iter().map(|word| word.count_ones()).sum::<u32>().max(1) as f32;
+        let likely = if kinds > 16.0 || 3.0 * kinds > ids.len() as f32 {
+            kinds.max(all_kinds.min(3.0 * kinds))
+        } else if kinds > 12.0 {
+            16.0
+        } else {
+            kinds
+        };
+        log2(likely) * count * total as f32 / (longest * ids.len()) as f32 + 3.5 * kinds + PLANE_BITS
+    };
+    let planes_bits: f32 = seen[..longest].iter().map(plane_bits).sum();
+    (
+        if planes_bits < 0.98 * row_bits { Order::Planes } else { Order::Row },
+        planes_bits.min(row_bits) + len_bits,
+    )
+}
 
 #[derive(Default)]
 pub(crate) struct Planes {
@@ -38,9 +84,7 @@ impl Planes {
         lists: &mut ListWriter,
         out: &mut Vec<u8>,
     ) {
-        let lens = sized(&mut self.lens, entries.len());
-        lens.iter_mut().zip(entries.clone()).for_each(|(len, entry)| *len = entry.len as u8);
-        lists.bytes(lens, out);
+        let lens = write_lens(&mut self.lens, entries.clone(), lists, out);
         let (shortest, longest) = extremes(lens);
         if longest == 0 {
             return;
@@ -74,6 +118,26 @@ impl Planes {
         }
     }
 
+    /// [`Self::write`], in a row.
+    pub fn write_row(
+        &mut self,
+        block: &[u8],
+        entries: impl ExactSizeIterator<Item = Span> + Clone,
+        lists: &mut ListWriter,
+        out: &mut Vec<u8>,
+    ) {
+        let total = write_lens(&mut self.lens, entries.clone(), lists, out)
+            .iter()
+            .map(|&len| usize::from(len))
+            .sum::<usize>();
+        let (row, mut at) = (sized(&mut self.packed, total + 32), 0);
+        tuned!(|cpu| for entry in entries.clone() {
+            cpu.copy_wide(block, entry.start(), row, at, entry.len());
+            at += entry.len();
+        });
+        lists.plane(&row[..total], out);
+    }
+
     /// Reads the lengths of `count` entries, and returns the longest.
     pub fn read_lens(
         &mut self,
@@ -92,18 +156,22 @@ impl Planes {
         &mut self,
         payload: &mut Payload<'_>,
         lists: &mut ListReader,
+        order: Order,
         text: &mut [u8],
-        end: &mut usize,
-        limit: usize,
+        (end, limit): (&mut usize, usize),
         spans: &mut [Span],
     ) -> Decoded<()> {
         let lens = &self.lens[..spans.len()];
         let (shortest, longest) = extremes(lens);
+        let start = *end;
         for (span, &len) in spans.iter_mut().zip(lens) {
             *span = Span::new(*end, len.into());
             *end += usize::from(len);
         }
         ensure(*end <= limit, super::store::TOO_LONG)?;
+        if let Order::Row = order {
+            return lists.arrays.read_plane(payload, &mut text[start..*end]);
+        }
         // Entries that have ended drop out, so the work is linear in the bytes.
         let (mut longer, mut depth, mut least) = (Cow::Borrowed(&*spans), 0, shortest);
         while depth < longest {
@@ -135,6 +203,18 @@ impl Planes {
         }
         Ok(())
     }
+}
+
+fn write_lens<'a>(
+    lens: &'a mut Vec<u8>,
+    entries: impl ExactSizeIterator<Item = Span>,
+    lists: &mut ListWriter,
+    out: &mut Vec<u8>,
+) -> &'a [u8] {
+    let lens = sized(lens, entries.len());
+    lens.iter_mut().zip(entries).for_each(|(len, entry)| *len = entry.len as u8);
+    lists.bytes(lens, out);
+    lens
 }
 
 fn extremes(lens: &[u8]) -> (usize, usize) {

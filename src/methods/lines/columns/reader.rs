@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::entries::EntryCoding;
 use super::lists::ListReader;
 use super::numbers::{Base, NumberReader, Surroundings};
-use super::planes::Planes;
+use super::planes::{Order, Planes};
 use super::predict::{Key, Restorer};
 use super::recalls::RecallReader;
 use super::references::ReferenceReader;
@@ -157,7 +157,7 @@ impl ColumnReader {
         let entries = column.entries.clone();
         let spans = &mut self.spans[entries.clone()];
         self.values[entries.clone()].fill(0);
-        match EntryCoding::read(payload)? {
+        match EntryCoding::read(Version::One, payload)? {
             EntryCoding::Text => {
                 spans.iter_mut().try_for_each(|span| store.next_line().map(|line| *span = line))
             }
@@ -170,15 +170,15 @@ impl ColumnReader {
                 }
                 self.render_numbers(payload, entries, store)
             }
-            EntryCoding::Planes => {
+            EntryCoding::Planes | EntryCoding::Row => {
                 let longest = self.planes.read_lens(payload, &mut self.lists, spans.len())?;
                 let limit = store.make_room(spans.len(), longest);
                 self.planes.read(
                     payload,
                     &mut self.lists,
+                    Order::Planes,
                     &mut store.bytes,
-                    &mut store.rendered,
-                    limit,
+                    (&mut store.rendered, limit),
                     spans,
                 )
             }

@@ -102,7 +102,7 @@ impl ColumnWriter {
         sized(&mut self.last_choices, tag.index() + 1);
         self.coder.values.resize(first_entry + len, 0);
         let fits = |entries| {
-            entries != Entries::Planes || column.spans.iter().all(|span| span.len() <= planes::MAX_LEN)
+            entries != Entries::Ids || column.spans.iter().all(|span| span.len() <= planes::MAX_LEN)
         };
         let last = self.last_choices[tag.index()].take();
         if let Some(last) =
@@ -123,7 +123,15 @@ impl ColumnWriter {
             }
             target.go_back(mark);
         }
-        let choice = self.choose(column, first_entry, target);
+        let judged = len.min(self.coder.effort.judged_len);
+        let part = Column { spans: &column.spans[..judged], places: &column.places[..judged], ..column };
+        let mut choice = self.choose(if len > 2 * judged { part } else { column }, first_entry, target);
+        if len > 2 * judged {
+            if !fits(choice.entries) {
+                choice.entries = Entries::Text;
+            }
+            self.values.identify(column, choice.deduplication(), 2 * self.values.spans().len());
+        }
         let count = self.coder.write(choice, column, &mut self.values, first_entry, target);
         self.coder.values.truncate(first_entry + count);
         let choice = Choice { bits: bits_each(target), ..choice };

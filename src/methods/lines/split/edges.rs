@@ -253,6 +253,13 @@ pub(crate) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: 
         | u64::from(cpu.positions_of(cpu.load(bytes, at + 32), wanted)) << 32
 }
 
+/// [`positions_in_word`], for a mask that is combined with others. It is hidden from the optimiser, which
+/// would combine them as vectors of single bits, and do that a bit at a time.
+#[inline(always)]
+pub(super) fn mask_of(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: u8) -> u64 {
+    std::hint::black_box(positions_in_word(cpu, bytes, at, wanted))
+}
+
 /// Writes `base` plus the place of each set bit to `out[at..]`, and returns their number. They go
 /// out in groups of `GROUP`, which keeps the loop predictable.
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! Splits a block into lines and fields. A line's *skeleton* is the line with a `HOLE` for each field.
 
-use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, write_positions};
+use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, positions_in_word, write_positions};
 use super::syntax::{Cuts, Fields, Syntax};
 use super::values::take_cells;
 use crate::buffer::sized;
@@ -136,9 +136,23 @@ impl Split {
 
         let mut lines = 0;
         cpu.store(&mut self.stretch, len, [0; 96]);
-        for at in (FRONT..len).step_by(64) {
-            let ends = self.syntax.cuts.line_ends(cpu, &self.stretch, at);
-            lines += write_positions::<2>(cpu, ends, at + 1, &mut self.line_ends, lines);
+        let (stretch, line_ends, cuts) = (&self.stretch[..], &mut self.line_ends[..], self.syntax.cuts);
+        // The usual case has a loop of its own, in which nothing else is worked out.
+        if cuts == Cuts::Never {
+            for at in (FRONT..len).step_by(64) {
+                lines += write_positions::<2>(
+                    cpu,
+                    positions_in_word(cpu, stretch, at, b'\n'),
+                    at + 1,
+                    line_ends,
+                    lines,
+                );
+            }
+        } else {
+            for at in (FRONT..len).step_by(64) {
+                lines +=
+                    write_positions::<2>(cpu, cuts.line_ends(cpu, stretch, at), at + 1, line_ends, lines);
+            }
         }
         cpu.set(&mut self.line_ends, lines, len as u32);
         let is_unfinished = end + PADDING < block.len();

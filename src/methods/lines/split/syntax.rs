@@ -1,6 +1,6 @@
 //! What counts as a field and as a line. The encoder chooses for each block, and the decoder never knows.
 
-use super::edges::positions_in_word;
+use super::edges::mask_of;
 use crate::cpu::Cpu;
 use crate::methods::lines::HOLE;
 
@@ -44,16 +44,15 @@ impl Cuts {
     /// Bit `i` is set where `skeletons[at + i]` is the last byte of a line.
     #[inline(always)]
     pub fn line_ends(self, cpu: impl Cpu, skeletons: &[u8], at: usize) -> u64 {
-        let mut ends = positions_in_word(cpu, skeletons, at, b'\n');
-        if self == Self::Never {
-            return ends;
-        }
+        let mut ends = mask_of(cpu, skeletons, at, b'\n');
         macro_rules! is {
             ($offset:expr, $byte:expr) => {
-                positions_in_word(cpu, skeletons, at.wrapping_add_signed($offset), $byte)
+                mask_of(cpu, skeletons, at.wrapping_add_signed($offset), $byte)
             };
         }
-        ends |= is!(0, b'}') & is!(1, b'{');
+        if self >= Self::Objects {
+            ends |= is!(0, b'}') & is!(1, b'{');
+        }
         if self >= Self::Brackets {
             ends |= is!(0, b',') & (is!(-1, b'}') | is!(-1, b']'))
                 | is!(0, b'\r') & !is!(1, b'\n')

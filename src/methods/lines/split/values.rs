@@ -1,7 +1,7 @@
 //! Fields by syntax, for records whose words vary as much as their numbers: the values of keys, and the
 //! cells of a table.
 
-use super::edges::{positions_in_word, upwards};
+use super::edges::{mask_of, upwards};
 use crate::cpu::Cpu;
 use crate::methods::lines::{END, HOLE};
 
@@ -57,8 +57,7 @@ pub(super) fn take_values(
         macro_rules! is {
             ($offset:expr, $byte:expr) => {{
                 let at = start + 64 * word + $offset;
-                positions_in_word(cpu, bytes, at, $byte)
-                    & !u64::MAX.unbounded_shl(end.saturating_sub(at) as u32)
+                mask_of(cpu, bytes, at, $byte) & !u64::MAX.unbounded_shl(end.saturating_sub(at) as u32)
             }};
         }
         let backslashes = is!(0, b'\\');
@@ -89,7 +88,7 @@ pub(super) fn take_values(
         carry = (keys | ends) >> 63;
         // Template text cannot hold the bytes 0 and 1, so those stay fields even in a key.
         let at = start + 64 * word;
-        let markers = positions_in_word(cpu, bytes, at, END) | positions_in_word(cpu, bytes, at, HOLE);
+        let markers = mask_of(cpu, bytes, at, END) | mask_of(cpu, bytes, at, HOLE);
         *fields =
             ((u64::from_le_bytes(*fields) | runs.values) & !keys.reverse_bits() | markers).to_le_bytes();
     }
@@ -108,9 +107,9 @@ pub(super) fn take_cells(
 ) -> (usize, usize) {
     let (mut cell_start, mut count, mut open) = (start, 0, 0);
     for at in (start..end).step_by(64) {
-        let newlines = positions_in_word(cpu, bytes, at, b'\n');
-        let inside = quoted(positions_in_word(cpu, bytes, at, b'"'), newlines, &mut open);
-        let mut ends = positions_in_word(cpu, bytes, at, separator) & !inside | newlines;
+        let newlines = mask_of(cpu, bytes, at, b'\n');
+        let inside = quoted(mask_of(cpu, bytes, at, b'"'), newlines, &mut open);
+        let mut ends = mask_of(cpu, bytes, at, separator) & !inside | newlines;
         ends &= u64::MAX >> 64usize.saturating_sub(end - at);
         while ends != 0 {
             let cell_end = at + ends.trailing_zeros() as usize;

@@ -12,11 +12,11 @@ use crate::methods::lines::interner::hash_text;
 use crate::methods::lines::{HOLE, Span, middle};
 
 /// The fewest values that make a word a hole.
-const MIN_VALUES: usize = 12;
+const MIN_VALUES: usize = 8;
 /// The fewest that do so whatever follows, if most are in only one line.
 const MIN_ONE_OFFS: usize = 64;
 /// Longer skeletons are left to LZ77.
-const MAX_SKELETON_LEN: usize = 1024;
+const MAX_SKELETON_LEN: usize = 4096;
 /// The most wildcards in a skeleton.
 const MAX_WILDCARDS: usize = 32;
 /// How many bytes after a word must agree.
