@@ -25,6 +25,8 @@ pub(crate) struct Block<'a> {
     pub kind: BlockKind,
     pub decoded: &'a [u8],
     pub payload: &'a [u8],
+    /// How many newlines it holds, if the method has counted them.
+    pub newlines: Option<usize>,
 }
 
 /// Turns bytes into blocks. The blocks depend on the bytes and on where the caller drains,
@@ -192,7 +194,14 @@ impl BlockEncoder {
             self.history_after_lines =
                 Some(if self.referee.has_repeats() { len } else { len.min(HISTORY_AFTER_LINES) });
         }
-        Block { kind, decoded, payload: if kind == BlockKind::Stored { decoded } else { &self.payload } }
+        let newlines =
+            self.lines.as_ref().filter(|_| kind == BlockKind::Lines).map(|lines| lines.last_newlines);
+        Block {
+            kind,
+            decoded,
+            newlines,
+            payload: if kind == BlockKind::Stored { decoded } else { &self.payload },
+        }
     }
 
     /// Codes a short block of lines, if a flush has left one.

@@ -6,9 +6,9 @@
 
 use super::lines::{LineEncoder, PADDING};
 use super::long_repeats::LongRepeats;
-use super::lz::{Effort, Matcher, Parser, Sequence, SequenceWriter};
+use super::lz::{Effort, Matcher, Parsed, Parser, SequenceWriter};
 
-const ESTIMATOR: Effort = Effort { parser: Parser::Double, table_log: 16 };
+const ESTIMATOR: Effort = Effort { parser: Parser::Double, table_log: 15 };
 /// The estimator looks no farther back than this, which its tables can index.
 const MAX_SPAN: usize = 15 << 20;
 const PARTS: usize = 8;
@@ -20,7 +20,7 @@ const GOOD_RATIO: usize = 6;
 /// Below this cost most of the size is in a few places, which a sample may miss, and a whole parse is quick.
 const UNEVEN_COST: f32 = 1.0 / 16.0;
 /// Lines that leave less than this share of their bytes as new text are what the model is made for.
-const MAX_PLAIN_TEXT_SHARE: f32 = 0.125;
+const MAX_PLAIN_TEXT_SHARE: f32 = 0.2;
 /// After a clear win, so many blocks are not checked.
 const TRUSTED_BLOCKS: u32 = 7;
 /// How much goes to LZ77 after it has won, at first and after many wins in a row.
@@ -35,9 +35,9 @@ pub(super) struct Referee {
     long_repeats: LongRepeats,
     has_repeats: bool,
     sequences: SequenceWriter,
-    /// The parts that were parsed, joined, with their sequences.
+    /// The parts that were parsed, joined.
     parts: Vec<u8>,
-    parsed: Vec<Sequence>,
+    parsed: Parsed,
     payload: Vec<u8>,
     /// What a byte cost in the last block of lines that was checked.
     checked_cost: Option<f32>,
@@ -62,7 +62,7 @@ impl Referee {
             has_repeats: false,
             sequences: SequenceWriter::default(),
             parts: Vec::new(),
-            parsed: Vec::new(),
+            parsed: Parsed::default(),
             payload: Vec::new(),
             checked_cost: None,
             trusted_blocks: 0,
@@ -159,21 +159,12 @@ impl Referee {
         self.matcher.expect(bytes.len());
         self.parts.clear();
         self.parsed.clear();
-        // The literals at the end of a part come before the first match of the next.
-        let mut literals = 0;
         for from in (start + (step - part_len) / 2..=bytes.len() - part_len).step_by(step) {
-            let first = self.parsed.len();
-            self.parsed.extend_from_slice(self.matcher.parse(&bytes[..from + part_len], from));
             self.parts.extend_from_slice(&bytes[from..from + part_len]);
-            let covered: u32 =
-                self.parsed[first..].iter().map(|sequence| sequence.literals + sequence.len).sum();
-            if let Some(sequence) = self.parsed.get_mut(first) {
-                sequence.literals += std::mem::take(&mut literals);
-            }
-            literals += part_len as u32 - covered;
+            self.parsed.extend(&mut self.matcher, &[], &bytes[..from + part_len], from);
         }
         self.payload.clear();
-        self.sequences.write(&self.parts, &self.parsed, &mut self.payload);
+        self.sequences.write(&self.parts, self.parsed.sequences(), &mut self.payload);
         self.payload.len() as f32 * len as f32 / self.parts.len() as f32
     }
 }

@@ -57,7 +57,8 @@ impl SegmentEncoder {
         let mut written = Written::default();
         written.len.advance(write_block(block, self.version, self.offset, out), block.decoded.len());
         if self.counts_newlines {
-            written.newlines = count_newlines(block.decoded);
+            written.newlines =
+                block.newlines.map_or_else(|| count_newlines(block.decoded), |count| count as u64);
         }
         self.offset += written.len.decoded;
         Some(written)

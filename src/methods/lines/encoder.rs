@@ -15,6 +15,8 @@ pub(crate) struct LineEncoder {
     /// The syntax of short blocks, and how many more bytes it holds for, of how many.
     short_syntax: (Syntax, usize, usize),
     unwrapper: Unwrapper,
+    /// How many newlines the last long block holds.
+    pub last_newlines: usize,
 }
 
 impl LineEncoder {
@@ -26,6 +28,7 @@ impl LineEncoder {
             short: ShortWriter::default(),
             short_syntax: Default::default(),
             unwrapper: Unwrapper::default(),
+            last_newlines: 0,
         }
     }
 
@@ -151,12 +154,12 @@ impl LineEncoder {
             long.forget_text();
             short.forget();
         }
-        let newlines = match wrapping {
+        self.last_newlines = match wrapping {
             Wrapping::None => long.planner.split.newline_count(),
             _ => memchr::memchr_iter(b'\n', &block[..covered]).count(),
         };
         out.push(wrapping.flags() | if forgets { FORGET } else { 0 });
-        put_count(out, newlines);
+        put_count(out, self.last_newlines);
         unwrapper.write(wrapping, block, len, out);
         long.write(if wrapping == Wrapping::None { block } else { unwrapper.text() }, dictionary, out);
         Some(covered)

@@ -174,6 +174,12 @@ impl Text {
         self.len
     }
 
+    /// Sets aside room for `len` bytes in all. That takes no memory until it is written to, and saves
+    /// copying the buffer as it grows.
+    pub fn reserve(&mut self, len: usize) {
+        crate::buffer::reserve(&mut self.bytes, len);
+    }
+
     pub fn truncate(&mut self, len: usize) {
         self.len = len;
     }

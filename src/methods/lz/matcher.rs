@@ -77,6 +77,10 @@ impl Matcher {
         (self.table_log, self.indexed) = (0, 0);
     }
 
+    pub fn is_greedy(&self) -> bool {
+        matches!(self.effort.parser, Parser::Single | Parser::Double)
+    }
+
     /// Sizes the tables for a buffer that is to grow to `len` bytes, so that they are filled only once.
     pub fn expect(&mut self, len: usize) {
         self.fit_tables(len, self.indexed);

@@ -7,7 +7,7 @@ use crate::methods::lines::columns::{Column, ColumnWriter, EntryCoding, Sections
 use crate::methods::lines::dictionary::{Amounts, Dictionary};
 use crate::methods::lines::split::{Planner, Syntax};
 use crate::methods::lines::{LineEffort, Span, TEXT_PIECE, max_cells, max_text};
-use crate::methods::lz::{Matcher, SequenceWriter};
+use crate::methods::lz::{Matcher, Parsed, SequenceWriter};
 use crate::methods::{Limits, Version};
 use crate::payload::put_count;
 
@@ -23,6 +23,7 @@ pub(crate) struct BlockWriter {
     sections: Sections,
     /// For the dictionary's text.
     matcher: Matcher,
+    parsed: Parsed,
     sequences: SequenceWriter,
     /// The number in the dictionary of each of the block's templates, and of each line's.
     template_ids: Vec<u32>,
@@ -44,6 +45,7 @@ impl BlockWriter {
             columns: ColumnWriter::new(effort, max_cells),
             sections: Sections::default(),
             matcher: Matcher::new(effort.text, reach),
+            parsed: Parsed::default(),
             sequences: SequenceWriter::default(),
             template_ids: Vec::new(),
             line_ids: Vec::new(),
@@ -83,6 +85,8 @@ impl BlockWriter {
 
     /// Appends the payload for what was planned, from its count of columns on.
     pub fn write(&mut self, block: &[u8], dictionary: &mut Dictionary, out: &mut Vec<u8>) {
+        dictionary.text.reserve(block.len() / 2);
+        self.sections.text.reserve(block.len() / 4);
         let known = dictionary.templates.len();
         self.number_templates(dictionary);
         let Self { planner, dealer, columns, sections, line_ids, .. } = self;
@@ -156,7 +160,9 @@ impl BlockWriter {
         for piece in (start..text.len()).step_by(TEXT_PIECE) {
             let bytes = &text.padded()[..text.len().min(piece + TEXT_PIECE)];
             let starts = if piece == start { &self.id_starts[..] } else { &[] };
-            self.sequences.write(&bytes[piece..], self.matcher.parse_after(starts, bytes, piece), out);
+            self.parsed.clear();
+            self.parsed.extend(&mut self.matcher, starts, bytes, piece);
+            self.sequences.write(&bytes[piece..], self.parsed.sequences(), out);
         }
     }
 }

@@ -79,8 +79,10 @@ impl Split {
         self.holes.clear();
         self.interner.clear(len / 256);
         self.text.truncate(0);
+        self.text.reserve(len / 2);
+        crate::buffer::reserve(&mut self.lines, len / 64);
         (self.syntax, self.next_edges, self.piece) = (syntax, 0, 0);
-        self.edges.reserve((len / 8 + MAX_EDGES).saturating_sub(self.edges.len()));
+        crate::buffer::reserve(&mut self.edges, (len / 4).min(2 * max_cells) + MAX_EDGES);
         let (mut masks, mut recent) = (Masks::new(syntax.fields), [0; RECENT]);
         // Each byte can end a field or a line. In a table, or with cuts, it can end both.
         let cells_per_byte =

@@ -9,6 +9,7 @@ use super::skeletons::Split;
 use super::syntax::Syntax;
 use super::tags::{ByName, SHARED_TAG, Tags};
 use super::wildcards::{Extent, Found, Wildcard};
+use crate::buffer::reserve;
 use crate::cpu::Cpu;
 use crate::methods::lines::interner::{Interner, Text, same_text};
 use crate::methods::lines::{END, HOLE, MAX_HOLES, Span, Tag};
@@ -109,6 +110,10 @@ impl Templates {
         self.holes.clear();
         self.form_text.truncate(0);
         self.form_interner.clear(split.skeletons.len());
+        self.form_text.reserve(split.text.len());
+        self.text.reserve(split.text.len() + 8 * split.holes.len());
+        reserve(&mut self.slots, split.holes.len() + split.skeletons.len());
+        reserve(&mut self.holes, split.holes.len() + split.skeletons.len());
         let mut room = [Wildcard::default(); _];
         for skeleton in 0..split.skeletons.len() {
             self.add_skeleton(cpu, block, split, skeleton, found.list(skeleton, &mut room));
