@@ -23,6 +23,35 @@ pub(crate) enum Step {
     End,
 }
 
+/// What is done with the blocks that a decoder comes to.
+pub(crate) trait Handler {
+    /// A segment begins.
+    fn restart(&mut self) {}
+
+    /// Moves `segment` past `record`, which is a whole block.
+    fn take(
+        &mut self,
+        segment: &mut SegmentDecoder,
+        header: &BlockHeader,
+        record: &[u8],
+    ) -> Result<(), Error>;
+}
+
+/// Decodes every block in full.
+struct InFull;
+
+impl Handler for InFull {
+    #[inline]
+    fn take(
+        &mut self,
+        segment: &mut SegmentDecoder,
+        header: &BlockHeader,
+        record: &[u8],
+    ) -> Result<(), Error> {
+        segment.decode(header, record).map(drop)
+    }
+}
+
 /// Decompresses from a buffer, a block at a time, for callers that do their own I/O.
 ///
 /// ```
@@ -142,13 +171,24 @@ impl Decoder {
     /// Decodes up to one block, and moves `input` past what it has no more use for.
     #[inline]
     pub(crate) fn step(&mut self, input: &mut &[u8], at_end: bool) -> Result<Step, Error> {
+        self.step_with(input, at_end, &mut InFull)
+    }
+
+    /// [`Self::step`], where `handler` decides how much of a block is decoded.
+    #[inline]
+    pub(crate) fn step_with(
+        &mut self,
+        input: &mut &[u8],
+        at_end: bool,
+        handler: &mut impl Handler,
+    ) -> Result<Step, Error> {
         if let Some(verdict) = &self.verdict {
             return verdict.clone();
         }
         let step = match self.recovery.take() {
-            None => self.step_strictly(input, at_end, None),
+            None => self.step_strictly(input, at_end, None, handler),
             Some(mut recovery) => {
-                let step = self.step_over_damage(input, at_end, &mut recovery);
+                let step = self.step_over_damage(input, at_end, &mut recovery, handler);
                 self.recovery = Some(recovery);
                 step
             }
@@ -162,6 +202,7 @@ impl Decoder {
         input: &mut &[u8],
         at_end: bool,
         mut recovery: Option<&mut Recovery>,
+        handler: &mut impl Handler,
     ) -> Result<Step, Error> {
         while !self.parser.is_done() {
             let held = recovery.as_ref().map_or(0, |recovery| recovery.held.min(input.len()));
@@ -170,13 +211,14 @@ impl Decoder {
             let len = match next {
                 Next::Incomplete { wanted } => return self.starve(record, held + wanted, at_end),
                 Next::Block(header) => {
-                    if !self.decode_block(&header, record, at_end, recovery.as_deref_mut())? {
+                    if !self.decode_block(&header, record, at_end, recovery.as_deref_mut(), handler)? {
                         return Ok(Step::Starved { wanted: held + Parser::wanted_for(&header) });
                     }
                     header.record_len()
                 }
                 Next::Segment { len, limits, point } => {
                     self.segment.restart(limits, point.in_stream.decoded);
+                    handler.restart();
                     len
                 }
                 Next::Control { len } => len,
@@ -204,6 +246,7 @@ impl Decoder {
         input: &[u8],
         at_end: bool,
         mut recovery: Option<&mut Recovery>,
+        handler: &mut impl Handler,
     ) -> Result<bool, Error> {
         let offset = self.parser.place().compressed;
         let record = &input[..input.len().min(header.record_len())];
@@ -211,7 +254,7 @@ impl Decoder {
             recovery.screen(offset, record)?;
         }
         let outcome = if record.len() == header.record_len() {
-            self.segment.decode(header, record).map(drop).map_err(|error| error.at(offset))
+            handler.take(&mut self.segment, header, record).map_err(|error| error.at(offset))
         } else if at_end {
             self.parser.check_stop(record)
         } else {
@@ -230,6 +273,7 @@ impl Decoder {
         input: &mut &[u8],
         at_end: bool,
         recovery: &mut Recovery,
+        handler: &mut impl Handler,
     ) -> Result<Step, Error> {
         loop {
             if recovery.in_gap() {
@@ -244,7 +288,7 @@ impl Decoder {
                     }
                 }
             }
-            match self.step_strictly(input, at_end, Some(recovery)) {
+            match self.step_strictly(input, at_end, Some(recovery), handler) {
                 Err(error) if error.kind() != ErrorKind::LimitExceeded => {
                     recovery.open_gap(&self.parser, error)
                 }

@@ -83,8 +83,8 @@ impl SegmentEncoder {
 pub(crate) struct SegmentDecoder {
     pub blocks: BlockDecoder,
     /// The next block's decoded offset in its stream.
-    offset: u64,
-    unmasked: Vec<u8>,
+    pub(super) offset: u64,
+    pub(super) unmasked: Vec<u8>,
 }
 
 impl SegmentDecoder {
@@ -117,7 +117,7 @@ impl SegmentDecoder {
 
 /// Checks the block at `offset`, and moves that past it.
 #[inline]
-fn verify(decoded: &[u8], crc: u32, offset: &mut u64) -> Result<(), Error> {
+pub(super) fn verify(decoded: &[u8], crc: u32, offset: &mut u64) -> Result<(), Error> {
     if block_crc(decoded, *offset) != crc {
         return Err(Error::new(ErrorKind::ChecksumMismatch, "a block is damaged or out of place"));
     }
