@@ -1,5 +1,8 @@
 //! Decodes payloads into the window of history.
 
+#[cfg(feature = "search")]
+mod deferred;
+
 use super::lines::{self, LineDecoder};
 use super::lz::{History, SLACK, SequenceReader, compact};
 use super::lzw::LzwDecoder;

@@ -20,6 +20,8 @@ mod window;
 
 pub(crate) use decoder::BlockDecoder;
 pub(crate) use encoder::{Block, BlockEncoder};
+#[cfg(feature = "search")]
+pub(crate) use lines::sieve;
 pub use settings::{Level, Method};
 pub(crate) use settings::{Limits, Settings, Version};
 

@@ -16,6 +16,8 @@ mod parser;
 mod recovery;
 mod restart;
 mod segment;
+#[cfg(feature = "search")]
+mod sifter;
 mod torn;
 
 use std::ops::AddAssign;
@@ -35,6 +37,8 @@ pub use magic::is_compressed;
 pub(crate) use parser::{Next, Parser, Point};
 pub use recovery::LostRange;
 pub(crate) use segment::{SegmentDecoder, SegmentEncoder, Written};
+#[cfg(feature = "search")]
+pub(crate) use sifter::{Aim, Sifted, Sifter};
 pub(crate) use torn::{damaged_length, possible_mends};
 
 /// The length of the CRC-32 that closes every record.

@@ -10,7 +10,7 @@ use crate::payload::Payload;
 
 #[derive(Default)]
 pub(crate) struct LineDecoder {
-    long: BlockReader,
+    pub(super) long: BlockReader,
     short: ShortReader,
     wrapper: Wrapper,
 }

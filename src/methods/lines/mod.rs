@@ -14,6 +14,8 @@ mod encoder;
 mod interner;
 mod sample;
 pub(super) mod short;
+#[cfg(feature = "search")]
+pub(crate) mod sieve;
 mod span;
 mod split;
 mod tag;

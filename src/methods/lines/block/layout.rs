@@ -106,7 +106,7 @@ impl Layout {
 
     /// Appends the parts of the template at `at`, and returns where it ends.
     #[inline(always)]
-    fn parse(
+    pub fn parse(
         &mut self,
         cpu: impl Cpu,
         version: Version,

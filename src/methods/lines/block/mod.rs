@@ -8,5 +8,7 @@ mod render;
 mod writer;
 
 pub(super) use additions::Bounds;
+#[cfg(feature = "search")]
+pub(super) use layout::{Budget, Layout};
 pub(super) use reader::BlockReader;
 pub(super) use writer::BlockWriter;

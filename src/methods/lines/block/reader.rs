@@ -15,11 +15,14 @@ use crate::payload::Payload;
 pub(crate) struct BlockReader {
     pub store: Store,
     pub layout: Layout,
-    additions: Additions,
-    columns: ColumnReader,
+    pub additions: Additions,
+    pub columns: ColumnReader,
     /// A cell that holds 0, then the template of each line.
-    line_ids: Vec<u32>,
+    pub line_ids: Vec<u32>,
     row: Vec<u32>,
+    /// How often the dictionary has been emptied.
+    #[cfg(feature = "search")]
+    pub era: u64,
 }
 
 impl BlockReader {
@@ -27,11 +30,18 @@ impl BlockReader {
     pub fn forget(&mut self) {
         self.store.forget();
         self.layout.forget();
+        #[cfg(feature = "search")]
+        (self.era += 1);
     }
 
     /// Reads a payload from what it adds to the dictionary on, and fills all of `out` but its padding.
     pub fn read(&mut self, payload: &mut Payload<'_>, bounds: Bounds, out: &mut [u8]) -> Decoded<()> {
         self.additions.read(payload, bounds, &mut self.columns, &mut self.store)?;
+        self.read_rest(payload, bounds, out)
+    }
+
+    /// [`Self::read`], once the additions have been read.
+    pub fn read_rest(&mut self, payload: &mut Payload<'_>, bounds: Bounds, out: &mut [u8]) -> Decoded<()> {
         self.store.unread = self.additions.templates.clone();
         let mut entries = if bounds.version == Version::One { &[] } else { payload.counted_bytes()? };
         let cell_count = self.read_lines(payload, bounds)?;
@@ -74,10 +84,9 @@ impl BlockReader {
         render(cells, out)
     }
 
-    /// Reads each line's template, lays out the row, and returns its length.
-    fn read_lines(&mut self, payload: &mut Payload<'_>, bounds: Bounds) -> Decoded<usize> {
-        let budget = Budget { cells: bounds.most_cells(), bytes: bounds.len };
-        let count = payload.count(budget.cells, "a block has too many cells")?;
+    /// Reads each line's template. Returns how many lines there are, and how many templates in all.
+    pub fn read_line_ids(&mut self, payload: &mut Payload<'_>, bounds: Bounds) -> Decoded<(usize, usize)> {
+        let count = payload.count(bounds.most_cells(), "a block has too many cells")?;
         ensure(count > 0, "a block has no lines")?;
         let places = sized(&mut self.layout.places, count);
         places.iter_mut().zip(1..).for_each(|(place, index)| *place = Place::new(index, 0));
@@ -90,8 +99,14 @@ impl BlockReader {
             line_ids,
         )?;
         ensure(total <= max_templates(bounds.block_limit), "the dictionary has too many templates")?;
+        Ok((count, total))
+    }
 
-        let (line_ids, Store { bytes, unread, .. }) = (&line_ids[1..], &mut self.store);
+    /// Reads each line's template, lays out the row, and returns its length.
+    fn read_lines(&mut self, payload: &mut Payload<'_>, bounds: Bounds) -> Decoded<usize> {
+        let (count, total) = self.read_line_ids(payload, bounds)?;
+        let budget = Budget { cells: bounds.most_cells(), bytes: bounds.len };
+        let (line_ids, Store { bytes, unread, .. }) = (&self.line_ids[1..=count], &mut self.store);
         let cell_count =
             self.layout.read_templates(bounds.version, line_ids, total, bytes, unread, budget)?;
         self.layout.place_cells(line_ids, cell_count, &mut self.row);

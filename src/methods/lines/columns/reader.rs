@@ -1,5 +1,8 @@
 //! Decodes one column: which entry each of its cells holds, then the text of those entries.
 
+#[cfg(feature = "search")]
+mod alone;
+
 use std::ops::Range;
 
 use super::entries::EntryCoding;
