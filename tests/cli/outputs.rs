@@ -155,3 +155,12 @@ fn long_runs_of_zeros_become_holes_where_that_is_safe() {
     let allowed = if dir.stat("probe").blocks() == 0 { 1024 } else { u64::MAX };
     assert!(dir.stat("named").blocks() < allowed && dir.stat("shell").blocks() < allowed);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_pipe_is_widened_to_hold_a_block() {
+    let (dir, log) = Sandbox::with_log(20_000);
+    dir.sh("huff a").ok();
+    // Nothing reads the pipe until the command has ended.
+    assert!(dir.start("-dc a.huf").wait().ok() == log);
+}
