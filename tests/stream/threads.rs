@@ -50,12 +50,13 @@ fn segments_of_many_jobs_give_the_same_bytes() {
 
 #[test]
 fn matches_reach_back_into_lines_that_a_worker_decoded() {
-    let lines = log(7 << 20);
-    // Each is too short for the line model, and is found again over a megabyte back.
-    let echoes = [1_200_000, 1_500_000, 1_900_000].map(|back| &lines[lines.len() - back..][..6000]);
-    let runs = [&[&lines[..]], &echoes[..], &[&lines[..3 << 20]]].concat();
-    let sizes = [1, 4].map(|count| pack_runs(&runs[..count], usize::MAX, WriterOptions::new()).len());
-    assert!(sizes[1] - sizes[0] < 1500, "the echoes are no long matches: {sizes:?}");
+    // Noise is not for the line model, so its repeat must be copied from the end of the last block of lines.
+    let noise: Vec<u8> =
+        crate::common::patterns::random(6000, 1).into_iter().filter(|&byte| byte != b'\n').collect();
+    let lines = [&log(7 << 20)[..], &noise, b"\n", &log(10_000)].concat();
+    let runs = [&lines[..], &noise, &lines[..3 << 20]];
+    let sizes = [1, 2].map(|count| pack_runs(&runs[..count], usize::MAX, WriterOptions::new()).len());
+    assert!(sizes[1] - sizes[0] < 1500, "the repeat is no long match: {sizes:?}");
     let packed = pack_runs(&runs, usize::MAX, WriterOptions::new());
     assert!(unpack(&packed, ReaderOptions::new().threads(2)) == (runs.concat(), None));
 }
