@@ -8,6 +8,7 @@ pub const LZ: u8 = 4;
 pub const LZW: u8 = 5;
 pub const LINES: u8 = 6;
 pub const COMPACT: u8 = 7;
+pub const SHORT_LINES: u8 = 8;
 pub const MASKED: u8 = 15;
 
 /// The cells of a column in which the first is new and the rest are hits.
@@ -113,7 +114,9 @@ impl Stream {
     /// A block with exactly this payload.
     #[track_caller]
     pub fn block_in_form(&mut self, form: usize, kind: u8, payload: &[u8], decoded: &[u8]) -> &mut Self {
-        assert!(payload.len() <= decoded.len() + 2 * usize::from(kind == MASKED), "the payload is too long");
+        let may_be_longer = self.version > 1 && matches!(kind, SHORT_LINES | MASKED);
+        let longest = decoded.len() + 2 * usize::from(kind == MASKED);
+        assert!(may_be_longer || payload.len() <= longest, "the payload is too long");
         let (size, len_bits, _) = FORMS[form - 1];
         let lengths = (payload.len() as u64) << len_bits | (decoded.len() as u64 - 1);
         let mut word = (lengths << 6 | u64::from(kind) << 2 | form as u64).to_le_bytes();

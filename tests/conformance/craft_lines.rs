@@ -5,6 +5,7 @@ use crate::craft::*;
 pub const TEXT: u8 = 0;
 pub const NUMBERS: u8 = 1;
 pub const PLANES: u8 = 2;
+pub const ROW: u8 = 3;
 pub const TAGS: usize = 4336;
 
 /// The cells of a column in which every one is new.

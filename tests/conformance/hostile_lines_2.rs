@@ -73,7 +73,7 @@ fn the_directory_must_list_the_columns_and_their_text() {
     let faulty = [
         (with(&new().count(129)), Corrupt, "a block has too many columns"),
         (with(&new().count(HUGE)), Corrupt, "a block has too many columns"),
-        (with(&[1, 3, 1]), Unsupported, "an unknown coding of entries"),
+        (with(&[1, 4, 1]), Unsupported, "an unknown coding of entries"),
         (with(&new().bytes(&[1, TEXT]).count(HUGE)), Corrupt, TOO_MANY),
         (with(&[2, TEXT, 100, NUMBERS, 29]), Corrupt, TOO_MANY),
         (with(&[2, TEXT, 1, TEXT, 0]), Corrupt, WRONG_COUNT),

@@ -25,6 +25,15 @@ fn table() -> String {
             }
         }
     }
+    for (name, text) in &inputs {
+        for step in [150, 1500] {
+            write!(table, "\n{name}\t{}\tauto, flushed every {step} bytes", text.len()).unwrap();
+            for level in levels() {
+                let file = pack_flushed(text, step, WriterOptions::new().level(level));
+                write!(table, "\t{}", file.len()).unwrap();
+            }
+        }
+    }
     table + "\n"
 }
 

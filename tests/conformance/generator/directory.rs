@@ -8,7 +8,7 @@ use super::cells::{Cell, Column};
 use super::entries::Entry;
 use super::lines::Dictionary;
 use crate::craft::Payload;
-use crate::craft_lines::{NUMBERS, PLANES, TEXT};
+use crate::craft_lines::{NUMBERS, PLANES, ROW, TEXT};
 
 /// A column's entries. Those that are strings are chosen last, so that they can be a later column's.
 enum Entries {
@@ -20,8 +20,8 @@ enum Entries {
 #[derive(Default)]
 pub struct Directory {
     pub listings: Payload,
-    /// The strings that are in planes, as they go into the dictionary's text.
-    pub planes: Vec<u8>,
+    /// The strings that are in planes or in a row, as they go into the dictionary's text.
+    pub ids: Vec<u8>,
     pub text_lines: Vec<u8>,
     columns: Vec<Entries>,
 }
@@ -36,7 +36,7 @@ impl Generator {
         column: &Column,
         entries: &mut Vec<Entry>,
     ) -> Option<()> {
-        let coding = self.pick(&[TEXT, NUMBERS, NUMBERS, PLANES]);
+        let coding = self.pick(&[TEXT, NUMBERS, NUMBERS, NUMBERS, PLANES, ROW]);
         let out = std::mem::take(&mut directory.listings).byte(coding);
         if coding == NUMBERS {
             let items = self.count(Payload::new(), column.entries);
@@ -52,9 +52,10 @@ impl Generator {
         let count = self.size(column.entries).max(usize::from(first == 0));
         let strings = self.strings(dictionary, coding, count, &mut directory.text_lines);
         directory.listings = self.count(out, count);
-        if coding == PLANES {
-            directory.listings = self.planes(std::mem::take(&mut directory.listings), &strings);
-            directory.planes.extend(strings.concat());
+        if coding != TEXT {
+            let write = if coding == PLANES { Self::planes } else { Self::row };
+            directory.listings = write(self, std::mem::take(&mut directory.listings), &strings);
+            directory.ids.extend(strings.concat());
         }
         dictionary.strings.extend(strings);
         entries.resize(entries.len() + column.entries, Entry::default());

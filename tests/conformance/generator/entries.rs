@@ -47,7 +47,7 @@ impl Generator {
         Some(out)
     }
 
-    /// Makes up strings, and adds them to `text` unless they are for planes.
+    /// Makes up strings, and adds them to `text` unless they are for planes or a row.
     pub fn strings(
         &mut self,
         dictionary: &Dictionary,
@@ -75,6 +75,11 @@ impl Generator {
         let out = self.array(out, &Vec::from_iter(strings.iter().map(|bytes| bytes.len() as u8)), Line);
         let plane = |i: usize| Vec::from_iter(strings.iter().filter_map(|bytes| bytes.get(i).copied()));
         (0..128).fold(out, |out, i| self.array(out, &plane(i), Ordinary))
+    }
+
+    pub fn row(&mut self, out: Payload, strings: &[Vec<u8>]) -> Payload {
+        let out = self.array(out, &Vec::from_iter(strings.iter().map(|bytes| bytes.len() as u8)), Line);
+        self.array(out, &strings.concat(), Ordinary)
     }
 
     fn magnitude(&mut self, most_bits: u32) -> u64 {

@@ -152,7 +152,7 @@ impl Generator {
                 plain.extend(entries[cell.holds].bytes.iter().chain(literal));
             }
         }
-        dictionary.text.extend([&directory.planes[..], &text, &directory.text_lines].concat());
+        dictionary.text.extend([&directory.ids[..], &text, &directory.text_lines].concat());
         let (m, added, per_byte) =
             (plain.len(), dictionary.text.len() - old_text, if version == 1 { 5 } else { 6 });
         if row.len() > 2 * m || added > (per_byte * m).min(262_144) || !dictionary.is_within(block_limit) {
@@ -168,7 +168,7 @@ impl Generator {
         let head = self.count(head, c).bytes(&directory.listings);
         let head = self.count(head, text.len());
         let head = self.count(head, directory.text_lines.len());
-        let head = self.text_from(head, &dictionary.text, old_text + directory.planes.len());
+        let head = self.text_from(head, &dictionary.text, old_text + directory.ids.len());
         Some((head.bytes(&section).bytes(&out), decoded))
     }
 }

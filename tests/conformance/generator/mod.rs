@@ -177,6 +177,9 @@ impl Generator {
         if payload.len() > text.len() || text.len() > limits.block {
             return None;
         }
+        if kind == LINES && stream.version > 1 {
+            segment.history.clear();
+        }
         segment.history.extend(&text);
         segment.lzw = lzw;
         if let Some(lines) = lines {

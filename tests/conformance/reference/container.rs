@@ -6,6 +6,7 @@ use super::{Block, Decoded, Fault, Feature, Result, crc, require};
 
 const MAGIC: &[u8] = b"\x8CHUF";
 const STORED: u8 = 0;
+const SHORT_LINES: u8 = 8;
 const MASKED: u8 = 15;
 
 #[derive(PartialEq)]
@@ -129,8 +130,10 @@ impl<'a> File<'a> {
         require(len <= segment.limits.block)?;
         require(match kind {
             STORED => payload_len == len,
-            MASKED => (2..=len + 2).contains(&payload_len),
-            _ => payload_len <= len,
+            MASKED => {
+                (2..=segment.limits.longest_payload(SHORT_LINES, len).max(len) + 2).contains(&payload_len)
+            }
+            _ => payload_len <= segment.limits.longest_payload(kind, len),
         })?;
 
         let range = self.at..self.at + payload_len;
@@ -138,6 +141,7 @@ impl<'a> File<'a> {
         let key = if kind == MASKED { payload[0] } else { 0 };
         let (real_kind, mut payload) =
             if kind == MASKED { unmask(segment.limits, payload)? } else { (kind, payload.to_vec()) };
+        require(payload.len() <= segment.limits.longest_payload(real_kind, len))?;
         let (seed, is_sealed) =
             ((decoded_offset ^ decoded_offset >> 32) as u32, segment.limits.is_sealed(real_kind));
         let seal = |coded: &[u8], block_crc: &[u8]| {
@@ -161,7 +165,7 @@ impl<'a> File<'a> {
             self.out.checksums.push((range.end - 4, seal(&payload, &due)));
         }
         self.out.bytes.extend(bytes);
-        self.out.blocks.push(Block { payload: range });
+        self.out.blocks.push(Block { payload: range, kind: real_kind });
         Ok(())
     }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::input::Input;
 use super::segment::Limits;
-use super::{Fault, Feature, Result, require, sequences};
+use super::{Fault, Feature, Result, require, sequences, short};
 
 const TEXT_PIECE: usize = 262_144;
 
@@ -14,16 +14,32 @@ pub enum Part {
     Hole { tag: usize },
 }
 
+#[derive(Clone)]
 pub struct Dictionary {
     pub limits: Limits,
     pub text: Vec<u8>,
     pub templates: Vec<Vec<Part>>,
     pub strings: Vec<Rc<[u8]>>,
+    /// Where each template and each string starts in the text, and where the next template does.
+    pub template_starts: Vec<usize>,
+    pub string_starts: Vec<usize>,
+    pub next_template: usize,
+    /// The model of short blocks, which is emptied with the dictionary.
+    pub short: short::Model,
 }
 
 impl Dictionary {
     pub fn new(limits: Limits) -> Self {
-        Self { limits, text: Vec::new(), templates: Vec::new(), strings: Vec::new() }
+        Self {
+            limits,
+            text: Vec::new(),
+            templates: Vec::new(),
+            strings: Vec::new(),
+            template_starts: Vec::new(),
+            string_starts: Vec::new(),
+            next_template: 0,
+            short: short::Model::default(),
+        }
     }
 
     /// How many more bytes the text may have.
@@ -36,6 +52,7 @@ impl Dictionary {
     /// Reads the sequences of `t` bytes, which it adds to the text and gives.
     pub fn add_text(&mut self, input: &mut Input, t: usize) -> Result<Vec<u8>> {
         require(t <= self.room())?;
+        self.next_template = self.text.len();
         input.note_if(t > TEXT_PIECE, Feature::TextInPieces);
         for done in (0..t).step_by(TEXT_PIECE) {
             sequences::sequences(input, TEXT_PIECE.min(t - done), &mut self.text, usize::MAX)?;
@@ -43,13 +60,15 @@ impl Dictionary {
         Ok(self.text[self.text.len() - t..].to_vec())
     }
 
-    pub fn add_string(&mut self, string: &[u8]) -> Result<()> {
+    pub fn add_string(&mut self, start: usize, string: &[u8]) -> Result<()> {
+        self.string_starts.push(start);
         self.strings.push(string.into());
         require(self.strings.len() <= self.limits.block / 4)
     }
 
     /// Adds the template that `text` begins with.
     pub fn add_template(&mut self, input: &mut Input, text: &mut &[u8]) -> Result<()> {
+        let unread = text.len();
         let mut next = || text.split_off_first().copied().ok_or(Fault::Corrupt);
         let mut parts = Vec::new();
         while !matches!(parts.last(), Some(Part::Literal(b'\n'))) {
@@ -65,6 +84,8 @@ impl Dictionary {
         let holes = parts.iter().filter(|part| matches!(part, Part::Hole { .. })).count();
         input.note_if(holes == 255, Feature::MostHoles);
         self.templates.push(parts);
+        self.template_starts.push(self.next_template);
+        self.next_template += unread - text.len();
         require(holes <= 255 && self.templates.len() <= self.limits.block / 8)
     }
 }

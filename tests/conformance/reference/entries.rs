@@ -12,8 +12,8 @@ const VALUES: u64 = 10_u64.pow(16);
 
 #[derive(Clone, Copy)]
 pub struct Shape<'text> {
-    text: &'text [u8],
-    hidden: u8,
+    pub text: &'text [u8],
+    pub hidden: u8,
 }
 
 impl Shape<'_> {
@@ -141,10 +141,22 @@ pub fn text_lines<'text>(text: &mut &'text [u8], n: usize) -> Result<Vec<&'text 
     (0..n).map(line).collect::<Option<_>>().ok_or(Fault::Corrupt)
 }
 
-pub fn planes(input: &mut Input, e: usize) -> Result<Vec<Vec<u8>>> {
+fn id_lengths(input: &mut Input, e: usize) -> Result<Vec<u8>> {
     let lengths = array(input, e, Place::Line)?;
     require(lengths.iter().all(|&length| length <= 128))?;
     input.note_if(lengths.contains(&128), Feature::LongestPlaneEntry);
+    Ok(lengths)
+}
+
+pub fn in_a_row(input: &mut Input, e: usize) -> Result<Vec<Vec<u8>>> {
+    let lengths = id_lengths(input, e)?;
+    let total = lengths.iter().map(|&length| usize::from(length)).sum();
+    let mut bytes = array(input, total, Place::Ordinary)?.into_iter();
+    Ok(lengths.iter().map(|&length| bytes.by_ref().take(length.into()).collect()).collect())
+}
+
+pub fn planes(input: &mut Input, e: usize) -> Result<Vec<Vec<u8>>> {
+    let lengths = id_lengths(input, e)?;
     let mut entries = vec![Vec::new(); e];
     for i in 0..lengths.iter().copied().max().unwrap_or(0) {
         let longer: Vec<_> = (0..e).filter(|&entry| lengths[entry] > i).collect();

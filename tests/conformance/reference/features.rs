@@ -75,6 +75,16 @@ pub enum Feature {
     MoveTaken(bool),
     HiddenDigits,
     MostHiddenDigits,
+    /// A flag of a short block, by its name.
+    Flag(&'static str, bool),
+    ShortBase(u8),
+    IdAlphabet(u8),
+    RawInSteps,
+    ListCut,
+    StateReplaced,
+    StatesDropped,
+    SetShared,
+    ShapeReplaced,
     /// No encoder may choose this, though a decoder need not notice it.
     UntrueNewlines,
 }
@@ -104,7 +114,7 @@ impl Feature {
         (Self::of_version_1().into_iter().chain(plain))
             .chain((0..=4).map(Wrapping))
             .chain((1..=3).map(UnitBytes))
-            .chain((0..=2).map(DirectoryCoding))
+            .chain((0..=3).map(DirectoryCoding))
             .chain((0..=18).map(Power))
             .collect()
     }

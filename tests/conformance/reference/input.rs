@@ -49,6 +49,10 @@ impl<'a> Input<'a> {
         self.rest.split_off(..len).ok_or(Fault::Corrupt)
     }
 
+    pub fn take_rest(&mut self) -> &'a [u8] {
+        std::mem::take(&mut self.rest)
+    }
+
     pub fn byte(&mut self) -> Result<u8> {
         Ok(self.take(1)?[0])
     }

@@ -21,7 +21,9 @@ struct Row {
 struct Listing {
     coding: u8,
     count: usize,
-    planes: Vec<Vec<u8>>,
+    /// The strings of codings 2 and 3, and where they start in the dictionary's text.
+    ids: Vec<Vec<u8>>,
+    start: usize,
 }
 
 /// What a column has added to the dictionary.
@@ -107,22 +109,27 @@ fn most_cells(dictionary: &Dictionary, m: usize) -> usize {
     (dictionary.limits.block / 8).min(2 * m)
 }
 
-/// Reads the directory, and adds the strings that are in planes to the dictionary's text.
+/// Reads the directory, and adds the strings that are ids to the dictionary's text.
 fn directory(dictionary: &mut Dictionary, input: &mut Input, m: usize) -> Result<Vec<Listing>> {
     let (mut left, mut directory) = (most_cells(dictionary, m), Vec::new());
     for _ in 0..input.count_up_to(left.min(TAGS))? {
         let coding = input.byte()?;
-        if coding > 2 {
+        if coding > 3 {
             return Err(Fault::Unsupported);
         }
         input.note(Feature::DirectoryCoding(coding));
         let count = input.count_up_to(left)?;
         input.note_if(count == 0, Feature::NothingAdded);
         left -= count;
-        let planes = if coding == 2 { entries::planes(input, count)? } else { Vec::new() };
-        require(planes.concat().len() <= dictionary.room())?;
-        dictionary.text.extend(planes.concat());
-        directory.push(Listing { coding, count, planes });
+        let ids = match coding {
+            2 => entries::planes(input, count)?,
+            3 => entries::in_a_row(input, count)?,
+            _ => Vec::new(),
+        };
+        let (start, bytes) = (dictionary.text.len(), ids.concat());
+        require(bytes.len() <= dictionary.room())?;
+        dictionary.text.extend(bytes);
+        directory.push(Listing { coding, count, ids, start });
     }
     Ok(directory)
 }
@@ -133,10 +140,19 @@ impl Listing {
         let (first, count) = (dictionary.strings.len(), self.count);
         match self.coding {
             0 => {
-                entries::text_lines(lines, count)?.iter().try_for_each(|line| dictionary.add_string(line))?
+                for _ in 0..count {
+                    let start = dictionary.text.len() - lines.len();
+                    dictionary.add_string(start, entries::text_lines(lines, 1)?[0])?;
+                }
             }
             1 => return entries::text_lines(lines, count).map(Added::Shapes),
-            _ => self.planes.iter().try_for_each(|string| dictionary.add_string(string))?,
+            _ => {
+                let mut start = self.start;
+                for id in &self.ids {
+                    dictionary.add_string(start, id)?;
+                    start += id.len();
+                }
+            }
         }
         Ok(Added::Strings { first, count })
     }

@@ -2,20 +2,21 @@
 
 #![allow(dead_code, reason = "each program that includes this module uses a part of it")]
 
-mod arithmetic;
+pub mod arithmetic;
 mod arrays;
 mod cells;
 mod classic;
 mod container;
-mod dictionary;
+pub mod dictionary;
 mod entries;
 mod features;
-mod input;
+pub mod input;
 mod lines;
 mod lzw;
 pub mod mixing;
-mod segment;
+pub mod segment;
 mod sequences;
+pub mod short;
 mod wrappings;
 
 use std::ops::Range;
@@ -54,6 +55,8 @@ pub struct Decoded {
 pub struct Block {
     /// Where the payload is in the file. The CRC follows it.
     pub payload: Range<usize>,
+    /// The real kind, if it is masked.
+    pub kind: u8,
 }
 
 pub fn decode(file: &[u8]) -> Decoded {

@@ -15,11 +15,6 @@ impl<T: Copy + Eq> Recent<T> {
         self.0.is_empty()
     }
 
-    /// The items from the front on.
-    pub fn iter(&self) -> impl Iterator<Item = T> {
-        self.0.iter().rev().copied()
-    }
-
     /// The rank of `item`, if that is below `limit`.
     #[inline(always)]
     pub fn rank_of(&self, item: T, limit: usize) -> Option<usize> {
