@@ -2,11 +2,22 @@
 
 #![no_main]
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
-use huffstream::Method;
 use huffstream::search::{PatternOptions, Search, Syntax};
+use huffstream::{HuffmanWriter, Method, WriterOptions};
 use huffstream_fuzz::{Dice, KIB, Plan, inputs};
+
+/// One segment, with a flush at the first line end after each `len` bytes.
+fn in_blocks(mut text: &[u8], len: usize) -> Vec<u8> {
+    let mut writer =
+        HuffmanWriter::with_options(Vec::new(), WriterOptions::low_memory().method(Method::Lines));
+    while !text.is_empty() {
+        let end = text.iter().skip(len).position(|&byte| byte == b'\n').map_or(text.len(), |at| len + at + 1);
+        writer.write_all(text.split_off(..end).unwrap()).and_then(|()| writer.flush()).unwrap();
+    }
+    writer.finish().unwrap()
+}
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let dice = &mut Dice(input);
@@ -15,6 +26,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let cuts: Vec<_> = (0..=dice.below(3)).map(|_| (dice.number(3) as usize, 1 + dice.size(60))).collect();
     let change = dice.one_in(4).then(|| dice.byte()).filter(|&byte| byte != b'\n');
     let most = dice.pick(&[2, 4, 4, 8, 20, 40, 100]) * KIB;
+    // A search skips whole blocks, and the plan's blocks are often longer than the text. So some texts have
+    // streams of their own, in which each piece ends a line and is a block.
+    let piece_len = dice.one_in(2).then(|| 2 * KIB + dice.size(8 * KIB));
     let text = inputs::log(dice, most);
 
     let cut = |&(at, len): &(usize, usize)| {
@@ -33,7 +47,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
 
     let options = PatternOptions::new().syntax(Syntax::Fixed).unicode(false).ignore_case(ignore_case);
-    let (pattern, file) = (options.build(&needles).unwrap(), plan.compress(&text));
+    let pattern = options.build(&needles).unwrap();
+    let file = piece_len.map_or_else(|| plan.compress(&text), |len| in_blocks(&text, len));
     let part = |index| Search::part(&pattern, Cursor::new(&file), index, parts).unwrap().invert(invert);
     let lines = (0..parts).flat_map(part).map(Result::unwrap);
     assert!(lines.map(|line| (line.number(), line.offset(), line.into_bytes())).eq(expected.iter().cloned()));

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::segments::Segments;
+use super::sifting::{Sifting, Want};
 use super::source::{Permit, Piece, Source};
 use crate::adapters::Inbox;
 use crate::error::ErrorKind;
@@ -24,11 +25,12 @@ pub enum Ending {
     Before(usize),
 }
 
-/// Yields a stream's verified blocks where the decoder put them.
+/// Yields a stream's verified blocks where the decoder put them, or skips them.
 pub struct Blocks<R> {
     source: R,
     decoder: Decoder,
     inbox: Inbox,
+    sifting: Sifting,
     at_end: bool,
     /// Whether the pieces so far end with a whole line.
     at_line_start: bool,
@@ -51,6 +53,7 @@ impl<R> Blocks<R> {
             source,
             decoder: Decoder::with_options(options),
             inbox: Inbox::default(),
+            sifting: Sifting::default(),
             at_end: false,
             at_line_start: true,
             allow_unfinished,
@@ -81,6 +84,7 @@ impl<R> Blocks<R> {
     /// Gets ready for a source that is at `point`.
     pub(crate) fn jump(&mut self, point: Point) {
         self.decoder.jump(point);
+        self.sifting.take_skipped();
         self.inbox.jump(point.in_file.compressed);
         (self.at_end, self.at_line_start, self.stops, self.ending) = (false, true, None, Ending::Input);
     }
@@ -105,16 +109,44 @@ impl<R> Blocks<R> {
 }
 
 impl<R: Read> Source for Blocks<R> {
-    fn next(&mut self, _: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
+    fn next(&mut self, permit: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
+        if let Some(skipped) = self.sifting.take_skipped() {
+            return Ok(Some(Piece::Skipped(skipped)));
+        }
+        let want = permit.map_or(Want::All, |permit| Want::Lines { permit, begins_line: self.at_line_start });
+        if !self.advance(want)? {
+            return Ok(None);
+        }
+        Ok(match self.decoder.block() {
+            [] => self.sifting.take_skipped().map(Piece::Skipped),
+            text => {
+                self.at_line_start = text.ends_with(b"\n");
+                Some(Piece::Text(text))
+            }
+        })
+    }
+}
+
+impl<R: Read> Blocks<R> {
+    /// The start of the next block: its first line if that can be had for less, or else all of it. Nothing
+    /// more may be read until a restart.
+    ///
+    /// # Errors
+    /// If the input cannot be read or is not sound.
+    pub fn peek(&mut self) -> io::Result<&[u8]> {
+        Ok(if self.advance(Want::FirstLine)? { self.decoder.block() } else { &[] })
+    }
+
+    /// Moves past one block, if there is one.
+    fn advance(&mut self, want: Want) -> io::Result<bool> {
         loop {
-            match self.inbox.step(&mut self.decoder, self.at_end) {
-                Ok(Step::Block) => {
-                    let block = self.decoder.block();
-                    self.at_line_start = block.ends_with(b"\n");
-                    return Ok(Some(Piece::Text(block)));
-                }
+            let mut rest = self.inbox.unread();
+            let step = self.sifting.step(&mut self.decoder, &mut rest, self.at_end, want);
+            self.inbox.consume(self.inbox.unread().len() - rest.len());
+            match step {
+                Ok(Step::Block) => return Ok(true),
                 Ok(Step::Starved { wanted }) => {
-                    let Some(limit) = self.allowance() else { return Ok(None) };
+                    let Some(limit) = self.allowance() else { return Ok(false) };
                     self.at_end = self.inbox.read_from(&mut self.source, wanted, limit as usize)? == 0;
                 }
                 Ok(Step::End) => break,
@@ -128,7 +160,7 @@ impl<R: Read> Source for Blocks<R> {
             }
         }
         self.ending = if self.inbox.unread().is_empty() { Ending::Input } else { Ending::Torn };
-        Ok(None)
+        Ok(false)
     }
 }
 

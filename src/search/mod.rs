@@ -22,6 +22,7 @@ mod pattern;
 mod requirement;
 mod scanner;
 mod segments;
+mod sifting;
 mod source;
 
 pub use matches::{Line, Search};
@@ -37,7 +38,7 @@ pub(crate) mod stages {
     pub use super::source::{Permit, Piece, Plain, Skipped, Source};
 
     /// What a line must contain to match `pattern`.
-    pub fn requirement(pattern: &super::Pattern) -> &Requirement {
+    pub fn requirement(pattern: &super::Pattern) -> &std::sync::Arc<Requirement> {
         pattern.requirement()
     }
 }

@@ -13,6 +13,8 @@ use crate::stream::count_newlines;
 
 /// A NUL this near the start makes a file binary from its first line, as in GNU grep's first buffer.
 const BINARY_PROBE: u64 = 96 << 10;
+/// Text with NULs is copied so much at a time.
+const COPY_LEN: usize = 64 << 10;
 
 /// Whole lines, of which only the input's last can lack its newline. The runs add up to the input.
 #[derive(Clone, Copy, Debug)]
@@ -142,9 +144,14 @@ impl Scanner {
             sink.take(Run::Binary)?;
         }
         let mut copy = mem::take(&mut self.without_nuls);
-        copy.clear();
-        copy.extend(text.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }));
-        let flow = self.join(&copy, sink);
+        let flow = text.chunks(COPY_LEN).try_for_each(|chunk| {
+            if memchr(0, chunk).is_none() {
+                return self.join(chunk, sink);
+            }
+            copy.clear();
+            copy.extend(chunk.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }));
+            self.join(&copy, sink)
+        });
         self.without_nuls = copy;
         flow
     }

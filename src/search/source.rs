@@ -3,6 +3,7 @@
 use std::io::{self, BufRead};
 use std::mem;
 use std::ops::AddAssign;
+use std::sync::Arc;
 
 use super::requirement::Requirement;
 
@@ -38,8 +39,8 @@ impl AddAssign for Skipped {
 /// Allows a source to skip lines. It never has to.
 #[derive(Clone, Copy, Debug)]
 pub struct Permit<'a> {
-    /// A line that fails this may be skipped.
-    pub requirement: &'a Requirement,
+    /// A line that fails this may be skipped. It is shared, so that a source can tell one that it has seen.
+    pub requirement: &'a Arc<Requirement>,
     /// A line that certainly matches may be skipped too, and is then counted.
     pub may_count: bool,
     /// A line that holds a NUL must be shown whatever else it holds, because it makes the file binary.
@@ -48,6 +49,13 @@ pub struct Permit<'a> {
     pub needs_len: bool,
     /// Whether line numbers are wanted.
     pub needs_newlines: bool,
+}
+
+impl<'a> Permit<'a> {
+    /// Allows lines that fail `requirement` to be skipped, if their length and number are told.
+    pub fn new(requirement: &'a Arc<Requirement>) -> Self {
+        Self { requirement, may_count: false, needs_nul: false, needs_len: true, needs_newlines: true }
+    }
 }
 
 /// Yields all of an input, in order.

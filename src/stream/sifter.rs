@@ -4,36 +4,39 @@ use super::decoder::Handler;
 use super::segment::verify;
 use super::{BlockHeader, Decoder, SegmentDecoder, Step};
 use crate::error::Error;
+use crate::fault::Decoded;
 use crate::methods::BlockKind;
-use crate::methods::sieve::{Begun, Needles, Question, Sieve};
+use crate::methods::sieve::{Begun, Needles, Opened, Question, Sieve};
 
 /// What is wanted of the next block.
 #[derive(Clone, Copy)]
 pub(crate) enum Aim<'a> {
     All,
-    /// The block begins a line, and is needed only if a line of it may be.
-    Lines(&'a Needles, Question<'a>),
+    /// The lines that may be wanted, and the end of any line that began before the block.
+    Lines {
+        needles: &'a Needles,
+        question: Question<'a>,
+        begins_line: bool,
+    },
     /// At least its first line. No block after it will be read.
     FirstLine,
 }
 
-/// What became of a block.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum Sifted {
-    /// [`Decoder::block`] has it.
-    #[default]
-    Decoded,
-    /// [`Decoder::block`] has its first line.
-    FirstLine,
-    /// Its seal is sound, it ends with a newline, and no line of it need be seen.
-    Skipped { len: usize, newlines: usize, matches: usize },
+/// The lines of a block that come after what [`Decoder::block`] shows of it, which is its first line or
+/// nothing. The block's seal is sound, and under [`Aim::Lines`] it ends with a newline.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sifted {
+    pub len: usize,
+    pub newlines: usize,
+    pub matches: usize,
 }
 
 /// Every block of a segment must go through the same sifter.
 #[derive(Default)]
 pub(crate) struct Sifter {
     pub sieve: Sieve,
-    pub outcome: Sifted,
+    /// What was not decoded of the last block.
+    pub outcome: Option<Sifted>,
     /// The last block if it was skipped, and the rest of its payload. A block of another kind may copy from
     /// it, and then it is rendered after all.
     skipped: Option<Begun>,
@@ -41,7 +44,7 @@ pub(crate) struct Sifter {
 }
 
 impl Sifter {
-    /// As [`Decoder::step`]. After [`Step::Block`], see `outcome`.
+    /// As [`Decoder::step`].
     pub fn step(
         &mut self,
         decoder: &mut Decoder,
@@ -72,7 +75,7 @@ impl Handler for (&mut Sifter, Aim<'_>) {
         if let Some(begun) = skipped.take().filter(|_| kind != BlockKind::Lines) {
             blocks.finish_lines(begun, rest).map_err(Error::from_fault)?;
         }
-        *outcome = Sifted::Decoded;
+        *outcome = None;
         let may_skip = !matches!(aim, Aim::All) && kind.is_sealed(blocks.version());
         let opened =
             if may_skip { blocks.begin_lines(payload, len).map_err(Error::from_fault)? } else { None };
@@ -81,18 +84,26 @@ impl Handler for (&mut Sifter, Aim<'_>) {
         };
         let (begun, newlines, unread) =
             (block.begun, block.newlines, &payload[payload.len() - block.rest.len()..]);
-        if let Aim::Lines(needles, question) = aim {
-            if let Some(matches) = sieve.sift(&mut block, needles, question).map_err(Error::from_fault)? {
-                unread.clone_into(rest);
-                (*skipped, *outcome) = (Some(begun), Sifted::Skipped { len, newlines, matches });
-                *offset += len as u64;
-                return Ok(());
-            }
-        } else if let Some(line) = block.first_line().map_err(Error::from_fault)? {
-            blocks.show_instead(&line);
-            *outcome = Sifted::FirstLine;
-            return Ok(());
-        }
-        verify(blocks.finish_lines(begun, unread).map_err(Error::from_fault)?, crc, offset)
+        let Some((line, matches)) = sift(sieve, &mut block, aim).map_err(Error::from_fault)? else {
+            return verify(blocks.finish_lines(begun, unread).map_err(Error::from_fault)?, crc, offset);
+        };
+        blocks.show_instead(&line);
+        unread.clone_into(rest);
+        let newlines = newlines.saturating_sub(usize::from(!line.is_empty()));
+        (*skipped, *outcome) = (Some(begun), Some(Sifted { len: len - line.len(), newlines, matches }));
+        *offset += len as u64;
+        Ok(())
     }
+}
+
+/// Unless the block must be rendered: what is shown of it, and how many of its other lines match.
+fn sift(sieve: &mut Sieve, block: &mut Opened<'_>, aim: Aim<'_>) -> Decoded<Option<(Vec<u8>, usize)>> {
+    if let Aim::Lines { needles, question, begins_line } = aim {
+        match sieve.sift(block, needles, question)? {
+            Some(matches) if begins_line => return Ok(Some((Vec::new(), matches))),
+            Some(0) => {}
+            _ => return Ok(None),
+        }
+    }
+    Ok(block.first_line()?.map(|line| (line, 0)))
 }

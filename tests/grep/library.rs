@@ -20,7 +20,7 @@ pub fn plain_search(text: &[u8], matches: impl Fn(&[u8]) -> bool) -> Vec<Found> 
     lines.filter(|(.., line)| matches(line)).collect()
 }
 
-fn all(search: impl Iterator<Item = io::Result<Line>>) -> Vec<Found> {
+pub fn all(search: impl Iterator<Item = io::Result<Line>>) -> Vec<Found> {
     search.map(Result::unwrap).map(|line| (line.number(), line.offset(), line.into_bytes())).collect()
 }
 

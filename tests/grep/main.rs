@@ -7,6 +7,7 @@ mod inputs;
 mod library;
 mod manual;
 mod oracle;
+mod sieve;
 mod skipping;
 mod support;
 mod times;

@@ -12,6 +12,7 @@ mod batch;
 mod colors;
 mod context;
 mod generate;
+mod heap;
 mod job;
 mod output;
 mod plan;

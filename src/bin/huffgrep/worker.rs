@@ -9,6 +9,7 @@ use huffstream::ReaderOptions;
 use huffstream::unstable::foreign::{Format, MAGIC_LEN};
 use huffstream::unstable::search::{Blocks, Ending, Plain, Run, Scanner, Sink, Skipped, Source};
 
+use crate::heap;
 use crate::job::{At, Input, Job, Parts, refuse_output};
 use crate::plan::Plan;
 use crate::time::{Style, TimeFilter};
@@ -27,6 +28,7 @@ pub struct Worker<'a> {
 
 /// A source for our own files, which may be unfinished.
 pub fn blocks<R>(source: R) -> Blocks<R> {
+    heap::prefer_huge_pages();
     Blocks::new(source, ReaderOptions::new().zero_padding(true), true)
 }
 

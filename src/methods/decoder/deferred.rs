@@ -33,7 +33,7 @@ impl BlockDecoder {
         Ok(self.last_block())
     }
 
-    /// Makes `line` the last block in place of the one that was begun. The decoder must be restarted next.
+    /// Makes `line` the last block, until the one that was begun is finished. It is no history for another.
     pub fn show_instead(&mut self, line: &[u8]) {
         sized(&mut self.window, line.len()).copy_from_slice(line);
         self.end = line.len();

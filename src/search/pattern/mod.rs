@@ -91,7 +91,7 @@ impl PatternOptions {
             (_, true, false) => between(Look::WordStartHalfUnicode, Look::WordEndHalfUnicode, any),
             _ => any,
         };
-        let requirement = literals::requirement(&hir);
+        let requirement = Arc::new(literals::requirement(&hir));
         let matcher = Matcher::new(&hir, &requirement)?;
         Ok(Pattern(Arc::new(Compiled { syntax: self.syntax, hir, matcher, requirement })))
     }
@@ -125,7 +125,7 @@ struct Compiled {
     syntax: Syntax,
     hir: Hir,
     matcher: Matcher,
-    requirement: Requirement,
+    requirement: Arc<Requirement>,
 }
 
 impl Pattern {
@@ -149,7 +149,7 @@ impl Pattern {
         &self.0.matcher
     }
 
-    pub(super) fn requirement(&self) -> &Requirement {
+    pub(super) fn requirement(&self) -> &Arc<Requirement> {
         &self.0.requirement
     }
 }

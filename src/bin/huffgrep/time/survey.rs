@@ -34,8 +34,18 @@ impl<'a> Survey<'a> {
         let probe = |style, indexes: Range<usize>| {
             let (mut reader, mut source) = (Reader::new(range, style), blocks(At::new(file, 0)));
             let firsts = indexes.map(|index| {
-                source.restart(At::new(file, segments.offset(index)));
-                source.narrow(segments, index, [index + 1].into());
+                let start = |source: &mut Blocks<At>| {
+                    source.restart(At::new(file, segments.offset(index)));
+                    source.narrow(segments, index, [index + 1].into());
+                };
+                start(&mut source);
+                let line = lines(source.peek().ok()?)
+                    .next()
+                    .filter(|line| line.ends_with(b"\n") && line.len() <= MAX_PROBE_LEN);
+                if let Some(time) = line.and_then(|line| reader.time_of(line)) {
+                    return Some(Some(FirstTime { time, is_on_first_line: true }));
+                }
+                start(&mut source);
                 first_time(&mut source, &mut reader).ok()
             });
             Some((firsts.collect::<Option<Vec<_>>>()?, reader.style?))

@@ -10,15 +10,17 @@ use crate::methods::lines::columns::EntryCoding;
 use crate::methods::lines::{Span, Tag};
 
 impl Opened<'_> {
-    /// The first line with its newline, unless that takes the row to work out. The block must not have
-    /// been sifted, and can still be rendered.
+    /// The first line with its newline, unless that takes the row to work out. The block can still be
+    /// rendered.
     pub fn first_line(&mut self) -> Decoded<Option<Vec<u8>>> {
         let ((mut entries, mut cells), bounds) = (self.sections()?, self.begun.bounds);
+        self.begun.rewind(self.reader);
         let (count, total) = self.reader.read_line_ids(&mut cells, bounds)?;
         let BlockReader { store, layout, additions, columns, line_ids, .. } = &mut *self.reader;
         let budget = Budget { cells: bounds.most_cells(), bytes: bounds.len };
         let unread = &mut additions.templates.clone();
         layout.read_templates(bounds.version, &line_ids[1..=count], total, &store.bytes, unread, budget)?;
+        ensure(unread.start == unread.end, "some of a block's text is not used")?;
         let parts = layout.parts[line_ids[1] as usize];
         let (texts, tags) = (parts.of(&layout.texts), &parts.of(&layout.tags)[1..]);
         let has_repeats = tags.iter().enumerate().any(|(index, tag)| tags[..index].contains(tag));

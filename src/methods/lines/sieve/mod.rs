@@ -47,7 +47,7 @@ impl Sieve {
     }
 
     /// If the block ends with a newline and need not be rendered, how many of its lines are counted.
-    /// It must begin a line.
+    /// Nothing is known of a line that began before it.
     pub fn sift(
         &mut self,
         block: &mut Opened<'_>,

@@ -24,12 +24,16 @@ impl Begun {
         self.bounds.len
     }
 
+    /// Undoes the sifting. The reader numbers the new templates itself, and needs the room after the text.
+    pub(super) fn rewind(self, reader: &mut BlockReader) {
+        reader.layout.starts.truncate(self.templates);
+        reader.store.rendered = reader.store.text_len;
+    }
+
     /// Fills all of `out` but its padding.
     pub fn render(self, decoder: &mut LineDecoder, rest: &[u8], out: &mut [u8]) -> Decoded<()> {
         let (reader, mut payload) = (&mut decoder.long, Payload::new(rest));
-        // The reader numbers the new templates itself, and has its own use for the room after the text.
-        reader.layout.starts.truncate(self.templates);
-        reader.store.rendered = reader.store.text_len;
+        self.rewind(reader);
         reader.read_rest(&mut payload, self.bounds, out)?;
         payload.finish()
     }

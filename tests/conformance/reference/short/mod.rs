@@ -13,8 +13,8 @@ use super::entries::{Entry, Shape};
 use super::input::Input;
 use super::{Fault, Feature, Result, require};
 use cells::{Cells, Slot, Value};
-use symbols::{Estimates, Symbols};
 use symbols::Source;
+use symbols::{Estimates, Symbols};
 use templates::Templates;
 
 pub const MOST_BYTES: usize = 262_144;
