@@ -133,7 +133,9 @@ impl Tuning {
             limits,
             block_len: if sorts { limits.block() } else { limits.block().min(1 << 17) },
             archives,
-            lines_len: limits.block(),
+            // A whole number of blocks in a segment would leave a scrap of LZ77 at its end, for which a search
+            // has to render the block before.
+            lines_len: limits.block() - limits.block() / 64,
             lz,
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines: line_effort(settings),
