@@ -21,5 +21,7 @@ mod hostile_lines_2;
 mod memory;
 mod mixing;
 mod reuse;
+#[cfg(feature = "search")]
+mod search;
 mod sizes;
 mod versions;
