@@ -1,9 +1,11 @@
 //! `--since` and `--until`.
 
 use std::fmt::Write;
+use std::io;
 
 use fastrand::Rng;
 use huffstream::compress;
+use huffstream::{HuffmanWriter, Method, WriterOptions};
 
 use crate::library::pack_anyhow;
 use crate::support::{Sandbox, in_segments};
@@ -169,4 +171,36 @@ fn segments_far_from_the_range_are_not_decoded() {
         format!("{count}\n")
     );
     assert_eq!(sandbox.sh(&format!("huffgrep -c --since @{START} '' a")).status, Some(2));
+}
+
+#[test]
+fn a_line_takes_its_time_from_a_block_that_was_skipped() {
+    // Each block but a segment's first begins with a line that has no time, and few of those match.
+    let options = WriterOptions::low_memory().method(Method::Lines).segment_size(100_000);
+    let (mut writer, mut rare) = (HuffmanWriter::with_options(Vec::new(), options), Vec::new());
+    for block in 0..60 {
+        let first = START + 200 * block;
+        let mut text =
+            if block % 7 == 3 { format!("    at quokka {block}\n") } else { "    at frame\n".into() };
+        if block % 7 == 3 {
+            rare.push((first - 1, text.clone()));
+        }
+        (first..first + 200)
+            .for_each(|time| writeln!(text, "{time} request {} was served", time % 977).unwrap());
+        let text = if block == 0 { text.split_once('\n').unwrap().1 } else { &text };
+        io::Write::write_all(&mut writer, text.as_bytes())
+            .and_then(|()| io::Write::flush(&mut writer))
+            .unwrap();
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a", writer.finish().unwrap());
+    for (&(time, _), threads) in rare.iter().zip([1, 2].into_iter().cycle()) {
+        for range in [time..=time, time + 1..=time + 3000, time - 3000..=time - 1] {
+            let lines = rare.iter().filter(|(time, _)| range.contains(time));
+            let expected: String = lines.map(|(_, line)| line.as_str()).collect();
+            let options = format!("-j{threads} --since @{} --until @{}", range.start(), range.end());
+            let outcome = sandbox.sh(&format!("huffgrep {options} quokka a"));
+            assert_eq!(outcome.parts(), (expected.is_empty().into(), expected.as_str(), ""), "{options}");
+        }
+    }
 }

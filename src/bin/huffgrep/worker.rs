@@ -7,12 +7,14 @@ use std::sync::Arc;
 
 use huffstream::ReaderOptions;
 use huffstream::unstable::foreign::{Format, MAGIC_LEN};
-use huffstream::unstable::search::{Blocks, Ending, Plain, Run, Scanner, Sink, Skipped, Source};
+use huffstream::unstable::search::{
+    Blocks, Detail, Ending, Plain, Query, Run, Scanner, Sink, Skipped, Source,
+};
 
 use crate::heap;
 use crate::job::{At, Input, Job, Parts, refuse_output};
 use crate::plan::Plan;
-use crate::time::{Style, TimeFilter};
+use crate::time::{Reader, Recall, Style, TimeFilter};
 
 /// Small enough that text is searched while it is in the processor's cache.
 const READ_LEN: usize = 128 << 10;
@@ -23,20 +25,25 @@ const MAGIC_START: u8 = 0x8C;
 pub struct Worker<'a> {
     plan: &'a Plan,
     scanner: Scanner,
+    /// For a range of times in a file that can be read twice, where lines may be skipped after all.
+    skimmer: Option<Scanner>,
     blocks: Blocks<Box<dyn Read>>,
 }
 
 /// A source for our own files, which may be unfinished.
 pub fn blocks<R>(source: R) -> Blocks<R> {
-    heap::prefer_huge_pages();
     Blocks::new(source, ReaderOptions::new().zero_padding(true), true)
 }
 
 impl<'a> Worker<'a> {
     pub fn new(plan: &'a Plan) -> Self {
+        heap::prefer_huge_pages();
         Self {
             plan,
             scanner: Scanner::new(&plan.pattern, plan.query()),
+            skimmer: (plan.times.is_some() && !plan.has_context()).then(|| {
+                Scanner::new(&plan.pattern, Query { detail: Detail::Selected, offsets: true, ..plan.query() })
+            }),
             blocks: blocks(Box::new(io::empty())),
         }
     }
@@ -67,8 +74,18 @@ impl<'a> Worker<'a> {
         }
         self.blocks.restart(Box::new(At::new(file, segments.offset(first))));
         self.blocks.narrow(segments, first, cuts.clone());
-        self.scanner.restart(position);
-        scan(self.plan, &mut self.scanner, &job.input, *style, &mut self.blocks, sink)?;
+        let recall = self.plan.times.as_ref().filter(|_| self.skimmer.is_some()).map(|times| {
+            let mut source = blocks(At::new(file, segments.offset(first)));
+            source.narrow(segments, first, cuts.clone());
+            Recall::new(
+                source,
+                Scanner::new(&self.plan.pattern, self.plan.query()),
+                Reader::new(times, *style),
+            )
+        });
+        let scanner = self.skimmer.as_mut().unwrap_or(&mut self.scanner);
+        scanner.restart(position);
+        scan(self.plan, scanner, &job.input, *style, recall, &mut self.blocks, sink)?;
         Ok(self.blocks.ending())
     }
 
@@ -94,16 +111,17 @@ impl<'a> Worker<'a> {
         } else {
             &mut Plain::new(BufReader::with_capacity(READ_LEN, bytes))
         };
-        scan(self.plan, &mut self.scanner, input, None, source, sink)?;
+        scan(self.plan, &mut self.scanner, input, None, None, source, sink)?;
         Ok(self.blocks.ending())
     }
 }
 
-fn scan(
-    plan: &Plan,
+fn scan<'a>(
+    plan: &'a Plan,
     scanner: &mut Scanner,
     input: &Input,
     style: Option<Style>,
+    recall: Option<Recall<'a>>,
     source: &mut dyn Source,
     sink: &mut impl Sink,
 ) -> io::Result<()> {
@@ -111,7 +129,7 @@ fn scan(
         while !input.is_abandoned() && scanner.step(source, sink)?.is_continue() {}
         return Ok(());
     };
-    let mut filter = TimeFilter::new(times, style, plan.has_context(), sink);
+    let mut filter = TimeFilter::new(times, style, plan.has_context(), recall, sink);
     while !input.is_abandoned() && scanner.step(source, &mut filter)?.is_continue() {}
     filter.finish()
 }

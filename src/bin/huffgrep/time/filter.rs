@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 
 use huffstream::unstable::search::{Run, Sink, Skipped, count_lines};
 
-use super::range::{Reader, TimeRange};
+use super::range::{Instant, Reader, TimeRange};
+use super::recall::{Recall, last_time};
 use super::stamp::Style;
-use crate::context::{lines, split_last};
+use crate::context::lines;
 
 /// Passes on runs as if the lines outside the range had been skipped, so they are not context either.
 pub struct TimeFilter<'a, S> {
@@ -16,19 +17,46 @@ pub struct TimeFilter<'a, S> {
     has_context: bool,
     /// Whether the last time was in the range. Lines before the first are not.
     is_inside: bool,
+    /// How many bytes have gone by, and where the last skip ended if no line since has had a time.
+    position: u64,
+    lost_at: Option<u64>,
+    recall: Option<Recall<'a>>,
+    fault: Option<io::Error>,
     has_lines: bool,
     was_stopped: bool,
     sink: &'a mut S,
 }
 
 impl<'a, S: Sink> TimeFilter<'a, S> {
-    pub fn new(range: &'a TimeRange, style: Option<Style>, has_context: bool, sink: &'a mut S) -> Self {
+    /// Lines may be skipped only if there is a `recall`.
+    pub fn new(
+        range: &'a TimeRange,
+        style: Option<Style>,
+        has_context: bool,
+        recall: Option<Recall<'a>>,
+        sink: &'a mut S,
+    ) -> Self {
         let reader = Reader::new(range, style);
-        Self { range, reader, has_context, is_inside: false, has_lines: false, was_stopped: false, sink }
+        Self {
+            range,
+            reader,
+            has_context,
+            is_inside: false,
+            position: 0,
+            lost_at: None,
+            recall,
+            fault: None,
+            has_lines: false,
+            was_stopped: false,
+            sink,
+        }
     }
 
-    /// Fails if the whole of a file went by without a time.
+    /// Fails if a time could not be recalled, or if the whole of a file went by without a time.
     pub fn finish(self) -> io::Result<()> {
+        if let Some(fault) = self.fault {
+            return Err(fault);
+        }
         if self.has_lines && !self.was_stopped && self.reader.style.is_none() {
             return Err(io::Error::other(
                 "no line has a time in ISO 8601, syslog, access-log, klog or epoch form",
@@ -39,14 +67,34 @@ impl<'a, S: Sink> TimeFilter<'a, S> {
 
     /// Notes the line's time, and tells whether it has one.
     fn see(&mut self, line: &[u8]) -> bool {
-        self.reader.time_of(line).map(|time| self.is_inside = self.range.contains(time)).is_some()
+        self.reader.time_of(line).map(|time| self.note(time)).is_some()
+    }
+
+    fn note(&mut self, time: Instant) {
+        (self.is_inside, self.lost_at) = (self.range.contains(time), None);
+    }
+
+    /// Notes the last time before a skip ended, if no later one is known.
+    fn recall(&mut self) -> ControlFlow<()> {
+        if let (Some(end), Some(recall)) = (self.lost_at.take(), &mut self.recall) {
+            match recall.last_time(end) {
+                Ok(time) => self.is_inside = time.is_some_and(|time| self.range.contains(time)),
+                Err(fault) => {
+                    self.fault = Some(fault);
+                    return ControlFlow::Break(());
+                }
+            }
+        }
+        ControlFlow::Continue(())
     }
 
     fn sort<'t>(&mut self, text: &'t [u8], kind: fn(&'t [u8]) -> Run<'t>) -> ControlFlow<()> {
         let (mut start, mut end) = (0, 0);
         for line in lines(text) {
             let was_inside = self.is_inside;
-            self.see(line);
+            if !self.see(line) {
+                self.recall()?;
+            }
             if self.is_inside != was_inside {
                 self.give(&text[start..end], was_inside, kind)?;
                 start = end;
@@ -71,14 +119,12 @@ impl<'a, S: Sink> TimeFilter<'a, S> {
     }
 
     /// Of lines that will not be printed, only the file's first time and the run's last one matter.
-    fn glance(&mut self, mut text: &[u8]) {
+    fn glance(&mut self, text: &[u8]) {
         if self.reader.style.is_none() && !lines(text).any(|line| self.see(line)) {
             return;
         }
-        while let (earlier, line @ [_, ..]) = split_last(text, 1)
-            && !self.see(line)
-        {
-            text = earlier;
+        if let Some(time) = last_time(&mut self.reader, text) {
+            self.note(time);
         }
     }
 }
@@ -86,6 +132,14 @@ impl<'a, S: Sink> TimeFilter<'a, S> {
 impl<S: Sink> Sink for TimeFilter<'_, S> {
     fn take(&mut self, run: Run) -> ControlFlow<()> {
         self.has_lines = true;
+        match run {
+            Run::Selected(text) | Run::Passed(text) => self.position += text.len() as u64,
+            Run::Skipped(skipped) => {
+                self.position += skipped.len;
+                self.lost_at = Some(self.position);
+            }
+            Run::Binary => {}
+        }
         let flow = match run {
             Run::Selected(text) => self.sort(text, Run::Selected),
             Run::Passed(text) if self.has_context => self.sort(text, Run::Passed),

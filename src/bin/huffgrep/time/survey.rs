@@ -10,6 +10,7 @@ use huffstream::unstable::search::{Blocks, Piece, Segments, Source};
 use super::range::{Instant, Reader, TimeRange};
 use super::stamp::Style;
 use crate::context::lines;
+use crate::heap;
 use crate::job::At;
 use crate::worker::blocks;
 
@@ -32,6 +33,7 @@ impl<'a> Survey<'a> {
     /// `None` if the file does not begin with a time, or is damaged, so that it must be read from its start.
     pub fn new(range: &'a TimeRange, file: &Arc<File>, segments: &Segments, threads: usize) -> Option<Self> {
         let probe = |style, indexes: Range<usize>| {
+            heap::prefer_huge_pages();
             let (mut reader, mut source) = (Reader::new(range, style), blocks(At::new(file, 0)));
             let firsts = indexes.map(|index| {
                 let start = |source: &mut Blocks<At>| {

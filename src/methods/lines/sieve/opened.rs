@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::cpu::tuned;
 use crate::fault::{Decoded, ensure};
 use crate::methods::lines::block::{BlockReader, Bounds, Layout};
-use crate::methods::lines::{FORGET, LineDecoder, Span, max_templates};
+use crate::methods::lines::{FORGET, LineDecoder, PADDING, Span, max_templates, max_text};
 use crate::methods::{Limits, Version};
 use crate::payload::Payload;
 
@@ -71,6 +71,11 @@ impl<'a> Opened<'a> {
             strings: store.strings.len(),
             text_len: store.text_len,
         };
+        if len > limits.block() / 2 {
+            // Room that is never written to costs nothing, and saves moving the text as it grows.
+            let most = max_text(bounds.version, limits.block()) + limits.block() + PADDING;
+            store.bytes.reserve_exact(most.saturating_sub(store.bytes.len()));
+        }
         additions.read(&mut payload, bounds, columns, store)?;
         Ok(Some(Self { reader, begun, newlines, rest: payload.rest() }))
     }
