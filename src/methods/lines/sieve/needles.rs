@@ -10,6 +10,8 @@ use crate::methods::lines::{END, HOLE, Span};
 /// has those in which it has any place.
 pub(crate) type Places = u64;
 
+const STEP: usize = 32;
+
 /// A string to look for. It is not empty, and has no newline.
 #[derive(Clone, Copy)]
 pub(crate) struct Needle<'a> {
@@ -23,6 +25,14 @@ pub(crate) struct Needle<'a> {
 struct Expected {
     byte: u8,
     fold: u8,
+}
+
+impl Expected {
+    #[inline(always)]
+    fn positions(self, cpu: impl Cpu, mut chunk: [u8; STEP]) -> u32 {
+        chunk.iter_mut().for_each(|byte| *byte |= self.fold);
+        cpu.positions_of(chunk, self.byte)
+    }
 }
 
 pub(crate) struct Needles {
@@ -123,31 +133,25 @@ impl Needles {
     }
 }
 
-/// Tries 32 starts at a time by three of the needle's bytes, and compares the rest where those agree.
+/// Tries [`STEP`] starts at a time by three of the needle's bytes, and compares the rest where those agree.
 #[inline(always)]
 fn is_in_any(cpu: impl Cpu, needle: &[Expected], text: &[u8], pieces: impl Iterator<Item = Span>) -> bool {
-    const STEP: usize = 32;
     let last = needle.len() - 1;
-    let probes = [0, last / 2, last].map(|offset| (offset, needle[offset]));
-    for piece in pieces {
-        let (mut at, end) = (piece.start(), piece.end().saturating_sub(last));
-        while at < end {
-            let mut starts = u32::MAX;
-            for (offset, Expected { byte, fold }) in probes {
-                let mut chunk: [u8; STEP] = cpu.load(text, at + offset);
-                chunk.iter_mut().for_each(|it| *it |= fold);
-                starts &= cpu.positions_of(chunk, byte);
-            }
+    let (head, middle, tail) = (needle[0], needle[last / 2], needle[last]);
+    for piece in pieces.filter(|piece| piece.len() > last) {
+        let count = piece.len() - last;
+        let chunks =
+            |offset: usize| text[piece.start() + offset..][..count.next_multiple_of(STEP)].as_chunks().0;
+        for (index, ((&a, &b), &c)) in chunks(0).iter().zip(chunks(last / 2)).zip(chunks(last)).enumerate() {
+            let mut starts = head.positions(cpu, a) & middle.positions(cpu, b) & tail.positions(cpu, c);
             while starts != 0 {
-                let start = at + starts.trailing_zeros() as usize;
-                if start < end
-                    && needle.iter().zip(&text[start..]).all(|(it, byte)| byte | it.fold == it.byte)
-                {
+                let start = index * STEP + starts.trailing_zeros() as usize;
+                let rest = &text[piece.start() + start..];
+                if start < count && needle.iter().zip(rest).all(|(it, byte)| byte | it.fold == it.byte) {
                     return true;
                 }
                 starts &= starts - 1;
             }
-            at += STEP;
         }
     }
     false
