@@ -7,6 +7,14 @@ use crate::cpu::tuned;
 /// The model takes memory and time to set up, which a stream that ends within so many bytes is spared.
 const WARM_UP_LEN: usize = 2 << 10;
 
+/// A line that a flush has cut is coded twice and takes a block more. It takes about so many bytes of whole
+/// lines to make up for each of its bytes, and for the block.
+const COST_OF_CUT_BYTE: usize = 2;
+const COST_OF_CUT: usize = 200;
+/// The balance is over about so many flushes, each of which moves it by at most so much.
+const BALANCE_MEMORY: isize = 32;
+const MAX_STEP: isize = 2 << 10;
+
 #[derive(Default)]
 pub(super) struct Flushes {
     /// The bytes of the segment that came before its last flush.
@@ -14,6 +22,10 @@ pub(super) struct Flushes {
     coded_len: usize,
     /// The length of the unfinished line that followed a short block, while nothing else has.
     unfinished: Option<usize>,
+    /// How many bytes flushes have sent since the last newline.
+    cut_len: usize,
+    /// What short blocks would have gained lately, in bytes of whole lines. Below 0, LZ77 does better alone.
+    balance: isize,
 }
 
 /// A short block: so many of the pending bytes, which complete a line of which `resumed` bytes have been sent.
@@ -48,18 +60,42 @@ impl Flushes {
     /// The end of a line that a flush has cut would be a template of its own, and so would its start.
     /// So its start is left to LZ77, and the next short block has all of it and drops what was sent.
     #[inline]
-    pub fn short_block(&self, pending: &[u8], max_len: usize) -> Option<ShortBlock> {
-        if self.flushed_len < WARM_UP_LEN || pending.len() > max_len || !is_text(pending) {
+    pub fn short_block(&mut self, pending: &[u8], max_len: usize) -> Option<ShortBlock> {
+        if pending.len() > max_len || !is_text(pending) {
             return None;
         }
         let (resumed, is_same_flush) = (self.unfinished.unwrap_or(0), self.coded_len > self.flushed_len);
-        match memchr::memrchr(b'\n', pending) {
+        let last_newline = memchr::memrchr(b'\n', pending);
+        if !is_same_flush {
+            self.weigh(pending.len(), last_newline);
+        }
+        if self.flushed_len < WARM_UP_LEN || self.balance < 0 {
+            return None;
+        }
+        match last_newline {
             Some(last) if pending.len() - last <= MAX_RESUMED_LEN => {
                 Some(ShortBlock { len: last + 1, resumed })
             }
             None if self.unfinished.is_some() && (is_same_flush || resumed > 0) => None,
             _ => Some(ShortBlock { len: pending.len(), resumed }),
         }
+    }
+
+    /// Adds a flush of `len` bytes to the balance.
+    #[inline]
+    fn weigh(&mut self, len: usize, last_newline: Option<usize>) {
+        let Some(last) = last_newline else {
+            self.cut_len += len;
+            if self.cut_len > MAX_RESUMED_LEN {
+                // These are messages that have no newlines, and not the pieces of a line.
+                (self.cut_len, self.balance) = (0, self.balance.max(0));
+            }
+            return;
+        };
+        let cost = if self.cut_len == 0 { 0 } else { COST_OF_CUT + COST_OF_CUT_BYTE * self.cut_len };
+        let gain = (last + 1) as isize - cost as isize;
+        self.balance += gain.clamp(-MAX_STEP, MAX_STEP) - self.balance / BALANCE_MEMORY;
+        self.cut_len = len - (last + 1);
     }
 }
 

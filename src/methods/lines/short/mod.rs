@@ -14,6 +14,7 @@ mod model;
 mod parser;
 mod reader;
 mod recent;
+mod recognizer;
 mod sequence;
 mod study;
 mod text;

@@ -44,7 +44,7 @@ impl Model {
             Some(old) => {
                 *old = shape;
                 // What the slots hold in the old shape now reads differently.
-                self.sequence.slots.iter_mut().for_each(|slot| slot.kept_len = 0);
+                self.sequence.drop_kept();
             }
         }
     }

@@ -43,6 +43,8 @@ struct State {
     /// The last two templates that came after it, the latest first, and whether each comes again.
     followers: [u32; 2],
     follows: [Bit; 2],
+    /// The [`Sequence::era`] that its slots' kept texts are from.
+    era: u32,
 }
 
 /// The template that last followed some lines, and a bit for each of the last times: whether it came again.
@@ -55,6 +57,8 @@ struct Guess {
 pub(super) struct Sequence {
     states: Vec<State>,
     pub slots: Vec<Slot>,
+    /// How often the kept texts have been dropped. Each time adds to the dictionary's text, so it cannot wrap.
+    era: u32,
     /// The last lines' templates, the latest first.
     last: [u32; 4],
     guesses: [Vec<Guess>; 2],
@@ -72,6 +76,7 @@ impl Default for Sequence {
         Self {
             states: vec![State::default(); STATES],
             slots: Vec::new(),
+            era: 0,
             last: [0; _],
             guesses: std::array::from_fn(|_| vec![Guess::default(); 1 << HISTORY_BITS]),
             is_guessed: Default::default(),
@@ -163,8 +168,24 @@ impl Sequence {
         let (template, place) = (number as u32 + 1, (number + 1) % STATES);
         if self.states[place].template != template {
             self.admit(template, text, start)?;
+        } else if self.states[place].era != self.era {
+            self.enter_era(place);
         }
         Ok((self.states[place].text, self.states[place].slots))
+    }
+
+    /// Drops the text that every slot has kept. Those of other templates than this line's lose it when
+    /// they are next opened, so that the work is in proportion to the cells.
+    pub fn drop_kept(&mut self) {
+        self.era += 1;
+        self.enter_era(self.last[0] as usize % STATES);
+    }
+
+    #[cold]
+    fn enter_era(&mut self, place: usize) {
+        let State { slots, era, .. } = &mut self.states[place];
+        self.slots[slots.start()..slots.end()].iter_mut().for_each(|slot| slot.kept_len = 0);
+        *era = self.era;
     }
 
     #[inline(never)]
@@ -174,14 +195,18 @@ impl Sequence {
             self.states.iter_mut().for_each(|state| state.template = 0);
         }
         let (first, mut first_text) = (self.slots.len(), Span::default());
-        crate::buffer::reserve(&mut self.slots, first + MAX_HOLES);
+        if first + MAX_HOLES > self.slots.capacity() {
+            // The last step is to the most that there can be, and is taken while there is little to copy.
+            self.slots
+                .reserve_exact(if first < MAX_SLOTS / 8 { 2 * first } else { MAX_SLOTS } + MAX_HOLES - first);
+        }
         walk(text, start, |tag, part| match tag {
             None => first_text = part,
             Some(tag) => self.slots.push(Slot { tag, text: part, ..Slot::default() }),
         })?;
         let slots = Span::new(first, self.slots.len() - first);
         self.states[template as usize % STATES] =
-            State { template, text: first_text, slots, ..State::default() };
+            State { template, text: first_text, slots, era: self.era, ..State::default() };
         Ok(())
     }
 }

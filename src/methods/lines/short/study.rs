@@ -82,14 +82,7 @@ impl Studies {
         );
         if study.samples.is_empty() {
             // Those in use, the nearest before it, the first of its line, and then any.
-            let in_use = [
-                coding.key,
-                if let Base::Other(other) | Base::Follows(other, _) = coding.base {
-                    Some(other)
-                } else {
-                    None
-                },
-            ];
+            let in_use = [coding.key, coding.base.other()];
             let (backwards, line) = (self.changing.iter().rev(), self.changing[self.line_start..].iter());
             let mut count = 1;
             study.others = [tag; OTHERS];
@@ -113,6 +106,12 @@ impl Studies {
         if study.samples.len() < len && self.held < MAX_HELD {
             return;
         }
+        if study.samples.len() < FIRST_LEN {
+            // Columns that have fallen silent hold all the room, and would keep every other from a study.
+            self.studies.iter_mut().for_each(|study| study.samples = Vec::new());
+            self.held = 0;
+            return;
+        }
         let samples = std::mem::take(&mut study.samples);
         self.held -= samples.len();
         (study.last_len, study.pause) = (len, if study.last_len == MAX_LEN { PAUSE } else { len as u32 });
@@ -131,9 +130,7 @@ fn better_coding(samples: &[Sample], others: &[Tag; OTHERS], current: Coding) ->
     let mut keyed = Vec::new();
     let mut bits = |coding: Coding| {
         look_up(samples, coding.key.map(index_of), &mut keyed);
-        let other =
-            if let Base::Other(other) | Base::Follows(other, _) = coding.base { index_of(other) } else { 0 };
-        estimate(samples, &keyed, coding, other)
+        estimate(samples, &keyed, coding, coding.base.other().map_or(0, index_of))
     };
     let to_beat = bits(current);
     let mut best = (to_beat, current);
@@ -238,4 +235,25 @@ fn estimate(samples: &[Sample], keyed: &[Value], coding: Coding, other: usize) -
         };
     }
     bits
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_that_have_fallen_silent_keep_no_other_from_a_study() {
+        let (mut studies, cells) = (Studies::default(), Cells::default());
+        let mut observe = |tag: usize, number: u64| {
+            let slot = Slot { tag: Tag::new(tag), last: Value::of_number(1, number - 1), ..Slot::default() };
+            studies.start_line();
+            studies.observe(&cells, &slot, Value::of_number(1, number));
+        };
+        (1..=MAX_HELD / 8).for_each(|tag| (0..8).for_each(|_| observe(tag, 1)));
+        (0..1000).for_each(|step| observe(0, 1_000_000 + step));
+        assert_eq!(
+            studies.changes.first().map(|(tag, coding)| (tag.index(), coding.base)),
+            Some((0, Base::Slot))
+        );
+    }
 }

@@ -57,6 +57,7 @@ pub(super) struct Shape {
     places: [u8; TAIL],
     len: u8,
     head_len: u8,
+    hidden: u8,
 }
 
 impl Shape {
@@ -70,6 +71,7 @@ impl Shape {
             places: [NO_DIGIT; _],
             len: text.len() as u8,
             head_len: head_len as u8,
+            hidden: hidden as u8,
         };
         shape.text[..text.len()].copy_from_slice(text);
         for (place, digit) in digit_places(&text[head_len..], hidden) {
@@ -81,8 +83,9 @@ impl Shape {
         shape
     }
 
-    pub fn text(&self) -> &[u8] {
-        &self.text[..self.len.into()]
+    /// Two shapes with one text differ if they hide more or fewer digits: a `0` may be a digit in only one.
+    pub fn is(&self, text: &[u8], hidden: usize) -> bool {
+        &self.text[..self.len.into()] == text && usize::from(self.hidden) == hidden
     }
 
     /// Whether `span` of `block`, which is padded, is seen at a glance to have this shape.

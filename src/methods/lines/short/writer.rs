@@ -4,23 +4,25 @@ use super::cells::Cell;
 use super::ids::{self, Form};
 use super::model::{Model, code_forget};
 use super::parser::TextParser;
-use super::sequence::{KEPT_LEN, Slot};
+use super::recognizer::{Recognizer, shape_text};
+use super::sequence::KEPT_LEN;
 use super::study::Studies;
 use super::text::Cursor;
-use super::value::{MAX_SHAPE_LEN, Value};
+use super::value::Value;
 use crate::arithmetic::BitEncoder;
-use crate::buffer::{filled, sized};
+use crate::buffer::filled;
 use crate::cpu::{Cpu, Portable, tuned};
 use crate::fault::Decoded;
 use crate::methods::lines::catalog::{Catalog, Sources};
-use crate::methods::lines::columns::{TAIL, fraction_len};
 use crate::methods::lines::dictionary::{Amounts, Dictionary};
-use crate::methods::lines::interner::{Interner, Text, hash_text, same_text};
+use crate::methods::lines::interner::{Interner, Text};
 use crate::methods::lines::split::{Planner, Split};
 use crate::methods::lines::{Span, Tag};
 
 const UNKNOWN: u32 = u32::MAX;
-const SHAPE_CACHE_LEN: usize = 4096;
+/// Many skeletons can have one template, so the dictionary's limits do not bound them. At this many bytes
+/// of them they are dropped, and their templates are found again in the dictionary.
+const MAX_SKELETON_TEXT: usize = 8 << 20;
 
 /// All that is dropped when the dictionary is emptied.
 #[derive(Default)]
@@ -32,11 +34,7 @@ struct Memory {
     skeletons: Interner,
     skeleton_text: Text,
     templates: Vec<u32>,
-    /// By a hash of a shape's text; and by a hash of a column and a length.
-    shapes_by_text: Vec<u16>,
-    shapes_by_len: Vec<u16>,
-    /// By tag: the longest fraction of a second that it has held.
-    fraction_lens: Vec<u8>,
+    recognizer: Recognizer,
 }
 
 #[derive(Default)]
@@ -75,15 +73,18 @@ impl ShortWriter {
         let memory = self.memory.get_or_insert_with(|| {
             let mut memory = Box::<Memory>::default();
             memory.skeletons.clear(0);
-            memory.shapes_by_text = vec![0; SHAPE_CACHE_LEN];
-            memory.shapes_by_len = vec![0; SHAPE_CACHE_LEN];
             memory
         });
+        if memory.skeleton_text.len() > MAX_SKELETON_TEXT {
+            memory.skeletons.clear(0);
+            memory.skeleton_text.truncate(0);
+            memory.templates.clear();
+        }
         let mut coder = BitEncoder::new(out);
         code_forget(&mut coder, forgets);
         memory.model.resumes.code(&mut coder, resumes);
         let templates = filled(&mut self.templates, split.skeletons.len(), UNKNOWN);
-        let mut writing = Writing { memory, dictionary, block, hidden: 0 };
+        let mut writing = Writing { memory, dictionary, block };
         tuned!(|cpu| writing.lines(cpu, &mut coder, planner, templates))?;
         coder.finish();
         Ok(forgets)
@@ -94,29 +95,6 @@ struct Writing<'a> {
     memory: &'a mut Memory,
     dictionary: &'a mut Dictionary,
     block: &'a [u8],
-    /// How many digits the shape hides that was last found to be new.
-    hidden: usize,
-}
-
-/// Whether a field is better taken as a shape and digits than as a string. Random ids are not.
-#[inline(always)]
-fn is_number(field: &[u8]) -> bool {
-    let tail = &field[field.len().saturating_sub(TAIL)..];
-    let (mut words, mut digits, mut in_word) = (0, 0, false);
-    for byte in tail {
-        words += usize::from(byte.is_ascii_alphabetic() & !in_word);
-        (digits, in_word) = (digits + usize::from(byte.is_ascii_digit()), byte.is_ascii_alphabetic());
-    }
-    let is_plain = || {
-        field.len() <= TAIL
-            || !field.iter().all(u8::is_ascii_hexdigit)
-            || field.iter().all(u8::is_ascii_digit)
-    };
-    field.len() <= MAX_SHAPE_LEN
-        && digits > 0
-        && words <= 1
-        && (field.len() <= TAIL || digits >= 6)
-        && is_plain()
 }
 
 impl Writing<'_> {
@@ -201,8 +179,12 @@ impl Writing<'_> {
         let is_kept = field.len == slot.kept_len.into()
             && field.len > 0
             && differences.trailing_zeros() >= 8 * field.len;
-        let cell =
-            if is_kept { Cell { value: slot.last, is_new: false } } else { self.cell_of(cpu, *slot, field) };
+        let cell = if is_kept {
+            Cell { value: slot.last, is_new: false }
+        } else {
+            let Memory { model, recognizer, .. } = &mut *self.memory;
+            recognizer.cell_of(cpu, model, self.dictionary, &model.sequence.slots[index], self.block, field)
+        };
 
         let Memory { model: Model { sequence, cells, .. }, studies, .. } = &mut *self.memory;
         let slot = &mut sequence.slots[index];
@@ -226,70 +208,13 @@ impl Writing<'_> {
         }
     }
 
-    /// What `field` is, as a value.
-    #[inline(always)]
-    fn cell_of(&mut self, cpu: impl Cpu, slot: Slot, field: Span) -> Cell {
-        let (block, model, text) = (self.block, &self.memory.model, self.dictionary.text.padded());
-        let known = |value| Cell { value, is_new: false };
-        let place = (slot.tag.index() * 37 + field.len()) % SHAPE_CACHE_LEN;
-        let number = self.memory.shapes_by_len[place];
-        if let Some(shape) = model.shape(number).filter(|shape| shape.fits(cpu, block, field)) {
-            return known(Value::of_number(number, shape.parse(cpu, block, field)));
-        }
-        let strings = &self.dictionary.strings;
-        if slot
-            .last
-            .string()
-            .is_some_and(|number| same_text(cpu, text, strings.span(number as u32), block, field))
-        {
-            return known(slot.last);
-        }
-        if is_number(field.of(block)) {
-            let cell = self.number_of(slot.tag, field);
-            self.memory.shapes_by_len[place] = cell.value.shape();
-            return cell;
-        }
-        let found = strings.find(
-            cpu,
-            Sources { settled: text, recent: block },
-            Catalog::hash(cpu, block, field),
-            field,
-        );
-        Cell {
-            value: Value::of_string(found.map_or(strings.len(), |number| number as usize)),
-            is_new: found.is_none(),
-        }
-    }
-
-    #[inline(never)]
-    fn number_of(&mut self, tag: Tag, field: Span) -> Cell {
-        let Memory { model, shapes_by_text, fraction_lens, .. } = &mut *self.memory;
-        let longest = &mut sized(fraction_lens, tag.index() + 1)[tag.index()];
-        self.hidden = fraction_len(field.of(self.block)).map_or(0, |len| {
-            *longest = (*longest).max(len as u8);
-            usize::from(*longest) - len
-        });
-        let text = shape_text(field.of(self.block), self.hidden);
-        let hash = hash_text(Portable, &text, Span::new(0, field.len())) as usize ^ self.hidden;
-        let number = &mut shapes_by_text[hash % SHAPE_CACHE_LEN];
-        let (text, block) = (&text[..field.len()], self.block);
-        if let Some(shape) = model.shape(*number).filter(|shape| shape.text() == text) {
-            return Cell {
-                value: Value::of_number(*number, tuned!(|cpu| shape.parse(cpu, block, field))),
-                is_new: false,
-            };
-        }
-        *number = model.cells.next_shape();
-        let parsed = super::value::Shape::new(text, self.hidden).parse(Portable, block, field);
-        Cell { value: Value::of_number(*number, parsed), is_new: true }
-    }
-
     #[inline(never)]
     fn write_shape(&mut self, coder: &mut BitEncoder<'_>, field: Span) -> Decoded<()> {
-        let (shape, start) = (shape_text(field.of(self.block), self.hidden), self.dictionary.text.len());
+        let hidden = self.memory.recognizer.hidden;
+        let (shape, start) = (shape_text(field.of(self.block), hidden), self.dictionary.text.len());
         self.dictionary.text.push_ended(Portable, &shape, Span::new(0, field.len()), b'\n');
         self.write_text(coder, start, [None; _], false)?;
-        self.memory.model.code_shape(coder, &shape[..field.len()], self.hidden);
+        self.memory.model.code_shape(coder, &shape[..field.len()], hidden);
         Ok(())
     }
 
@@ -351,13 +276,4 @@ impl Writing<'_> {
             Ok(())
         })
     }
-}
-
-/// The shape of `number`, and then zeros.
-fn shape_text(number: &[u8], hidden: usize) -> [u8; MAX_SHAPE_LEN + 32] {
-    let mut text = [0; _];
-    text[..number.len()].copy_from_slice(number);
-    let tail = &mut text[number.len().saturating_sub(TAIL - hidden)..number.len()];
-    tail.iter_mut().filter(|byte| byte.is_ascii_digit()).for_each(|byte| *byte = b'0');
-    text
 }
