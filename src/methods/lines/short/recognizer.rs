@@ -127,3 +127,24 @@ pub(super) fn shape_text(number: &[u8], hidden: usize) -> [u8; MAX_SHAPE_LEN + 3
     tail.iter_mut().filter(|byte| byte.is_ascii_digit()).for_each(|byte| *byte = b'0');
     text
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arithmetic::BitEncoder;
+    use crate::methods::lines::PADDING;
+
+    #[test]
+    fn a_cached_number_that_now_has_a_shape_with_other_hidden_digits_is_not_taken() {
+        const TIME: &[u8] = b"2001-02-03T04:05:06.7";
+        let block = [TIME, &[0; PADDING]].concat();
+        for hidden in [0, 4] {
+            let (mut model, mut payload) = (Model::default(), Vec::new());
+            model.cells.newest_shape = 1;
+            model.code_shape(&mut BitEncoder::new(&mut payload), b"2001-00-00T00:00:00.0", hidden);
+            let mut recognizer = Recognizer { shapes_by_text: [1; _], ..Recognizer::default() };
+            let cell = recognizer.number_of(&model, Tag::default(), &block, Span::new(0, TIME.len()));
+            assert_eq!((cell.value.number(), cell.is_new), (Some(2_030_405_067), hidden > 0));
+        }
+    }
+}
