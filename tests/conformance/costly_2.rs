@@ -3,8 +3,9 @@
 use crate::costly::{Load, add, costly_sequences, runs, zeros};
 use crate::craft::*;
 use crate::craft_lines::*;
+use crate::craft_short::{Author, ROOMY, Script};
 
-pub const SOUND: [(&str, Load); 8] = [
+pub const SOUND: [(&str, Load); 9] = [
     ("templates", templates),
     ("columns", columns),
     ("strings", strings),
@@ -12,6 +13,7 @@ pub const SOUND: [(&str, Load); 8] = [
     ("utf-16", utf16),
     ("islands", islands),
     ("numbers after a full dictionary", numbers),
+    ("numbers after a full model of short blocks", short_model),
     ("bwt", bwt),
 ];
 
@@ -85,7 +87,7 @@ impl Row {
     }
 }
 
-fn strings(stream: &mut Stream, n: usize) {
+pub fn strings(stream: &mut Stream, n: usize) {
     let row = Row::define(stream, n);
     row.add_planes(stream, 8);
     row.add_planes(stream, 8);
@@ -96,11 +98,47 @@ fn recalls(stream: &mut Stream, n: usize) {
     row.add(stream, new().bytes(&[TEXT, 0]), b"", new().count(row.holes).list(&vec![2; row.holes]));
 }
 
-/// Fills the text but for the shapes of a last block, whose numbers then take room beside it.
 fn numbers(stream: &mut Stream, n: usize) {
     let row = Row::define(stream, n);
+    fill_with_numbers(stream, n, &row, 2 * row.holes / row.lines + 10);
+}
+
+/// Takes the model of short blocks to each of its limits, and keeps it while the costliest long block is read.
+pub fn short_model(stream: &mut Stream, n: usize) {
+    if stream.limits.block < ROOMY.block {
+        return;
+    }
+    let mut start = Stream::of_version(2, stream.limits);
+    Row::define(&mut start, n);
+    let (row, mut author) = (Row::define(stream, n), Author::after(start));
+    author.stream = stream.clone();
+
+    // Every line has a new template, every cell goes on a list, and the first cells have new shapes.
+    const LINE_COUNT: usize = 400;
+    const SHAPES: usize = 1100;
+    let template: Vec<u8> = (0..255).flat_map(|at| hole(TAGS - 1 - at % 200)).chain(*b"\n").collect();
+    let script = (0..SHAPES).fold(Script::template(&template), |script, at| {
+        let script =
+            if at > 0 && at % 255 == 0 { script.with("copy", [1]).with("ends", [1]) } else { script };
+        script.literals(b"0\n").with("new shape", [1])
+    });
+    let script =
+        script.with("new shape", [0]).with("recent shape", [1]).with("number", [1]).with("copy", [1]);
+    let copies =
+        ["recent offset", "exact", "to end"].into_iter().fold(script, |script, name| script.with(name, [1]));
+    author.play(256 * LINE_COUNT, copies);
+    for len in [250_000, 1 << 18] {
+        author.add(STORED, &[b'x'; 8192], &[b'x'; 8192]);
+        author.play(len, Script::long_line(8192 + len).with("resumes", [1]));
+    }
+    *stream = author.stream;
+    fill_with_numbers(stream, n, &row, author.segment.lines.text.len());
+}
+
+/// Fills the text, of which some is `used`, but for the shapes of a last block, whose numbers then take room beside it.
+fn fill_with_numbers(stream: &mut Stream, n: usize, row: &Row, used: usize) {
     let e = row.holes;
-    let mut left = most_text(stream) - (2 * e / row.lines + 10) - 9 * e;
+    let mut left = most_text(stream) - used - 9 * e;
     while left >= 128 {
         let l = left.min(n) / 64;
         add(stream, LINES, &Lines::plain(0, &[b'x'; 63], l).payload(), 63 * l);

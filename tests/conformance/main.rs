@@ -6,6 +6,7 @@ mod costly;
 mod costly_2;
 mod craft;
 mod craft_lines;
+mod craft_short;
 #[path = "../common/flushed.rs"]
 mod flushed;
 mod generator;
@@ -23,5 +24,6 @@ mod mixing;
 mod reuse;
 #[cfg(feature = "search")]
 mod search;
+mod short_lines;
 mod sizes;
 mod versions;

@@ -7,6 +7,7 @@ use huffstream::{Error, ErrorKind, HuffmanReader, Method, ReaderOptions, WriterO
 use crate::costly::{self, Load};
 use crate::costly_2;
 use crate::craft::{Limits, Stream};
+use crate::craft_short::ROOMY;
 use crate::reference::Fault;
 use crate::support::{agreed, pack};
 
@@ -107,7 +108,16 @@ fn a_stream_that_a_cap_admits_stays_within_it() {
 #[ignore = "slow"]
 fn so_does_one_with_large_limits() {
     assert_within_cap(&[15, 16, 17, 18, 20].map(|log| (1 << 10, 1 << log)));
-    assert_within_cap(&[(1 << 23, 1 << 10), (1 << 21, 1 << 21), (1 << 23, 1 << 23)]);
+    assert_within_cap(&[(1 << 23, 1 << 10), (1 << 10, 1 << 21), (1 << 21, 1 << 21), (1 << 23, 1 << 23)]);
+}
+
+#[test]
+fn so_does_one_with_a_full_model_of_short_blocks() {
+    let mut stream = Stream::of_version(2, ROOMY);
+    costly_2::short_model(&mut stream, ROOMY.block);
+    let cap = least_cap(ROOMY);
+    let (ending, peak) = read(&stream.end(), capped(cap));
+    assert!(ending.is_none() && peak <= cap, "{ending:?} after {peak} bytes, with a cap of {cap}");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod boundaries;
 mod classic;
 mod history;
 mod lines;
+mod live;
 mod odd_bytes;
 mod properties;
 mod shapes;

@@ -7,6 +7,7 @@ mod entries;
 mod lines;
 mod lzw;
 mod sequences;
+pub mod short;
 mod wrappings;
 
 use fastrand::Rng;

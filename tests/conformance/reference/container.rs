@@ -29,12 +29,13 @@ struct File<'a> {
     at: usize,
     block_crcs: BlockCrcs,
     out: Decoded,
+    last_segment: Option<Segment>,
 }
 
-pub fn decode(bytes: &[u8], block_crcs: BlockCrcs) -> Decoded {
-    let mut file = File { bytes, at: 0, block_crcs, out: Decoded::default() };
+pub fn decode(bytes: &[u8], block_crcs: BlockCrcs) -> (Decoded, Option<Segment>) {
+    let mut file = File { bytes, at: 0, block_crcs, out: Decoded::default(), last_segment: None };
     file.out.fault = file.streams().err();
-    file.out
+    (file.out, file.last_segment)
 }
 
 fn check_byte(bytes: &[u8]) -> u8 {
@@ -73,7 +74,10 @@ impl<'a> File<'a> {
             let here = [self.out.bytes.len() - decoded_start, self.at - start].map(|offset| offset as u64);
             match *self.bytes.get(self.at).ok_or(Fault::Truncated)? {
                 first if first & 3 != 0 => self.block(first & 3, &mut segment, here[0])?,
-                0x04 => return self.end_marker(here, &markers),
+                0x04 => {
+                    self.last_segment = Some(segment);
+                    return self.end_marker(here, &markers);
+                }
                 0x08 => {
                     self.frame()?;
                     self.out.features.insert(Feature::Skippable);

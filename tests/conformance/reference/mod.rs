@@ -60,12 +60,17 @@ pub struct Block {
 }
 
 pub fn decode(file: &[u8]) -> Decoded {
-    container::decode(file, container::BlockCrcs::Checked)
+    container::decode(file, container::BlockCrcs::Checked).0
+}
+
+/// What a decoder knows at the end of a sound file.
+pub fn last_segment(file: &[u8]) -> segment::Segment {
+    container::decode(file, container::BlockCrcs::Checked).1.expect("the file is sound")
 }
 
 /// Gives each block the CRC of what it decodes to, and its seal, up to the first fault of any other kind.
 pub fn reseal(file: &mut [u8]) {
-    for (at, checksum) in container::decode(file, container::BlockCrcs::Ignored).checksums {
+    for (at, checksum) in container::decode(file, container::BlockCrcs::Ignored).0.checksums {
         file[at..][..4].copy_from_slice(&checksum);
     }
 }

@@ -13,8 +13,8 @@ use super::entries::{Entry, Shape};
 use super::input::Input;
 use super::{Fault, Feature, Result, require};
 use cells::{Cells, Slot, Value};
-use symbols::Source;
 use symbols::{Estimates, Symbols};
+pub use symbols::{Name, Source};
 use templates::Templates;
 
 pub const MOST_BYTES: usize = 262_144;
