@@ -193,10 +193,11 @@ impl Limits {
     /// An upper bound on the heap that any stream with these limits makes a decoder use,
     /// the buffer for one payload included. Most of it is for a block of lines in which every cell
     /// is a number with a shape of its own. The sequences of its text and of its islands come in pieces,
-    /// so their buffers stop growing with the block.
+    /// so their buffers stop growing with the block. The model of short blocks may be full all the while.
     pub const fn decoder_memory(self) -> u64 {
         let block = self.block() as u64;
         let pieces = if block < 1 << 17 { 32 * block } else { 4 << 20 };
-        2 * self.window() as u64 + 54 * block + pieces + (1 << 20)
+        let short_model = if self.block() < super::lines::short::MIN_BLOCK_LIMIT { 0 } else { 3 << 20 };
+        2 * self.window() as u64 + 54 * block + pieces + short_model + (1 << 20)
     }
 }
