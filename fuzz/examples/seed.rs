@@ -1,10 +1,11 @@
 //! Writes a first corpus for each target under the directory that it is given.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use fastrand::Rng;
-use huffstream::Method;
+use huffstream::{HuffmanWriter, Method};
 use huffstream_fuzz::records::{CRC_LEN, MAGIC, Role, VERSION_AT, is_sealed, records};
 use huffstream_fuzz::{Dice, KIB, Plan, inputs};
 
@@ -27,6 +28,11 @@ fn main() -> io::Result<()> {
         let file = stream.repeat(if seed % 8 == 0 { 2 } else { 1 });
         save(&corpus, "decode", seed, &[&choices[..3], &file].concat())?;
         save(&corpus, "payloads", seed, &payloads(&stream, rng.bool()))?;
+        if seed < SEEDS / 4 {
+            let (stream, seed) = (flushed_log(&mut rng), 2 * SEEDS + seed);
+            save(&corpus, "decode", seed, &[&choices[..3], &stream].concat())?;
+            save(&corpus, "payloads", seed, &payloads(&stream, false))?;
+        }
     }
     // Only the fixtures have blocks of lines in version 1.
     let fixtures = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures"))?;
@@ -54,6 +60,21 @@ fn any_stream(rng: &mut Rng) -> Vec<u8> {
     } else {
         Plan::new(dice, Method::ALL).compress(&inputs::mixed(dice, most))
     }
+}
+
+/// A stream of short blocks of lines, some of which resume a line. They need the default limits.
+fn flushed_log(rng: &mut Rng) -> Vec<u8> {
+    let choices: Vec<u8> = (0..256).map(|_| rng.u8(..)).collect();
+    let (log, mut writer) = (inputs::log(&mut Dice(&choices), 6 * KIB), HuffmanWriter::new(Vec::new()));
+    let pieces: Vec<_> = if rng.bool() {
+        log.chunks(700).collect()
+    } else {
+        log.split_inclusive(|&byte| byte == b'\n').collect()
+    };
+    for piece in pieces {
+        writer.write_all(piece).and_then(|()| writer.flush()).unwrap();
+    }
+    writer.finish().unwrap()
 }
 
 /// `stream` as the `payloads` target takes it. With `tight`, the limits are only just enough for its

@@ -8,7 +8,7 @@ use crate::{Dice, KIB};
 
 /// These keep a run short. There can still be more segments than an index holds.
 const MOST_SEGMENTS: usize = 5000;
-const MOST_FLUSHES: usize = 100;
+const MOST_FLUSHES: usize = 400;
 
 #[derive(Debug)]
 pub struct Plan {
@@ -16,16 +16,21 @@ pub struct Plan {
     segment_size: usize,
     /// The distances between flushes, over and over.
     flushes: Vec<usize>,
+    /// Whether each flush waits for the end of its line, as those of a logger do.
+    ends_lines: bool,
 }
 
 impl Plan {
     pub fn new(dice: &mut Dice, methods: &[Method]) -> Self {
         let preset = if dice.one_in(2) { WriterOptions::low_memory() } else { WriterOptions::new() };
         let level = Level::new(1 + dice.below(9) as u32).expect("levels are from 1 to 9");
+        // Only near flushes make short blocks of lines.
+        let farthest = dice.pick(&[128 * KIB, 2 * KIB, 200]);
         Self {
             options: preset.level(level).method(dice.pick(methods)),
             segment_size: if dice.one_in(4) { dice.size(256 * KIB) } else { 0 },
-            flushes: (0..dice.below(4)).map(|_| 1 + dice.size(128 * KIB)).collect(),
+            flushes: (0..dice.below(4)).map(|_| 1 + dice.size(farthest)).collect(),
+            ends_lines: dice.one_in(2),
         }
     }
 
@@ -41,7 +46,11 @@ impl Plan {
     /// `data` in pieces, each of which is to be followed by a flush.
     pub fn pieces<'a>(&self, mut data: &'a [u8]) -> Vec<&'a [u8]> {
         let lens = self.flushes.iter().cycle().take(MOST_FLUSHES);
-        let mut pieces: Vec<_> = lens.map_while(|&len| data.split_off(..len)).collect();
+        let piece = |&len: &usize| {
+            let rest_of_line = data.get(len - 1..)?.iter().position(|&byte| byte == b'\n');
+            data.split_off(..len + rest_of_line.filter(|_| self.ends_lines).unwrap_or(0))
+        };
+        let mut pieces: Vec<_> = lens.map_while(piece).collect();
         pieces.push(data);
         pieces
     }
