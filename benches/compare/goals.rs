@@ -1,50 +1,126 @@
 //! Holds our figures against the peers that each setting is meant to match.
 
+use Figure::*;
+
 use crate::measure::Score;
 use crate::table::{self, Results};
 
-/// One of our codecs, then for its ratio and each of its speeds a multiple of a peer's.
-pub type Goal = (&'static str, [(f64, &'static str); 3]);
+/// In the order of [`Score::figures`].
+#[derive(Clone, Copy, Debug)]
+enum Figure {
+    Ratio,
+    Compression,
+    Decompression,
+}
 
-const LZ: Goal = ("lz-3", [(0.98, "zstd-3"), (0.7, "zstd-3"), (1.0, "zstd-3")]);
+/// The least multiple of a peer's figure that one of our codecs is to reach.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    ours: &'static str,
+    figure: Figure,
+    peer: &'static str,
+    mean: f64,
+    /// On each single file.
+    worst: Option<f64>,
+}
 
-pub const LOGS: &[Goal] = &[
-    ("huff-3", [(1.5, "zstd-19"), (1.0, "zstd-3"), (1.0, "zstd-3")]),
-    ("huff-1", [(1.0, "zstd-1"), (1.0, "zstd-1"), (1.3, "zstd-1")]),
-    ("huff-9", [(1.85, "zstd-19"), (8.0, "zstd-19"), (0.8, "zstd-3")]),
-    LZ,
+const fn goal(ours: &'static str, figure: Figure, mean: f64, peer: &'static str) -> Goal {
+    Goal { ours, figure, peer, mean, worst: None }
+}
+
+/// The default level's speeds on logs.
+const fn log_speeds([compression, decompression]: [f64; 2], worst: Option<[f64; 2]>) -> [Goal; 2] {
+    let mut goals = [
+        goal("huff-3", Compression, compression, "zstd-3"),
+        goal("huff-3", Decompression, decompression, "zstd-3"),
+    ];
+    if let Some([compression, decompression]) = worst {
+        (goals[0].worst, goals[1].worst) = (Some(compression), Some(decompression));
+    }
+    goals
+}
+
+const LZ: &[Goal] = &[
+    goal("lz-3", Ratio, 0.98, "zstd-3"),
+    goal("lz-3", Compression, 0.7, "zstd-3"),
+    goal("lz-3", Decompression, 1.0, "zstd-3"),
 ];
 
-pub const GENERAL: &[Goal] = &[
-    ("huff-3", [(1.0, "zstd-3"), (1.0, "zstd-3"), (1.3, "zstd-3")]),
-    ("huff-9", [(0.97, "zstd-19"), (1.0, "zstd-19"), (1.1, "zstd-3")]),
-    LZ,
+const LOGS: &[Goal] = &[
+    goal("huff-3", Ratio, 1.5, "zstd-19"),
+    goal("huff-1", Ratio, 1.0, "zstd-1"),
+    goal("huff-1", Compression, 1.0, "zstd-1"),
+    goal("huff-1", Decompression, 1.3, "zstd-1"),
+    goal("huff-9", Ratio, 1.85, "zstd-19"),
+    goal("huff-9", Compression, 8.0, "zstd-19"),
+    goal("huff-9", Decompression, 0.8, "zstd-3"),
 ];
 
-pub const HUFFMAN: &[Goal] = &[("huff-array", [(1.0, "zstd-huf"), (1.0, "zstd-huf"), (1.1, "zstd-huf")])];
+const GENERAL: &[Goal] = &[
+    goal("huff-3", Ratio, 1.0, "zstd-3"),
+    goal("huff-3", Compression, 1.1, "zstd-3"),
+    goal("huff-3", Decompression, 1.4, "zstd-3"),
+    goal("huff-9", Ratio, 0.97, "zstd-19"),
+    goal("huff-9", Compression, 1.0, "zstd-19"),
+    goal("huff-9", Decompression, 1.1, "zstd-3"),
+];
 
-const FIGURES: [&str; 3] = ["ratio", "compression", "decompression"];
+/// For the first 2,000 lines of each log.
+pub const SMALL: &[Goal] = &log_speeds([0.7, 1.0], None);
+
+pub const HUFFMAN: &[Goal] = &[
+    goal("huff-array", Ratio, 1.0, "zstd-huf"),
+    goal("huff-array", Compression, 1.0, "zstd-huf"),
+    goal("huff-array", Decompression, 1.1, "zstd-huf"),
+];
+
+/// The goals for a set with "modern" or "log" in its name, or for any other. Those for speed on logs
+/// depend on the kernels that `HUFFSTREAM_CPU` allows.
+pub fn for_whole_files(set: &str) -> Vec<Goal> {
+    const WORST: Option<[f64; 2]> = Some([0.6, 0.85]);
+    let is_modern = set.contains("modern");
+    if !is_modern && !set.contains("log") {
+        return [GENERAL, LZ].concat();
+    }
+    let speeds = match (std::env::var("HUFFSTREAM_CPU").as_deref(), is_modern) {
+        (Ok("portable"), _) => log_speeds([0.65, 0.9], None),
+        (Ok("avx2"), _) => log_speeds([1.0, 1.2], None),
+        (_, true) => log_speeds([1.05, 1.25], WORST),
+        (_, false) => log_speeds([1.25, 1.3], WORST),
+    };
+    if is_modern { speeds.to_vec() } else { [&speeds, LOGS, LZ].concat() }
+}
 
 /// Prints each goal whose two codecs were run, with and without segments.
 pub fn print(goals: &[Goal], results: &Results) {
     let position = |name: &str| results.means.iter().position(|score| score.codec == name);
-    let variants =
-        goals.iter().flat_map(|&(ours, aims)| [(ours.to_owned(), aims), (format!("{ours}+seg"), aims)]);
+    let variants = ["", "+seg"]
+        .into_iter()
+        .flat_map(|variant| goals.iter().map(move |goal| (format!("{}{variant}", goal.ours), goal)));
     let mut started = false;
-    for (ours, aims) in variants {
-        for (figure, (goal, peer)) in aims.into_iter().enumerate() {
-            let (Some(our), Some(their)) = (position(&ours), position(peer)) else { continue };
-            if !std::mem::replace(&mut started, true) {
-                println!();
-                table::header(&["ours / peer", "figure", "worst file"], &["worst", "mean", "goal", "met"]);
-            }
-            let multiple = |scores: &[Score]| scores[our].figures()[figure] / scores[their].figures()[figure];
-            let by_file = results.files.iter().map(|(file, scores)| (file, multiple(scores)));
-            let Some((file, worst)) = by_file.min_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
-            let mean = multiple(&results.means);
-            let met = if mean >= goal { "yes" } else { "no" };
-            let numbers = [format!("{worst:.3}"), format!("{mean:.3}"), format!("{goal:.2}"), met.into()];
-            table::row(&[&format!("{ours} / {peer}"), FIGURES[figure], file], &numbers);
+    for (ours, goal) in variants {
+        let (Some(our), Some(their)) = (position(&ours), position(goal.peer)) else { continue };
+        if !std::mem::replace(&mut started, true) {
+            println!();
+            table::header(
+                &["ours / peer", "figure", "worst file"],
+                &["worst", "its goal", "mean", "goal", "met"],
+            );
         }
+        let figure = |score: &Score| score.figures()[goal.figure as usize];
+        let multiple = |scores: &[Score]| figure(&scores[our]) / figure(&scores[their]);
+        let by_file = results.files.iter().map(|(file, scores)| (file, multiple(scores)));
+        let Some((file, worst)) = by_file.min_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
+        let mean = multiple(&results.means);
+        let is_met = mean >= goal.mean && goal.worst.is_none_or(|least| worst >= least);
+        let numbers = [
+            format!("{worst:.3}"),
+            goal.worst.map_or(String::new(), |least| format!("{least:.2}")),
+            format!("{mean:.3}"),
+            format!("{:.2}", goal.mean),
+            if is_met { "yes" } else { "no" }.into(),
+        ];
+        let name = format!("{:?}", goal.figure).to_lowercase();
+        table::row(&[&format!("{ours} / {}", goal.peer), &name, file], &numbers);
     }
 }

@@ -64,7 +64,7 @@ struct Args {
 enum Suite {
     /// Whole files
     Files,
-    /// A flush after each line of the first 2 MiB
+    /// Flushes every 1 to 1,000 lines and every 8 KiB, in the first 8 MiB; the last codec is the peer
     Flush,
     /// The first 2,000 lines
     Small,

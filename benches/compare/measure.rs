@@ -151,7 +151,10 @@ impl Lane {
 pub enum Feed {
     Bulk,
     Lines,
-    FlushedLines,
+    /// A flush after every so many lines.
+    FlushedLines(usize),
+    /// A flush after every so many bytes, wherever that is in a line.
+    FlushedBytes(usize),
 }
 
 /// A codec through its streaming adapters, which are made afresh for each run.
@@ -165,12 +168,20 @@ pub struct Streaming<'a> {
 
 impl<'a> Streaming<'a> {
     pub fn boxed(codec: &'a Codec, feed: Feed, data: &[u8]) -> Box<dyn Contender + 'a> {
+        let line_lens = || inputs::lines(data).map(<[u8]>::len).collect::<Vec<_>>();
         let pieces = match feed {
             Feed::Bulk => data.chunks(BULK_LEN).map(<[u8]>::len).collect(),
-            Feed::Lines | Feed::FlushedLines => inputs::lines(data).map(<[u8]>::len).collect(),
+            Feed::FlushedBytes(len) => data.chunks(len).map(<[u8]>::len).collect(),
+            Feed::Lines => line_lens(),
+            Feed::FlushedLines(count) => line_lens().chunks(count).map(|lens| lens.iter().sum()).collect(),
         };
         let name = if feed == Feed::Lines { format!("{} by line", codec.name) } else { codec.name.clone() };
-        Box::new(Self { name, codec, pieces, flush: feed == Feed::FlushedLines })
+        Box::new(Self {
+            name,
+            codec,
+            pieces,
+            flush: matches!(feed, Feed::FlushedLines(_) | Feed::FlushedBytes(_)),
+        })
     }
 }
 

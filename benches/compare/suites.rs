@@ -1,9 +1,9 @@
 //! The suites that differ only in their codecs, their part of each file, and how it is fed.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::codec::Codec;
-use crate::inputs::{self, Set};
+use crate::inputs::{self, Input, Set};
 use crate::measure::{Contender, Feed, Score, Streaming, geometric_mean, race};
 use crate::table::{self, Results, tabulate};
 use crate::{Args, goals};
@@ -24,12 +24,11 @@ fn start(data: &[u8], len: usize) -> &[u8] {
     &data[..len.min(data.len())]
 }
 
-/// A set with "log" in its name is held to the goals for logs.
 pub fn files(args: &Args, set: &Set) -> Result<Results> {
     let codecs =
         "huff-1 huff-3 huff-3+seg huff-9 huff-9+seg lz-3 zstd-1 zstd-3 zstd-9 zstd-19 lz4 snap gzip-6";
     let results = whole_files("Whole files", args, set, codecs, BASELINE)?;
-    goals::print(if set.name.contains("log") { goals::LOGS } else { goals::GENERAL }, &results);
+    goals::print(&goals::for_whole_files(&set.name), &results);
     Ok(results)
 }
 
@@ -48,7 +47,8 @@ pub fn small(args: &Args, set: &Set) -> Result<()> {
         let len = inputs::lines(data).take(2000).map(<[u8]>::len).sum();
         race_streams(args, &codecs, &[Feed::Bulk], &data[..len])
     };
-    tabulate("The first 2,000 lines", set, "zstd-19", measure).map(drop)
+    goals::print(goals::SMALL, &tabulate("The first 2,000 lines", set, "zstd-19", measure)?);
+    Ok(())
 }
 
 pub fn writes(args: &Args, set: &Set) -> Result<()> {
@@ -57,13 +57,43 @@ pub fn writes(args: &Args, set: &Set) -> Result<()> {
     tabulate("A write and a read for each line", set, &codecs[0].name, measure).map(drop)
 }
 
+/// For each rate of flushing: geometric means over the files, and the file with the worst ratio beside its peer's.
 pub fn flush(args: &Args, set: &Set) -> Result<()> {
-    const LEN: usize = 2 << 20;
+    const LEN: usize = 8 << 20;
     let codecs = args.codecs_or("huff-3 zstd-3+nocheck")?;
-    let measure = |data: &[u8]| race_streams(args, &codecs, &[Feed::FlushedLines], start(data, LEN));
-    let results = tabulate("A flush after each line of the first 2 MiB", set, "zstd-3+nocheck", measure)?;
-    let lines = set.inputs.iter().map(|input| inputs::lines(start(&input.data, LEN)).count() as f64);
-    print_times("line", geometric_mean(lines), &results);
+    let (peer, ours) =
+        codecs.split_last().filter(|(_, ours)| !ours.is_empty()).context("name a peer last")?;
+    table::heading("Flushes in the first 8 MiB", set);
+    println!("The peer is {}, flushed alike. Time is that of writing and reading together.\n", peer.name);
+    table::header(
+        &["a flush every", "codec", "worst file"],
+        &["ratio", "peer's", "x ratio", "worst x", "x time"],
+    );
+    let by_lines = [1, 3, 10, 30, 100, 300, 1000].map(|count| {
+        (format!("{count} line{}", if count == 1 { "" } else { "s" }), Feed::FlushedLines(count))
+    });
+    for (rate, feed) in by_lines.into_iter().chain([("8 KiB".into(), Feed::FlushedBytes(8 << 10))]) {
+        let race = |input: &Input| {
+            race_streams(args, &codecs, &[feed], start(&input.data, LEN)).with_context(|| input.name.clone())
+        };
+        let files = set.inputs.iter().map(race).collect::<Result<Vec<_>>>()?;
+        let mean = |codec: usize, figure: fn(&Score) -> f64| {
+            geometric_mean(files.iter().map(|scores| figure(&scores[codec])))
+        };
+        let (ratio, time) = (
+            |score: &Score| score.figures()[0],
+            |score: &Score| score.compress.seconds + score.decompress.seconds,
+        );
+        let last = ours.len();
+        for (index, codec) in ours.iter().enumerate() {
+            let gains = files.iter().map(|scores| ratio(&scores[index]) / ratio(&scores[last]));
+            let (worst, input) =
+                gains.zip(&set.inputs).min_by(|a, b| a.0.total_cmp(&b.0)).context("the set is empty")?;
+            let (our, their) = (mean(index, ratio), mean(last, ratio));
+            let figures = [our, their, our / their, worst, mean(index, time) / mean(last, time)];
+            table::row(&[&rate, &codec.name, &input.name], &figures.map(|figure| format!("{figure:.2}")));
+        }
+    }
     Ok(())
 }
 
@@ -85,18 +115,18 @@ pub fn one_shot(args: &Args, set: &Set) -> Result<()> {
     };
     let mut contenders: [Box<dyn Contender>; _] = [Box::new(ours), Box::new(zstd)];
     let measure = |data: &[u8]| race(start(data, LEN), &mut contenders, args.rounds());
-    print_times("call", 1.0, &tabulate("One-shot calls on the first 1 KiB", set, BASELINE, measure)?);
+    print_times(&tabulate("One-shot calls on the first 1 KiB", set, BASELINE, measure)?);
     Ok(())
 }
 
-/// Prints the mean time for one of the `count` units in a file.
-fn print_times(unit: &str, count: f64, results: &Results) {
+/// Prints the mean time for one call.
+fn print_times(results: &Results) {
     println!();
-    table::header(&[&format!("ns per {unit}")], &["comp", "decomp", "both"]);
+    table::header(&["ns per call"], &["comp", "decomp", "both"]);
     for score in &results.means {
         let (compress, decompress) = (score.compress.seconds, score.decompress.seconds);
         let times = [compress, decompress, compress + decompress];
-        table::row(&[&score.codec], &times.map(|seconds| format!("{:.0}", seconds * 1e9 / count)));
+        table::row(&[&score.codec], &times.map(|seconds| format!("{:.0}", seconds * 1e9)));
     }
 }
 
