@@ -12,8 +12,8 @@ pub const SOUND: [(&str, Load); 9] = [
     ("recalls", recalls),
     ("utf-16", utf16),
     ("islands", islands),
-    ("numbers after a full dictionary", numbers),
     ("numbers after a full model of short blocks", short_model),
+    ("numbers after a full dictionary", numbers),
     ("bwt", bwt),
 ];
 

@@ -58,7 +58,11 @@ impl ShortReader {
         let BlockReader { store, layout, .. } = dictionary;
         let text_limit = bounds.text_limit(store.text_len);
         let mut reading = Reading { model, store, templates: &mut layout.starts, bounds, text_limit };
-        let lines = if skipped == 0 { &mut *out } else { sized(&mut self.resumed, bounds.len + PADDING) };
+        if skipped > 0 && self.resumed.len() < bounds.len + PADDING {
+            // It doubles, but never past the longest block, which the cap on memory allows for.
+            self.resumed = vec![0; (2 * bounds.len).min(MAX_RESUMED_LEN + MAX_LEN) + PADDING];
+        }
+        let lines = if skipped == 0 { &mut *out } else { &mut self.resumed[..bounds.len + PADDING] };
         tuned!(|cpu| reading.lines(cpu, &mut coder, lines))?;
         if skipped > 0 {
             out[..len].copy_from_slice(&self.resumed[skipped..bounds.len]);
