@@ -118,7 +118,7 @@ fn split<'a, const SIGN_BITS: u32, T: Copy + Into<u64>>(
 }
 
 /// A type that lists are read into.
-pub(crate) trait Integer: Copy {
+pub(crate) trait Integer: Copy + TryFrom<u64> {
     /// Values from 2^`BITS` on are refused.
     const BITS: u32;
     fn truncate(value: u64) -> Self;

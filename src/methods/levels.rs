@@ -49,6 +49,7 @@ fn line_effort(settings: Settings) -> LineEffort {
         trials: 1,
         key_bits: 0.25,
         reuse_blocks: 15,
+        mixes: settings.archive,
     };
     let thorough = LineEffort {
         text: lazy(12, 32, 18),
@@ -133,9 +134,8 @@ impl Tuning {
             limits,
             block_len: if sorts { limits.block() } else { limits.block().min(1 << 17) },
             archives,
-            // A whole number of blocks in a segment would leave a scrap of LZ77 at its end, for which a search
-            // has to render the block before.
-            lines_len: limits.block() - limits.block() / 64,
+            // The archive setting cuts blocks as level 9 does, and so can only improve on it.
+            lines_len: limits.block().min(8 << 20),
             lz,
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines: line_effort(settings),

@@ -190,6 +190,11 @@ impl Limits {
         1 << self.block_log
     }
 
+    /// Whether blocks of lines may use context mixing, whose tables take much memory.
+    pub const fn allows_mixing(self) -> bool {
+        matches!(self.version, Version::Two) && self.block_log == Self::MAX_LOG
+    }
+
     /// An upper bound on the heap that any stream with these limits makes a decoder use,
     /// the buffer for one payload included. Most of it is for a block of lines in which every cell
     /// is a number with a shape of its own. The sequences of its text and of its islands come in pieces,
@@ -198,6 +203,7 @@ impl Limits {
         let block = self.block() as u64;
         let pieces = if block < 1 << 17 { 32 * block } else { 4 << 20 };
         let short_model = if self.block() < super::lines::short::MIN_BLOCK_LIMIT { 0 } else { 3 << 20 };
-        2 * self.window() as u64 + 54 * block + pieces + short_model + (1 << 20)
+        let mixers = if self.allows_mixing() { 7 * block } else { 0 };
+        2 * self.window() as u64 + 54 * block + pieces + short_model + mixers + (1 << 20)
     }
 }

@@ -3,8 +3,8 @@
 use super::block::{BlockReader, Bounds};
 use super::short::ShortReader;
 use super::wrapping::Wrapper;
-use super::{FORGET, PADDING};
-use crate::fault::{Decoded, Fault};
+use super::{FORGET, MIXED, PADDING};
+use crate::fault::{Decoded, Fault, ensure};
 use crate::methods::{Limits, Version};
 use crate::payload::Payload;
 
@@ -38,14 +38,16 @@ impl LineDecoder {
         if version == Version::One && flags > FORGET {
             return Err(Fault::Unsupported("an unknown flag of the line model"));
         }
+        let is_mixed = flags & MIXED != 0;
+        ensure(limits.allows_mixing() || !is_mixed, "context mixing is not allowed at this block limit")?;
         if flags & FORGET != 0 {
             self.restart();
         }
         if version != Version::One {
             payload.count(out.len() - PADDING, "a block has more newlines than bytes")?;
         }
-        self.wrapper.read(flags, payload, out, |payload, text| {
-            let bounds = Bounds { version, block_limit: limits.block(), len: text.len() - PADDING };
+        self.wrapper.read(flags & !MIXED, payload, out, |payload, text| {
+            let bounds = Bounds { version, block_limit: limits.block(), len: text.len() - PADDING, is_mixed };
             self.long.read(payload, bounds, text)
         })
     }

@@ -26,6 +26,8 @@ pub(crate) struct LineEffort {
     pub key_bits: f32,
     /// For how many more blocks a choice holds, while it does well.
     pub reuse_blocks: u32,
+    /// Whether text and lists go through context mixing.
+    pub mixes: bool,
 }
 
 impl LineEffort {

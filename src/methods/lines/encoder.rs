@@ -5,7 +5,7 @@ use super::dictionary::Dictionary;
 use super::short::{self, ShortWriter};
 use super::split::{Syntax, choose_syntax, looks_like_a_log};
 use super::wrapping::{Unwrapper, Wrapping};
-use super::{FORGET, LineEffort, PADDING};
+use super::{FORGET, LineEffort, MIXED, PADDING};
 use crate::payload::put_count;
 
 pub(crate) struct LineEncoder {
@@ -35,6 +35,8 @@ impl LineEncoder {
     /// Takes back what the last payload added to the dictionary. This must follow one that is not sent.
     pub fn undo(&mut self) {
         self.dictionary.undo();
+        // A mixer cannot unlearn, and starts afresh only with the dictionary.
+        self.dictionary.is_void |= self.long.mixes;
         self.long.restart();
     }
 
@@ -158,7 +160,7 @@ impl LineEncoder {
             Wrapping::None => long.planner.split.newline_count(),
             _ => memchr::memchr_iter(b'\n', &block[..covered]).count(),
         };
-        out.push(wrapping.flags() | if forgets { FORGET } else { 0 });
+        out.push(wrapping.flags() | if forgets { FORGET } else { 0 } | if long.mixes { MIXED } else { 0 });
         put_count(out, self.last_newlines);
         unwrapper.write(wrapping, block, len, out);
         long.write(if wrapping == Wrapping::None { block } else { unwrapper.text() }, dictionary, out);

@@ -37,6 +37,8 @@ const HOLE: u8 = 1;
 const MAX_HOLES: usize = 255;
 /// The flag that empties the dictionary before a block.
 const FORGET: u8 = 1;
+/// The flag of a block whose text is coded by context mixing, and whose arrays and lists may be.
+const MIXED: u8 = 16;
 /// A block's new text is coded in pieces of this size.
 const TEXT_PIECE: usize = 1 << 18;
 /// The bytes that must follow any text which is read a vector at a time.

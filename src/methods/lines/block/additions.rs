@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::arithmetic::mixing::TextCoder;
 use crate::buffer::{reserve, sized};
 use crate::cpu::tuned;
 use crate::fault::{Decoded, Fault, ensure};
@@ -24,6 +25,8 @@ pub(crate) struct Bounds {
     pub block_limit: usize,
     /// The length of the block's text.
     pub len: usize,
+    /// Whether the block has the flag for context mixing.
+    pub is_mixed: bool,
 }
 
 impl Bounds {
@@ -59,6 +62,7 @@ impl Additions {
         columns: &mut ColumnReader,
         store: &mut Store,
     ) -> Decoded<()> {
+        columns.lists.may_be_mixed = bounds.is_mixed;
         self.columns.clear();
         self.stored.clear();
         (store.rendered, store.limit) = (store.text_len, bounds.text_limit(store.text_len));
@@ -74,12 +78,22 @@ impl Additions {
         reserve(&mut store.bytes, end + bounds.len + PADDING);
         sized(&mut store.bytes, end + PADDING);
         let mut text = Payload::new(payload.rest());
-        for at in (start..end).step_by(TEXT_PIECE) {
-            let history = History::linear(&mut store.bytes, at, TEXT_PIECE.min(end - at));
-            columns.lists.arrays.sequences.read(&mut text, history)?;
+        if bounds.is_mixed {
+            let mixer = store.mixer.get_or_insert_with(|| Box::new(TextCoder::new(bounds.block_limit)));
+            mixer.read(&mut text, &mut store.bytes[start..end])?;
+        } else {
+            for at in (start..end).step_by(TEXT_PIECE) {
+                let history = History::linear(&mut store.bytes, at, TEXT_PIECE.min(end - at));
+                columns.lists.arrays.sequences.read(&mut text, history)?;
+            }
         }
         let stored = payload.bytes(payload.rest().len() - text.rest().len())?.len();
-        payload.note("template and entry text", "lz", end - start, stored);
+        payload.note(
+            "template and entry text",
+            if bounds.is_mixed { "mixed" } else { "lz" },
+            end - start,
+            stored,
+        );
         (store.text_len, store.rendered, store.limit) = (end, end, end + bounds.len);
         self.number_lines(store, self.templates.end..end)
     }

@@ -1,6 +1,7 @@
 //! A block of lines to its payload.
 
 use super::deal::Dealer;
+use crate::arithmetic::mixing::TextCoder;
 use crate::cpu::tuned;
 use crate::methods::lines::catalog::{Catalog, Sources};
 use crate::methods::lines::columns::{Column, ColumnWriter, EntryCoding, Sections, Target};
@@ -23,6 +24,8 @@ pub(crate) struct BlockWriter {
     sections: Sections,
     /// For the dictionary's text.
     matcher: Matcher,
+    pub mixes: bool,
+    mixer: Option<Box<TextCoder>>,
     parsed: Parsed,
     sequences: SequenceWriter,
     /// The number in the dictionary of each of the block's templates, and of each line's.
@@ -45,6 +48,8 @@ impl BlockWriter {
             columns: ColumnWriter::new(effort, max_cells),
             sections: Sections::default(),
             matcher: Matcher::new(effort.text, reach),
+            mixes: effort.mixes,
+            mixer: None,
             parsed: Parsed::default(),
             sequences: SequenceWriter::default(),
             template_ids: Vec::new(),
@@ -63,6 +68,7 @@ impl BlockWriter {
 
     /// Takes note that the dictionary was emptied.
     pub fn forget_text(&mut self) {
+        self.mixer = None;
         self.matcher.restart();
     }
 
@@ -157,6 +163,10 @@ impl BlockWriter {
             }
         }
         self.text_len = text.len() - start;
+        if self.mixes {
+            let mixer = self.mixer.get_or_insert_with(|| Box::new(TextCoder::new(Limits::MAX.block())));
+            return mixer.write(&text.bytes()[start..], out);
+        }
         for piece in (start..text.len()).step_by(TEXT_PIECE) {
             let bytes = &text.padded()[..text.len().min(piece + TEXT_PIECE)];
             let starts = if piece == start { &self.id_starts[..] } else { &[] };

@@ -104,7 +104,7 @@ pub(crate) struct Coder {
     pub recalls: RecallWriter,
     spans: Vec<Span>,
     planes: Planes,
-    lists: ListWriter,
+    pub lists: ListWriter,
 }
 
 impl Coder {

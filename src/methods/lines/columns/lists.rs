@@ -1,16 +1,52 @@
 //! The arrays and integer lists of the line model. Beside the usual codings they may go through
-//! LZ77, which gets cycles and long runs under Huffman's floor of one bit a symbol.
+//! LZ77, which gets cycles and long runs under Huffman's floor of one bit a symbol. At the archive
+//! setting they may go through context mixing instead.
 
+use crate::arithmetic::mixing::ListCoder;
 use crate::arrays::{self, Integer, IntegerReader, IntegerWriter, coding};
 use crate::cpu::tuned;
 use crate::fault::Decoded;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
+use crate::methods::Limits;
 use crate::methods::lines::LineEffort;
 use crate::methods::lz::{History, Matcher, Repeats, SequenceReader, SequenceWriter};
 use crate::payload::Payload;
 
 /// What LZ77's extra arrays cost, and so the least that it must promise to save.
 const MATCHED_OVERHEAD_BITS: f32 = 160.0;
+
+/// The first byte of an array or a list that is coded by context mixing.
+const MIXED_LIST: u8 = 16;
+const MIXER: ListCoder<'_> = ListCoder { block_limit: Limits::MAX.block(), side: &[] };
+
+/// Codes `values` by context mixing too, and keeps that if it is shorter than `out[start..]`.
+fn try_mixing<T: Copy + Into<u64>>(values: &[T], signed: bool, start: usize, out: &mut Vec<u8>) {
+    /// A list that takes no more bytes than this has nothing to gain.
+    const MIN_STORED_LEN: usize = 6;
+    let middle = out.len();
+    if middle - start > MIN_STORED_LEN {
+        out.push(MIXED_LIST);
+        MIXER.write(values, signed, out);
+        arrays::keep_shorter(out, start, middle);
+    }
+}
+
+/// Fills `out` if a mixed list is next, and tells whether one was.
+fn read_mixed<T: TryFrom<u64>>(
+    payload: &mut Payload<'_>,
+    role: &'static str,
+    max_bits: u32,
+    out: &mut [T],
+) -> Decoded<bool> {
+    let before = payload.rest().len();
+    if out.is_empty() || payload.rest().first() != Some(&MIXED_LIST) {
+        return Ok(false);
+    }
+    payload.byte()?;
+    MIXER.read(payload, max_bits, out)?;
+    payload.note(role, "mixed", out.len(), before - payload.rest().len());
+    Ok(true)
+}
 
 struct ArrayWriter {
     repeats: Repeats,
@@ -61,6 +97,7 @@ impl ArrayWriter {
 pub(crate) struct ListWriter {
     arrays: ArrayWriter,
     integers: IntegerWriter,
+    pub mixes: bool,
 }
 
 impl ListWriter {
@@ -72,11 +109,15 @@ impl ListWriter {
             min_searched_bits: effort.min_searched_bits,
             sequences: SequenceWriter::default(),
         };
-        Self { arrays, integers: IntegerWriter::default() }
+        Self { arrays, integers: IntegerWriter::default(), mixes: effort.mixes }
     }
 
     pub fn bytes(&mut self, symbols: &[u8], out: &mut Vec<u8>) {
+        let start = out.len();
         self.arrays.write(symbols, out);
+        if self.mixes {
+            try_mixing(symbols, false, start, out);
+        }
     }
 
     /// An array that is not searched for repeats.
@@ -85,7 +126,11 @@ impl ListWriter {
     }
 
     pub fn integers<T: Copy + Into<u64>>(&mut self, values: &[T], signed: bool, out: &mut Vec<u8>) {
+        let start = out.len();
         self.integers.write(values, signed, out, |classes, out| self.arrays.write(classes, out));
+        if self.mixes {
+            try_mixing(values, signed, start, out);
+        }
     }
 }
 
@@ -100,7 +145,7 @@ impl ArrayReader {
         arrays::read(payload, "id bytes", out)
     }
 
-    pub fn read(&mut self, payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]) -> Decoded<()> {
+    fn read(&mut self, payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]) -> Decoded<()> {
         if out.is_empty() || payload.rest().first() != Some(&coding::MATCHED) {
             return arrays::read(payload, role, out);
         }
@@ -117,15 +162,27 @@ impl ArrayReader {
 pub(crate) struct ListReader {
     pub arrays: ArrayReader,
     integers: IntegerReader,
+    /// Whether the block has the flag that allows mixed lists.
+    pub may_be_mixed: bool,
 }
 
 impl ListReader {
+    pub fn bytes(&mut self, payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]) -> Decoded<()> {
+        if self.may_be_mixed && read_mixed(payload, role, u8::BITS, out)? {
+            return Ok(());
+        }
+        self.arrays.read(payload, role, out)
+    }
+
     pub fn integers<T: Integer>(
         &mut self,
         payload: &mut Payload<'_>,
         role: &'static str,
         out: &mut [T],
     ) -> Decoded<()> {
+        if self.may_be_mixed && read_mixed(payload, role, T::BITS, out)? {
+            return Ok(());
+        }
         self.integers
             .read(payload, role, out, |payload, role, classes| self.arrays.read(payload, role, classes))
     }

@@ -288,7 +288,7 @@ impl NumberReader {
         let hidden = filled(&mut self.hidden, shapes.len(), 0);
         match payload.byte()? {
             0 => {}
-            1 => lists.arrays.read(payload, "shapes", hidden)?,
+            1 => lists.bytes(payload, "shapes", hidden)?,
             _ => return Err(Fault::Unsupported("an unknown coding of shapes")),
         }
         ensure(hidden.iter().all(|&count| usize::from(count) < TAIL), "a shape hides too many digits")?;

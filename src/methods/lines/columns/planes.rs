@@ -146,7 +146,7 @@ impl Planes {
         count: usize,
     ) -> Decoded<usize> {
         let lens = sized(&mut self.lens, count);
-        lists.arrays.read(payload, "id lengths", lens)?;
+        lists.bytes(payload, "id lengths", lens)?;
         let (_, longest) = extremes(lens);
         ensure(longest <= MAX_LEN, "an entry is too long for planes").map(|()| longest)
     }

@@ -194,7 +194,7 @@ impl ReferenceReader {
             floor = entry.saturating_add(1);
         }
         let symbols = sized(&mut self.symbols, out.len());
-        lists.arrays.read(payload, role, symbols)?;
+        lists.bytes(payload, role, symbols)?;
         let other_count = memchr::memchr_iter(OTHER, symbols).count();
         let others = sized(&mut self.others, other_count + 1);
         lists.integers(payload, role, &mut others[..other_count])?;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::arithmetic::mixing::TextCoder;
 use crate::buffer::sized;
 use crate::fault::{Decoded, Fault};
 use crate::methods::lines::{PADDING, Span};
@@ -17,6 +18,8 @@ pub(crate) struct Store {
     pub text_len: usize,
     /// The dictionary's strings, by number.
     pub strings: Vec<Span>,
+    /// What blocks with the flag for context mixing have learnt of the dictionary's text.
+    pub mixer: Option<Box<TextCoder>>,
     /// The block's new text that is still unread.
     pub unread: Range<usize>,
     /// Where the rendered entries end, and where they must end by.
@@ -26,7 +29,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn forget(&mut self) {
-        self.text_len = 0;
+        (self.text_len, self.mixer) = (0, None);
         self.strings.clear();
     }
 

@@ -157,6 +157,7 @@ impl ColumnWriter {
         choices.truncate(coder.effort.trials);
         choices.retain(|choice| choice.bits <= ceiling);
         if choices.len() > 1 {
+            let mixes = std::mem::take(&mut coder.lists.mixes);
             for choice in &mut choices {
                 let mark = target.mark();
                 coder.write(*choice, column, values, first_entry, target);
@@ -165,6 +166,7 @@ impl ColumnWriter {
                 choice.bits = bits + entries::text_bits_of(text);
                 target.go_back(mark);
             }
+            coder.lists.mixes = mixes;
             choices.sort_by(|a, b| a.bits.total_cmp(&b.bits));
         }
         choices[0]

@@ -54,7 +54,7 @@ impl ShortReader {
         let model = self.model.get_or_insert_default();
         let skipped = if model.resumes.code(&mut coder, false) { since_lines } else { 0 };
         ensure(skipped <= MAX_RESUMED_LEN, "a block resumes too long a line")?;
-        let bounds = Bounds { version: Version::Two, block_limit, len: skipped + len };
+        let bounds = Bounds { version: Version::Two, block_limit, len: skipped + len, is_mixed: false };
         let BlockReader { store, layout, .. } = dictionary;
         let text_limit = bounds.text_limit(store.text_len);
         let mut reading = Reading { model, store, templates: &mut layout.starts, bounds, text_limit };
