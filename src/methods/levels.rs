@@ -34,53 +34,64 @@ const fn lazy(depth: u32, edge: u32, table_log: u32) -> Effort {
     effort(Lazy { depth, edge }, table_log)
 }
 
+const QUICK: LineEffort = LineEffort {
+    text: effort(Single, 14),
+    arrays: None,
+    min_searched_bits: 2560.0,
+    neighbours: 4,
+    bases: 1,
+    sample_ratio: 64,
+    judged_len: 2048,
+    keys: 1,
+    trials: 1,
+    key_bits: 0.25,
+    reuse_blocks: 15,
+    scout: None,
+    mixes: false,
+};
+
+const THOROUGH: LineEffort = LineEffort {
+    text: lazy(12, 32, 18),
+    min_searched_bits: 320.0,
+    neighbours: 10,
+    bases: 6,
+    sample_ratio: 8,
+    judged_len: 1 << 24,
+    keys: 2,
+    key_bits: 0.0,
+    reuse_blocks: 0,
+    ..QUICK
+};
+
+const SCOUT: LineEffort = LineEffort { text: lazy(4, 8, 17), ..THOROUGH };
+
 fn line_effort(settings: Settings) -> LineEffort {
     let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);
     let tree = |depth, passes| effort(OptimalTree { depth, passes }, 19);
-    let quick = LineEffort {
-        text: effort(Single, 14),
-        arrays: None,
-        min_searched_bits: 2560.0,
-        neighbours: 4,
-        bases: 1,
-        sample_ratio: 64,
-        judged_len: 2048,
-        keys: 1,
-        trials: 1,
-        key_bits: 0.25,
-        reuse_blocks: 15,
-        mixes: settings.archive,
-    };
-    let thorough = LineEffort {
-        text: lazy(12, 32, 18),
-        min_searched_bits: 320.0,
-        neighbours: 10,
-        bases: 6,
-        sample_ratio: 8,
-        judged_len: 1 << 24,
-        keys: 2,
-        key_bits: 0.0,
-        reuse_blocks: 0,
-        ..quick
-    };
     let by_trial =
-        LineEffort { text: rows(16, 1), neighbours: 16, bases: 12, sample_ratio: 2, trials: 3, ..thorough };
-    let exhaustive = LineEffort { neighbours: 24, sample_ratio: 1, ..by_trial };
+        LineEffort { text: rows(16, 1), neighbours: 16, bases: 12, sample_ratio: 2, trials: 3, ..THOROUGH };
+    let exhaustive = LineEffort {
+        neighbours: 24,
+        sample_ratio: 1,
+        scout: Some(&SCOUT),
+        mixes: settings.archive,
+        ..by_trial
+    };
     match settings.level.get() {
         level if settings.low_memory => {
-            let usual = if level < 4 { quick } else { LineEffort { keys: 1, reuse_blocks: 15, ..thorough } };
+            let usual = if level < 4 { QUICK } else { LineEffort { keys: 1, reuse_blocks: 15, ..THOROUGH } };
             LineEffort { text: lazy(4, 16, 13), neighbours: 6, bases: 2, sample_ratio: 16, ..usual }
         }
-        1 | 2 => quick,
-        3 => LineEffort { text: effort(Double, 16), neighbours: 8, bases: 2, sample_ratio: 32, ..quick },
-        4 => thorough,
+        1 | 2 => QUICK,
+        3 => LineEffort { text: effort(Double, 16), neighbours: 8, bases: 2, sample_ratio: 32, ..QUICK },
+        4 => THOROUGH,
         5 => LineEffort {
             text: lazy(24, 128, 19),
             neighbours: 12,
             bases: 8,
             sample_ratio: 4,
             trials: 2,
-            ..thorough
+            ..THOROUGH
         },
         6 => by_trial,
         7 => LineEffort { text: rows(32, 1), arrays: Some(rows(8, 1)), ..by_trial },

@@ -47,13 +47,30 @@ impl Dictionary {
         self.strings.truncate(held.strings);
     }
 
+    /// Whether it is not void, and has room for `growth`.
+    fn holds(&self, growth: Amounts) -> bool {
+        let limit = self.block_limit;
+        !self.is_void
+            && self.text.len() + growth.text <= max_text(Version::Two, limit)
+            && self.templates.len() + growth.templates <= max_templates(limit)
+            && self.strings.len() + growth.strings <= max_strings(limit)
+    }
+
+    /// Lets `write` add up to `growth` to the dictionary that it would have, and takes that back. It
+    /// must follow [`Self::start_block`].
+    pub fn try_out(&mut self, growth: Amounts, write: impl FnOnce(&mut Self)) {
+        if self.holds(growth) {
+            write(self);
+            self.undo();
+        } else {
+            write(&mut Self::new(self.block_limit));
+        }
+    }
+
     /// Empties the dictionary if it is void or might not hold `growth`, and tells whether it did.
     pub fn make_room(&mut self, growth: Amounts) -> bool {
-        let limit = self.block_limit;
-        let forgets = std::mem::take(&mut self.is_void)
-            || self.text.len() + growth.text > max_text(Version::Two, limit)
-            || self.templates.len() + growth.templates > max_templates(limit)
-            || self.strings.len() + growth.strings > max_strings(limit);
+        let forgets = !self.holds(growth);
+        self.is_void = false;
         if forgets {
             self.before = None;
             self.text.truncate(0);

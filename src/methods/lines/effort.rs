@@ -26,6 +26,8 @@ pub(crate) struct LineEffort {
     pub key_bits: f32,
     /// For how many more blocks a choice holds, while it does well.
     pub reuse_blocks: u32,
+    /// The effort with which each block is first coded in several ways, if it is.
+    pub scout: Option<&'static LineEffort>,
     /// Whether text and lists go through context mixing.
     pub mixes: bool,
 }

@@ -1,12 +1,14 @@
 //! A block of lines to its payload.
 
-use super::block::BlockWriter;
+use super::block::{BlockWriter, scout};
 use super::dictionary::Dictionary;
 use super::short::{self, ShortWriter};
 use super::split::{Syntax, choose_syntax, looks_like_a_log};
 use super::wrapping::{Unwrapper, Wrapping};
 use super::{FORGET, LineEffort, MIXED, PADDING};
 use crate::payload::put_count;
+
+const MIN_SCOUTED_LEN: usize = 64 << 10;
 
 pub(crate) struct LineEncoder {
     dictionary: Dictionary,
@@ -139,7 +141,10 @@ impl LineEncoder {
         if more_follows && let Some(last) = memchr::memrchr(b'\n', &text[len / 2..len]) {
             len = len / 2 + last + 1;
         }
-        let syntax = choose_syntax(&mut long.planner.split, &text[..len + PADDING]);
+        let mut syntax = choose_syntax(&mut long.planner.split, &text[..len + PADDING]);
+        if long.has_scout() && len >= MIN_SCOUTED_LEN {
+            syntax = scout(long, dictionary, &text[..len + PADDING], syntax);
+        }
         loop {
             let taken = long.split(&text[..len + PADDING], syntax);
             len = unwrapper.boundary(wrapping, taken);

@@ -2,6 +2,7 @@
 
 use super::deal::Dealer;
 use crate::arithmetic::mixing::TextCoder;
+use crate::buffer::sized;
 use crate::cpu::tuned;
 use crate::methods::lines::catalog::{Catalog, Sources};
 use crate::methods::lines::columns::{Column, ColumnWriter, EntryCoding, Sections, Target};
@@ -32,6 +33,10 @@ pub(crate) struct BlockWriter {
     template_ids: Vec<u32>,
     line_ids: Vec<u32>,
     id_starts: Vec<u32>,
+    /// By tag: about what its column took when it was last written.
+    pub column_bits: Vec<f32>,
+    /// What [`Self::write_quickly`] uses in place of `columns` and `matcher`.
+    quick: Option<Box<(ColumnWriter, Matcher)>>,
     /// How much text the last block has sent through LZ77.
     pub text_len: usize,
 }
@@ -55,6 +60,10 @@ impl BlockWriter {
             template_ids: Vec::new(),
             line_ids: Vec::new(),
             id_starts: Vec::new(),
+            column_bits: Vec::new(),
+            quick: effort.scout.map(|effort| {
+                Box::new((ColumnWriter::new(*effort, max_cells), Matcher::new(effort.text, reach)))
+            }),
             text_len: 0,
         }
     }
@@ -105,7 +114,8 @@ impl BlockWriter {
         for (tag, cells) in order {
             tag.write(&mut target.sections.cells);
             let column = Column { block, spans: cells.of(&dealer.spans), places: cells.of(&dealer.places) };
-            columns.write(tag, column, &mut target);
+            sized(&mut self.column_bits, tag.index() + 1)[tag.index()] =
+                columns.write(tag, column, &mut target);
         }
         put_count(out, sections.batches.len());
         out.extend_from_slice(&sections.directory);
@@ -113,6 +123,26 @@ impl BlockWriter {
         put_count(out, self.sections.entries.len());
         out.extend_from_slice(&self.sections.entries);
         out.extend_from_slice(&self.sections.cells);
+    }
+
+    pub fn has_scout(&self) -> bool {
+        self.quick.is_some()
+    }
+
+    /// [`Self::write`] with less effort, for a payload that is only measured.
+    pub fn write_quickly(&mut self, block: &[u8], dictionary: &mut Dictionary, out: &mut Vec<u8>) {
+        let swap = |writer: &mut Self| {
+            if let Some((columns, matcher)) = writer.quick.as_deref_mut() {
+                std::mem::swap(&mut writer.columns, columns);
+                std::mem::swap(&mut writer.matcher, matcher);
+            }
+        };
+        let mixes = std::mem::take(&mut self.mixes);
+        swap(self);
+        self.matcher.restart();
+        self.write(block, dictionary, out);
+        swap(self);
+        self.mixes = mixes;
     }
 
     /// Finds the block's templates in the dictionary or adds them, and numbers each line's.

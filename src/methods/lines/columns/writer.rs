@@ -93,7 +93,8 @@ impl ColumnWriter {
         }
     }
 
-    pub fn write(&mut self, tag: Tag, column: Column<'_>, target: &mut Target<'_>) {
+    /// Appends `column` to `target`, and returns about how many bits it takes.
+    pub fn write(&mut self, tag: Tag, column: Column<'_>, target: &mut Target<'_>) -> f32 {
         let (len, first_entry, mark) = (column.spans.len(), self.coder.values.len(), target.mark());
         let bits_each = |target: &Target<'_>| {
             let (bits, text) = target.sections.since(mark.0);
@@ -119,7 +120,8 @@ impl ColumnWriter {
                 });
             }
             if bits <= DRIFT * limit + 1.0 {
-                return self.coder.values.truncate(first_entry + count);
+                self.coder.values.truncate(first_entry + count);
+                return bits * len as f32;
             }
             target.go_back(mark);
         }
@@ -141,6 +143,7 @@ impl ColumnWriter {
             blocks_left: self.coder.effort.reuse_blocks,
             distinct: self.values.spans().len(),
         });
+        choice.bits * len as f32
     }
 
     /// Finds the best way to code `column`. Trials leave `target` as it was.

@@ -9,6 +9,7 @@ mod names;
 mod skeletons;
 mod survey;
 mod syntax;
+mod tactics;
 mod tags;
 mod templates;
 mod values;
@@ -23,7 +24,9 @@ use crate::methods::lines::interner::Text;
 use crate::methods::lines::{END, Span};
 use names::Namer;
 pub(super) use skeletons::Split;
-use syntax::Fields;
+pub(super) use syntax::Fields;
+pub(super) use tactics::{Divided, Tactics};
+pub(super) use tags::ByName;
 use templates::Templates;
 use wildcards::Wildcards;
 
@@ -41,6 +44,7 @@ const fn byte_set(members: &[u8]) -> [bool; 256] {
 #[derive(Default)]
 pub(super) struct Planner {
     pub split: Split,
+    pub tactics: Tactics,
     wildcards: Wildcards,
     pub templates: Templates,
 }
@@ -60,7 +64,7 @@ impl Planner {
         let (split, tags) = (&self.split, &mut self.templates.tags);
         let (span, text, first) =
             (split.interner.spans[skeleton], split.text.padded(), split.skeletons[skeleton]);
-        let (mut namer, mut start) = (Namer::new(split.syntax, first.piece), span.start());
+        let (mut namer, mut start) = (Namer::new(split.syntax, &self.tactics, first.piece), span.start());
         let has_tabs = memchr::memchr(b'\t', span.of(text)).is_some();
         tags.make_room();
         for (index, &hole) in split.holes_of(skeleton).iter().enumerate() {
@@ -81,12 +85,12 @@ impl Planner {
     pub fn plan(&mut self, block: &[u8], max_cells: usize) {
         self.templates.tags.make_room();
         if matches!(self.split.syntax.fields, Fields::Words | Fields::Strings) {
-            tuned!(|cpu| self.wildcards.find(cpu, block, &self.split));
+            tuned!(|cpu| self.wildcards.find(cpu, block, &self.split, self.tactics.min_word_values));
         } else {
             self.wildcards.found.clear(self.split.skeletons.len());
         }
         loop {
-            tuned!(|cpu| self.templates.plan(cpu, block, &self.split, &self.wildcards.found));
+            tuned!(|cpu| self.templates.plan(cpu, block, &self.split, &self.wildcards.found, &self.tactics));
             if self.cell_count() <= max_cells {
                 return;
             }

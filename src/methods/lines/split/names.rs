@@ -1,6 +1,7 @@
 //! Names each hole by what stands before it, so that a field has one column in every template.
 
 use super::syntax::{Cuts, Syntax};
+use super::tactics::Tactics;
 use crate::cpu::Cpu;
 use crate::methods::lines::Span;
 use crate::methods::lines::interner::{hash_text, mix};
@@ -18,6 +19,7 @@ pub(super) struct Namer {
     name: u64,
     tabs: u64,
     has_time: bool,
+    min_gap: usize,
     names_by_key_alone: bool,
 }
 
@@ -48,11 +50,12 @@ fn key_len(gap: &[u8]) -> Option<usize> {
 impl Namer {
     /// `piece` tells apart the parts of a wide row of a table.
     #[inline(always)]
-    pub fn new(syntax: Syntax, piece: u32) -> Self {
+    pub fn new(syntax: Syntax, tactics: &Tactics, piece: u32) -> Self {
         Self {
             name: piece.into(),
             tabs: u64::from(piece) << 8,
             has_time: false,
+            min_gap: tactics.min_naming_gap,
             names_by_key_alone: syntax.cuts == Cuts::Keys,
         }
     }
@@ -84,7 +87,7 @@ impl Namer {
             _ => {
                 let len = gap.len().min(CONTEXT);
                 let context = cpu.load_u64(text, gap.end() - len).unbounded_shl(8 * (CONTEXT - len) as u32);
-                mix(if gap.len() < CONTEXT { self.name } else { 0 }, context)
+                mix(if gap.len() < self.min_gap { self.name } else { 0 }, context)
             }
         };
         self.name

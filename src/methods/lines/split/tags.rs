@@ -27,9 +27,9 @@ impl Hasher for NameHasher {
     }
 }
 
-pub(super) type ByName<T> = HashMap<u64, T, BuildHasherDefault<NameHasher>>;
+pub(crate) type ByName<T> = HashMap<u64, T, BuildHasherDefault<NameHasher>>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Tags {
     by_name: ByName<Tag>,
     /// The tags that have been given out since this list was last emptied.

@@ -7,16 +7,17 @@ use super::edges::find_holes;
 use super::names::Namer;
 use super::skeletons::Split;
 use super::syntax::Syntax;
+use super::tactics::Tactics;
 use super::tags::{ByName, SHARED_TAG, Tags};
 use super::wildcards::{Extent, Found, Wildcard};
 use crate::buffer::reserve;
 use crate::cpu::Cpu;
-use crate::methods::lines::interner::{Interner, Text, same_text};
+use crate::methods::lines::interner::{Interner, Text, hash_text, mix, same_text};
 use crate::methods::lines::{END, HOLE, MAX_HOLES, Span, Tag};
 
-/// A column with fewer values in a block does not pay for a coding of its own.
-const MIN_COLUMN_LEN: u32 = 64;
-/// One that has a tag keeps it down to this many, so that its templates stay the same.
+/// A template has columns of its own, where they are divided, from this many lines on.
+const MIN_LINES_TO_DIVIDE: u32 = 200;
+/// A column that has a tag keeps it down to this many values, so that its templates stay the same.
 const MIN_KEPT_COLUMN_LEN: u32 = 16;
 /// A value this long may be an id, which stays a hole so that it can be recalled.
 const MIN_ID_LEN: usize = 16;
@@ -76,6 +77,7 @@ struct Hole {
 
 struct Column {
     name: u64,
+    undivided: u64,
     values: Values,
     len: u32,
     tag: Tag,
@@ -103,7 +105,7 @@ pub(crate) struct Templates {
 
 impl Templates {
     #[inline(always)]
-    pub fn plan(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, found: &Found) {
+    pub fn plan(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, found: &Found, tactics: &Tactics) {
         self.plans.clear();
         self.slots.clear();
         self.forms.clear();
@@ -118,11 +120,19 @@ impl Templates {
         for skeleton in 0..split.skeletons.len() {
             self.add_skeleton(cpu, block, split, skeleton, found.list(skeleton, &mut room));
         }
-        self.name_columns(cpu, block, split.syntax);
-        self.fill_constants(block);
-        self.assign_tags();
+        self.name_columns(cpu, block, split.syntax, tactics);
+        self.fill_constants(block, tactics.min_column_len);
+        self.assign_tags(tactics.min_column_len);
         self.write_templates(cpu, block);
         self.finish_plans(split);
+    }
+
+    /// Each tag of the block but the shared one, with the name of the column that it is part of.
+    pub fn undivided_names(&self) -> impl Iterator<Item = (Tag, u64)> {
+        self.columns
+            .iter()
+            .filter(|column| column.tag != SHARED_TAG)
+            .map(|column| (column.tag, column.undivided))
     }
 
     /// At most the number of bytes of the block that are template text.
@@ -203,17 +213,22 @@ impl Templates {
 
     /// Puts each hole in the column of its name.
     #[inline(always)]
-    fn name_columns(&mut self, cpu: impl Cpu, block: &[u8], syntax: Syntax) {
+    fn name_columns(&mut self, cpu: impl Cpu, block: &[u8], syntax: Syntax, tactics: &Tactics) {
         self.columns.clear();
         self.column_by_name.clear();
         let text = self.form_text.padded();
         for (form, span) in self.forms.iter().zip(&self.form_interner.spans) {
-            let (mut namer, mut start) = (Namer::new(syntax, form.piece), span.start());
+            let (mut namer, mut start) = (Namer::new(syntax, tactics, form.piece), span.start());
             let has_tabs = memchr::memchr(b'\t', span.of(text)).is_some();
             for hole in &mut self.holes[form.holes.start()..form.holes.end()] {
                 let gap = Span::new(start, span.start() + usize::from(hole.at) - start);
                 start = gap.end() + 1;
-                let name = namer.next(cpu, text, gap, has_tabs, block, hole.first);
+                let undivided = namer.next(cpu, text, gap, has_tabs, block, hole.first);
+                let name = if form.lines >= MIN_LINES_TO_DIVIDE && tactics.divided.has(undivided) {
+                    mix(hash_text(cpu, text, *span), hole.at.into())
+                } else {
+                    undivided
+                };
                 hole.column = *self.column_by_name.entry(name).or_insert(self.columns.len() as u32);
                 match self.columns.get_mut(hole.column as usize) {
                     Some(column) => {
@@ -222,6 +237,7 @@ impl Templates {
                     }
                     None => self.columns.push(Column {
                         name,
+                        undivided,
                         values: hole.values,
                         len: form.lines,
                         tag: SHARED_TAG,
@@ -232,13 +248,13 @@ impl Templates {
     }
 
     /// Decides which holes go back into the text, and recounts the columns without them.
-    fn fill_constants(&mut self, block: &[u8]) {
+    fn fill_constants(&mut self, block: &[u8], min_column_len: u32) {
         for form in &self.forms {
             for hole in &mut self.holes[form.holes.start()..form.holes.end()] {
                 let column = &self.columns[hole.column as usize];
                 let Values::Constant(value) = hole.values else { continue };
                 let pays = form.lines >= MIN_LINES_TO_FILL
-                    || column.len < MIN_COLUMN_LEN && value.len() < MIN_ID_LEN
+                    || column.len < min_column_len && value.len() < MIN_ID_LEN
                     || matches!(column.values, Values::Constant(_));
                 hole.filled = pays && value.of(block).iter().all(|&byte| byte > HOLE);
             }
@@ -251,12 +267,12 @@ impl Templates {
     }
 
     /// Gives a tag to each column that pays for one. The longest come first, for the shortest tags.
-    fn assign_tags(&mut self) {
+    fn assign_tags(&mut self, min_column_len: u32) {
         let mut untagged = Vec::new();
         for column in self.columns.iter_mut().filter(|column| column.len >= MIN_KEPT_COLUMN_LEN) {
             match self.tags.get(column.name) {
                 Some(tag) => column.tag = tag,
-                None if column.len >= MIN_COLUMN_LEN => untagged.push(column),
+                None if column.len >= min_column_len => untagged.push(column),
                 None => {}
             }
         }

@@ -11,9 +11,7 @@ use crate::cpu::Cpu;
 use crate::methods::lines::interner::hash_text;
 use crate::methods::lines::{HOLE, Span, middle};
 
-/// The fewest values that make a word a hole.
-const MIN_VALUES: usize = 8;
-/// The fewest that do so whatever follows, if most are in only one line.
+/// The fewest values that make a word a hole whatever follows, if most are in only one line.
 const MIN_ONE_OFFS: usize = 64;
 /// Longer skeletons are left to LZ77.
 const MAX_SKELETON_LEN: usize = 4096;
@@ -124,7 +122,7 @@ pub(crate) struct Wildcards {
 
 impl Wildcards {
     #[inline(always)]
-    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split) {
+    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, min_values: usize) {
         let Self { found, members, groups, distinct } = self;
         found.clear(split.skeletons.len());
         members.clear();
@@ -142,10 +140,10 @@ impl Wildcards {
         };
         members.extend((0..split.skeletons.len()).filter(eligible).map(member));
         groups.push((0, members.len(), false));
-        let mut study = Study { cpu, block, split, found, distinct };
+        let mut study = Study { cpu, min_values, block, split, found, distinct };
         while let Some((first, last, mut quoted)) = groups.pop() {
             let group = &mut members[first..last];
-            if group.len() < MIN_VALUES {
+            if group.len() < min_values {
                 continue;
             }
             let (word, string) = study.common_part(group, &mut quoted);
@@ -170,6 +168,8 @@ impl Wildcards {
 
 struct Study<'a, C> {
     cpu: C,
+    /// The fewest values that make a word a hole.
+    min_values: usize,
     block: &'a [u8],
     split: &'a Split,
     found: &'a mut Found,
@@ -229,7 +229,8 @@ impl<'a, C: Cpu> Study<'a, C> {
             member.word = self.word_hash(member);
         }
         let values = self.count_words(group);
-        let is_hole = values >= MIN_VALUES && 3 * values <= 2 * group.len() && !self.numbers_matter(group);
+        let is_hole =
+            values >= self.min_values && 3 * values <= 2 * group.len() && !self.numbers_matter(group);
         if is_hole {
             self.settle(group, true);
         } else {
@@ -250,7 +251,7 @@ impl<'a, C: Cpu> Study<'a, C> {
             (member.key, member.word) = (following, self.word_hash(member));
         }
         let values = self.count_words(group);
-        if values < MIN_VALUES {
+        if values < self.min_values {
             return self.settle(group, false);
         }
         if values >= MIN_ONE_OFFS && 4 * values >= 3 * self.lines_of(group) {
@@ -260,8 +261,8 @@ impl<'a, C: Cpu> Study<'a, C> {
         group.sort_by_key(|member| member.key);
         let whole = group.len();
         for part in group.chunk_by_mut(|a, b| a.key == b.key) {
-            let is_hole = part.len() >= MIN_VALUES
-                && (part.len() == whole || self.count_words(part) >= MIN_VALUES)
+            let is_hole = part.len() >= self.min_values
+                && (part.len() == whole || self.count_words(part) >= self.min_values)
                 && !self.numbers_matter(part);
             self.settle(part, is_hole);
         }

@@ -1,0 +1,43 @@
+//! The choices in making templates that suit one log and not another.
+
+use super::tags::ByName;
+
+#[derive(Clone)]
+pub(crate) struct Tactics {
+    /// The fewest values that make a word a hole.
+    pub min_word_values: usize,
+    /// A column with fewer values in a block does not pay for a coding of its own.
+    pub min_column_len: u32,
+    /// A hole after fewer bytes than this is named by the hole before it too.
+    pub min_naming_gap: usize,
+    pub divided: Divided,
+}
+
+/// The columns that are divided, into one for each hole of each common template. The duration of a
+/// query, say, is better predicted among those of its kind.
+#[derive(Clone)]
+pub(crate) enum Divided {
+    All,
+    Named(ByName<()>),
+}
+
+impl Divided {
+    #[inline(always)]
+    pub fn has(&self, name: u64) -> bool {
+        match self {
+            Self::All => true,
+            Self::Named(names) => !names.is_empty() && names.contains_key(&name),
+        }
+    }
+}
+
+impl Default for Tactics {
+    fn default() -> Self {
+        Self {
+            min_word_values: 8,
+            min_column_len: 64,
+            min_naming_gap: 8,
+            divided: Divided::Named(ByName::default()),
+        }
+    }
+}
