@@ -34,14 +34,23 @@ const fn lazy(depth: u32, edge: u32, table_log: u32) -> Effort {
     effort(Lazy { depth, edge }, table_log)
 }
 
+const fn rows(depth: u32, passes: u32) -> Effort {
+    effort(OptimalRows { depth, passes }, 19)
+}
+
+const fn tree(depth: u32, passes: u32) -> Effort {
+    effort(OptimalTree { depth, passes }, 19)
+}
+
 const QUICK: LineEffort = LineEffort {
     text: effort(Single, 14),
-    arrays: None,
+    arrays: &[],
     min_searched_bits: 2560.0,
     neighbours: 4,
     bases: 1,
     sample_ratio: 64,
     judged_len: 2048,
+    min_bytes_per_cell: 12,
     keys: 1,
     trials: 1,
     key_bits: 0.25,
@@ -57,6 +66,7 @@ const THOROUGH: LineEffort = LineEffort {
     bases: 6,
     sample_ratio: 8,
     judged_len: 1 << 24,
+    min_bytes_per_cell: 7,
     keys: 2,
     key_bits: 0.0,
     reuse_blocks: 0,
@@ -66,8 +76,6 @@ const THOROUGH: LineEffort = LineEffort {
 const SCOUT: LineEffort = LineEffort { text: lazy(4, 8, 17), ..THOROUGH };
 
 fn line_effort(settings: Settings) -> LineEffort {
-    let rows = |depth, passes| effort(OptimalRows { depth, passes }, 19);
-    let tree = |depth, passes| effort(OptimalTree { depth, passes }, 19);
     let by_trial =
         LineEffort { text: rows(16, 1), neighbours: 16, bases: 12, sample_ratio: 2, trials: 3, ..THOROUGH };
     let exhaustive = LineEffort {
@@ -94,14 +102,20 @@ fn line_effort(settings: Settings) -> LineEffort {
             ..THOROUGH
         },
         6 => by_trial,
-        7 => LineEffort { text: rows(32, 1), arrays: Some(rows(8, 1)), ..by_trial },
-        8 => LineEffort { text: tree(24, 2), arrays: Some(tree(8, 1)), bases: 16, keys: 3, ..exhaustive },
+        7 => LineEffort { text: rows(32, 1), arrays: const { &[rows(8, 1)] }, ..by_trial },
+        8 => LineEffort {
+            text: tree(24, 2),
+            arrays: const { &[tree(8, 1)] },
+            bases: 16,
+            keys: 3,
+            ..exhaustive
+        },
         _ => LineEffort {
             text: tree(64, 2),
-            arrays: Some(tree(24, 2)),
+            arrays: const { &[tree(24, 2), tree(24, 4)] },
             bases: 24,
-            keys: 4,
-            trials: 4,
+            keys: 6,
+            trials: 8,
             ..exhaustive
         },
     }

@@ -5,7 +5,7 @@
 
 use super::Span;
 use super::interner::{hash_text, same_text};
-use crate::buffer::filled;
+use crate::buffer::reserve;
 use crate::cpu::Cpu;
 
 const WAYS: usize = 4;
@@ -65,12 +65,16 @@ impl Catalog {
         if 2 * (self.len() + count) >= WAYS * self.buckets.len() {
             self.grow(self.len() + count);
         }
+        let len = self.len() + count;
+        reserve(&mut self.spans, len);
+        reserve(&mut self.hashes, len);
     }
 
     #[cold]
     fn grow(&mut self, len: usize) {
-        let count = len.next_power_of_two().max(MIN_BUCKETS).max(2 * self.buckets.len());
-        filled(&mut self.buckets, count, [0; WAYS]);
+        let count = (len.next_power_of_two() / 2).max(MIN_BUCKETS).max(2 * self.buckets.len());
+        self.buckets = Vec::new();
+        self.buckets.resize(count, [0; WAYS]);
         (0..self.len()).for_each(|number| self.enter(self.hashes[number], number as u32));
     }
 

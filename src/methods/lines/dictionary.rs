@@ -50,7 +50,11 @@ impl Dictionary {
     /// Whether it is not void, and has room for `growth`.
     fn holds(&self, growth: Amounts) -> bool {
         let limit = self.block_limit;
+        // The encoder's index of a full dictionary would take much more memory than the decoder's.
+        let is_crowded =
+            self.strings.len() > max_strings(limit) / 4 || self.templates.len() > max_templates(limit) / 4;
         !self.is_void
+            && !is_crowded
             && self.text.len() + growth.text <= max_text(Version::Two, limit)
             && self.templates.len() + growth.templates <= max_templates(limit)
             && self.strings.len() + growth.strings <= max_strings(limit)
@@ -76,6 +80,10 @@ impl Dictionary {
             self.text.truncate(0);
             self.templates.clear();
             self.strings.clear();
+        }
+        // Past a small size the text gets all its room at once, so that it is never copied.
+        if self.text.len() + growth.text > 64 << 10 {
+            self.text.reserve_exactly(max_text(Version::Two, self.block_limit));
         }
         forgets
     }

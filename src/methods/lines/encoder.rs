@@ -169,6 +169,10 @@ impl LineEncoder {
         put_count(out, self.last_newlines);
         unwrapper.write(wrapping, block, len, out);
         long.write(if wrapping == Wrapping::None { block } else { unwrapper.text() }, dictionary, out);
+        long.trim();
+        if wrapping == Wrapping::None {
+            *unwrapper = Unwrapper::default();
+        }
         Some(covered)
     }
 }

@@ -7,6 +7,8 @@ use crate::bits::low_bits;
 use crate::buffer::filled;
 use crate::cpu::Cpu;
 
+/// A text grows by a page at a time, which spares most pushes a call to clear their bytes.
+const GROWTH_STEP: usize = 4096;
 const MIN_SLOTS: usize = 64;
 const MAX_FIRST_SLOTS: usize = 1 << 12;
 /// After this many slots a string counts as new. A duplicate costs only size, and input that is
@@ -180,6 +182,11 @@ impl Text {
         crate::buffer::reserve(&mut self.bytes, len);
     }
 
+    /// [`Self::reserve`], for a text that is never longer than `len`.
+    pub fn reserve_exactly(&mut self, len: usize) {
+        self.bytes.reserve_exact((len + GROWTH_STEP).saturating_sub(self.bytes.len()));
+    }
+
     pub fn truncate(&mut self, len: usize) {
         self.len = len;
     }
@@ -241,10 +248,8 @@ impl Text {
     /// The buffer, with at least `len` bytes and the padding.
     #[inline(always)]
     fn room(&mut self, len: usize) -> &mut [u8] {
-        /// Growing by a page at a time spares most pushes a call to clear their bytes.
-        const STEP: usize = 4096;
         if self.bytes.len() < len + super::PADDING {
-            crate::buffer::sized(&mut self.bytes, len + STEP);
+            crate::buffer::sized(&mut self.bytes, len + GROWTH_STEP);
         }
         &mut self.bytes
     }

@@ -5,7 +5,10 @@ use crate::methods::lines::dictionary::Dictionary;
 use crate::methods::lines::split::{ByName, Divided, Fields, Syntax, Tactics};
 
 /// Each is tried in turn, and kept if it makes the block smaller.
-const CHANGES: [fn(&mut Tactics); 6] = [
+const CHANGES: [fn(&mut Tactics); 9] = [
+    |tactics| tactics.min_naming_value_len = 8,
+    |tactics| tactics.naming_len = 2,
+    |tactics| tactics.naming_len = 4,
     |tactics| tactics.min_word_values = 4,
     |tactics| tactics.min_word_values = 32,
     |tactics| tactics.min_column_len = 24,

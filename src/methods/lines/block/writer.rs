@@ -15,6 +15,8 @@ use crate::payload::put_count;
 
 /// Shorter ids are not offered to LZ77, which would gain little by finding them in the text.
 const MIN_INDEXED_ID_LEN: usize = 20;
+/// The buffers are kept while they take no more than this for each cell that a block may have.
+const MAX_LOAD_PER_CELL: usize = 48;
 
 pub(crate) struct BlockWriter {
     /// Memory grows with the cells, so blocks that are shorter than the limit get fewer than it allows.
@@ -33,6 +35,8 @@ pub(crate) struct BlockWriter {
     template_ids: Vec<u32>,
     line_ids: Vec<u32>,
     id_starts: Vec<u32>,
+    /// The most of each thing that a block has had since the buffers were last freed.
+    peak_loads: [usize; 5],
     /// By tag: about what its column took when it was last written.
     pub column_bits: Vec<f32>,
     /// What [`Self::write_quickly`] uses in place of `columns` and `matcher`.
@@ -44,7 +48,7 @@ pub(crate) struct BlockWriter {
 impl BlockWriter {
     /// A writer of blocks of up to `block_len` bytes, in a stream that allows `block_limit`.
     pub fn new(effort: LineEffort, block_len: usize, block_limit: usize) -> Self {
-        let max_cells = max_cells(block_limit).min(block_len / 7);
+        let max_cells = max_cells(block_limit).min(block_len / effort.min_bytes_per_cell);
         let reach = max_text(Version::Two, block_limit).next_power_of_two().min(Limits::MAX.window());
         Self {
             max_cells,
@@ -60,6 +64,7 @@ impl BlockWriter {
             template_ids: Vec::new(),
             line_ids: Vec::new(),
             id_starts: Vec::new(),
+            peak_loads: [0; _],
             column_bits: Vec::new(),
             quick: effort.scout.map(|effort| {
                 Box::new((ColumnWriter::new(*effort, max_cells), Matcher::new(effort.text, reach)))
@@ -73,6 +78,27 @@ impl BlockWriter {
         self.planner.restart();
         self.columns.restart();
         self.matcher.restart();
+    }
+
+    /// Frees the buffers of the last block if blocks so far have made them large. Each grows with
+    /// something else, so that after blocks of many kinds they would together be larger than any needs.
+    pub fn trim(&mut self) {
+        let Planner { split, templates, .. } = &self.planner;
+        let longest_column = templates.column_lens.iter().copied().max().unwrap_or(0) as usize;
+        // About the bytes that each of these takes in all the buffers.
+        let loads = [
+            24 * self.planner.cell_count(),
+            80 * longest_column.max(split.lines.len() / 2),
+            100 * (templates.slots.len() + split.skeletons.len()),
+            3 * split.text.len(),
+            3 * self.sections.text.len() + 2 * self.sections.directory.len(),
+        ];
+        self.peak_loads = std::array::from_fn(|index| loads[index].max(self.peak_loads[index]));
+        if self.peak_loads.iter().sum::<usize>() > MAX_LOAD_PER_CELL * self.max_cells {
+            self.planner.free_buffers();
+            self.columns.free_buffers(self.max_cells);
+            (self.dealer, self.sections, self.sequences, self.parsed, self.peak_loads) = Default::default();
+        }
     }
 
     /// Takes note that the dictionary was emptied.
@@ -100,8 +126,6 @@ impl BlockWriter {
 
     /// Appends the payload for what was planned, from its count of columns on.
     pub fn write(&mut self, block: &[u8], dictionary: &mut Dictionary, out: &mut Vec<u8>) {
-        dictionary.text.reserve(block.len() / 2);
-        self.sections.text.reserve(block.len() / 4);
         let known = dictionary.templates.len();
         self.number_templates(dictionary);
         let Self { planner, dealer, columns, sections, line_ids, .. } = self;

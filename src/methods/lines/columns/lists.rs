@@ -9,7 +9,7 @@ use crate::fault::Decoded;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
 use crate::methods::Limits;
 use crate::methods::lines::LineEffort;
-use crate::methods::lz::{History, Matcher, Repeats, SequenceReader, SequenceWriter};
+use crate::methods::lz::{Effort, History, Matcher, Repeats, Sequence, SequenceReader, SequenceWriter};
 use crate::payload::Payload;
 
 /// What LZ77's extra arrays cost, and so the least that it must promise to save.
@@ -50,14 +50,15 @@ fn read_mixed<T: TryFrom<u64>>(
 
 struct ArrayWriter {
     repeats: Repeats,
-    /// A stronger parser to try as well.
-    matcher: Option<Matcher>,
+    /// The stronger parsers to try as well.
+    parsers: &'static [Effort],
+    matcher: Matcher,
     min_searched_bits: f32,
     sequences: SequenceWriter,
 }
 
 impl ArrayWriter {
-    fn write(&mut self, symbols: &[u8], out: &mut Vec<u8>) {
+    fn write(&mut self, symbols: &[u8], is_final: bool, out: &mut Vec<u8>) {
         if symbols.len() < 32 {
             return arrays::write(symbols, out);
         }
@@ -76,7 +77,7 @@ impl ArrayWriter {
         if !is_clear_win {
             arrays::write_counted(symbols, &counts, out);
         }
-        let mut try_sequences = |sequences| {
+        let mut try_sequences = |sequences: &[Sequence]| {
             let middle = out.len();
             out.push(coding::MATCHED);
             self.sequences.write(symbols, sequences, out);
@@ -87,9 +88,10 @@ impl ArrayWriter {
         if saved > bits / 32.0 + MATCHED_OVERHEAD_BITS {
             try_sequences(sequences);
         }
-        if let Some(matcher) = self.matcher.as_mut().filter(|_| saved > bits / 128.0) {
-            matcher.restart();
-            try_sequences(matcher.parse(symbols, 0));
+        let count = if is_final { self.parsers.len() } else { usize::from(saved > bits / 128.0) };
+        for &parser in self.parsers.iter().take(count) {
+            self.matcher.restart_with(parser);
+            try_sequences(self.matcher.parse(symbols, 0));
         }
     }
 }
@@ -97,25 +99,28 @@ impl ArrayWriter {
 pub(crate) struct ListWriter {
     arrays: ArrayWriter,
     integers: IntegerWriter,
-    pub mixes: bool,
+    mixes: bool,
+    /// Whether what is written is only measured, and so not worth the slowest codings.
+    pub is_on_trial: bool,
 }
 
 impl ListWriter {
     pub fn new(effort: LineEffort, max_len: usize) -> Self {
-        let matcher = effort.arrays.map(|effort| Matcher::new(effort, max_len.next_power_of_two()));
+        let matcher = Matcher::new(effort.text, max_len.next_power_of_two());
         let arrays = ArrayWriter {
             repeats: Repeats::default(),
+            parsers: effort.arrays,
             matcher,
             min_searched_bits: effort.min_searched_bits,
             sequences: SequenceWriter::default(),
         };
-        Self { arrays, integers: IntegerWriter::default(), mixes: effort.mixes }
+        Self { arrays, integers: IntegerWriter::default(), mixes: effort.mixes, is_on_trial: false }
     }
 
     pub fn bytes(&mut self, symbols: &[u8], out: &mut Vec<u8>) {
         let start = out.len();
-        self.arrays.write(symbols, out);
-        if self.mixes {
+        self.arrays.write(symbols, !self.is_on_trial, out);
+        if self.mixes && !self.is_on_trial {
             try_mixing(symbols, false, start, out);
         }
     }
@@ -127,8 +132,9 @@ impl ListWriter {
 
     pub fn integers<T: Copy + Into<u64>>(&mut self, values: &[T], signed: bool, out: &mut Vec<u8>) {
         let start = out.len();
-        self.integers.write(values, signed, out, |classes, out| self.arrays.write(classes, out));
-        if self.mixes {
+        self.integers
+            .write(values, signed, out, |classes, out| self.arrays.write(classes, !self.is_on_trial, out));
+        if self.mixes && !self.is_on_trial {
             try_mixing(values, signed, start, out);
         }
     }

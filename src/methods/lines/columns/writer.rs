@@ -49,6 +49,11 @@ impl ColumnWriter {
         }
     }
 
+    pub fn free_buffers(&mut self, max_cells: usize) {
+        (self.coder, self.values, self.line_places) =
+            (Coder::new(self.coder.effort, max_cells), Values::default(), Vec::new());
+    }
+
     pub fn restart(&mut self) {
         self.last_choices.clear();
         self.template_key = (None, 0);
@@ -160,7 +165,7 @@ impl ColumnWriter {
         choices.truncate(coder.effort.trials);
         choices.retain(|choice| choice.bits <= ceiling);
         if choices.len() > 1 {
-            let mixes = std::mem::take(&mut coder.lists.mixes);
+            coder.lists.is_on_trial = true;
             for choice in &mut choices {
                 let mark = target.mark();
                 coder.write(*choice, column, values, first_entry, target);
@@ -169,7 +174,7 @@ impl ColumnWriter {
                 choice.bits = bits + entries::text_bits_of(text);
                 target.go_back(mark);
             }
-            coder.lists.mixes = mixes;
+            coder.lists.is_on_trial = false;
             choices.sort_by(|a, b| a.bits.total_cmp(&b.bits));
         }
         choices[0]

@@ -54,6 +54,12 @@ impl Planner {
         self.templates.tags.restart();
     }
 
+    pub fn free_buffers(&mut self) {
+        let tags = std::mem::take(&mut self.templates.tags);
+        (self.split, self.wildcards, self.templates) = Default::default();
+        self.templates.tags = tags;
+    }
+
     pub fn cell_count(&self) -> usize {
         self.split.lines.len() + self.templates.column_lens.iter().sum::<u32>() as usize
     }
@@ -85,7 +91,13 @@ impl Planner {
     pub fn plan(&mut self, block: &[u8], max_cells: usize) {
         self.templates.tags.make_room();
         if matches!(self.split.syntax.fields, Fields::Words | Fields::Strings) {
-            tuned!(|cpu| self.wildcards.find(cpu, block, &self.split, self.tactics.min_word_values));
+            tuned!(|cpu| self.wildcards.find(
+                cpu,
+                block,
+                &self.split,
+                self.tactics.min_word_values,
+                max_cells / 4
+            ));
         } else {
             self.wildcards.found.clear(self.split.skeletons.len());
         }

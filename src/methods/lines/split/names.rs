@@ -6,8 +6,6 @@ use crate::cpu::Cpu;
 use crate::methods::lines::Span;
 use crate::methods::lines::interner::{hash_text, mix};
 
-/// A hole that follows no key is named by this many bytes before it.
-const CONTEXT: usize = 8;
 const MAX_KEY_LEN: usize = 256;
 /// The name of the first time of day in a line, whatever stands before it.
 const FIRST_TIME: u64 = 0x71e0_f1a5;
@@ -15,11 +13,12 @@ const FIRST_TIME: u64 = 0x71e0_f1a5;
 static ENDS_KEY: [bool; 256] = super::byte_set(b" \t\"',;|{}()[]<>&?=\\\x01");
 
 /// Names the holes of one line from left to right.
-pub(super) struct Namer {
+pub(super) struct Namer<'a> {
     name: u64,
     tabs: u64,
     has_time: bool,
-    min_gap: usize,
+    named_by_value: u64,
+    tactics: &'a Tactics,
     names_by_key_alone: bool,
 }
 
@@ -47,15 +46,16 @@ fn key_len(gap: &[u8]) -> Option<usize> {
     Some(gap.len() - key.len() + key.iter().rev().take(MAX_KEY_LEN).take_while(in_key).count())
 }
 
-impl Namer {
+impl<'a> Namer<'a> {
     /// `piece` tells apart the parts of a wide row of a table.
     #[inline(always)]
-    pub fn new(syntax: Syntax, tactics: &Tactics, piece: u32) -> Self {
+    pub fn new(syntax: Syntax, tactics: &'a Tactics, piece: u32) -> Self {
         Self {
             name: piece.into(),
             tabs: u64::from(piece) << 8,
             has_time: false,
-            min_gap: tactics.min_naming_gap,
+            named_by_value: 0,
+            tactics,
             names_by_key_alone: syntax.cuts == Cuts::Keys,
         }
     }
@@ -81,13 +81,21 @@ impl Namer {
                 self.has_time = true;
                 FIRST_TIME
             }
-            Some(len) if len > CONTEXT || self.names_by_key_alone => {
+            _ if value.len() >= self.tactics.min_naming_value_len
+                && block[value.start()].is_ascii_digit() =>
+            {
+                let ordinal = self.named_by_value;
+                self.named_by_value += 1;
+                mix(u64::from(value.len) << 32 | ordinal, (cpu.load_u32(block, value.start()) as u16).into())
+            }
+            Some(len) if len > size_of::<u64>() || self.names_by_key_alone => {
                 hash_text(cpu, text, Span::new(gap.end() - len, len))
             }
             _ => {
-                let len = gap.len().min(CONTEXT);
-                let context = cpu.load_u64(text, gap.end() - len).unbounded_shl(8 * (CONTEXT - len) as u32);
-                mix(if gap.len() < self.min_gap { self.name } else { 0 }, context)
+                let len = gap.len().min(self.tactics.naming_len);
+                let context =
+                    cpu.load_u64(text, gap.end() - len).unbounded_shl(8 * (size_of::<u64>() - len) as u32);
+                mix(if gap.len() < self.tactics.min_naming_gap { self.name } else { 0 }, context)
             }
         };
         self.name

@@ -79,7 +79,7 @@ impl Split {
         self.holes.clear();
         self.interner.clear(len / 256);
         self.text.truncate(0);
-        self.text.reserve(len / 2);
+        self.text.reserve(len / 4);
         crate::buffer::reserve(&mut self.lines, len / 64);
         (self.syntax, self.next_edges, self.piece) = (syntax, 0, 0);
         crate::buffer::reserve(&mut self.edges, (len / 4).min(2 * max_cells) + MAX_EDGES);
@@ -89,8 +89,12 @@ impl Split {
             if matches!(syntax.fields, Fields::Cells(_)) || syntax.cuts != Cuts::Never { 2 } else { 1 };
         let most_room = if matches!(syntax.fields, Fields::Cells(_)) { STRETCH / 2 } else { STRETCH };
         let mut start = 0;
-        // Each skeleton takes memory in every later step, so there is a limit to them too.
-        while start < len && self.skeletons.len() < max_cells / 8 {
+        // Each skeleton takes memory in every later step, so there are limits to them, their holes and their text.
+        while start < len
+            && self.skeletons.len() < max_cells / 8
+            && self.holes.len() < max_cells / 4
+            && self.text.len() < 6 * max_cells
+        {
             let cells_left = (max_cells - self.lines.len() - self.next_edges / 2).saturating_sub(1);
             let room = (cells_left / cells_per_byte).min(most_room);
             let mut end = len.min(start + room);

@@ -121,8 +121,9 @@ pub(crate) struct Wildcards {
 }
 
 impl Wildcards {
+    /// Finds words that take `min_values` or more, and stops at about `most` of them.
     #[inline(always)]
-    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, min_values: usize) {
+    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, min_values: usize, most: usize) {
         let Self { found, members, groups, distinct } = self;
         found.clear(split.skeletons.len());
         members.clear();
@@ -143,7 +144,7 @@ impl Wildcards {
         let mut study = Study { cpu, min_values, block, split, found, distinct };
         while let Some((first, last, mut quoted)) = groups.pop() {
             let group = &mut members[first..last];
-            if group.len() < min_values {
+            if group.len() < min_values || study.found.wildcards.len() >= most {
                 continue;
             }
             let (word, string) = study.common_part(group, &mut quoted);
@@ -349,7 +350,7 @@ struct Distinct {
 impl Distinct {
     fn clear(&mut self, expected: usize) {
         self.table.clear();
-        self.table.resize((8 * expected).next_power_of_two(), 0);
+        self.table.resize((4 * expected).next_power_of_two(), 0);
         self.count = 0;
     }
 
