@@ -235,7 +235,10 @@ impl BlockEncoder {
         if self.method != Method::Auto {
             return self.method == Method::Lines && pending.len() > ALWAYS_COMPACT;
         }
-        let shortest = if follows_lines { ALWAYS_COMPACT } else { MIN_LINES_LEN };
+        if self.is_scrap() {
+            return true;
+        }
+        let shortest = if follows_lines { MAYBE_COMPACT } else { MIN_LINES_LEN };
         if !self.tuning.tries_lines || self.left_for_lz > 0 || pending.len() < shortest {
             return false;
         }
@@ -250,9 +253,15 @@ impl BlockEncoder {
         self.left_for_lz == 0
     }
 
+    /// Whether only the last few lines of a segment are pending, after a long block of them. With LZ77 they
+    /// would be little smaller, and a search would have to render that block to read them.
+    fn is_scrap(&self) -> bool {
+        self.last_kind == BlockKind::Lines && self.pending() <= MAYBE_COMPACT && self.flushes.is_bulk()
+    }
+
     /// Codes a block of lines, unless `auto` finds that LZ77 does better.
     fn code_lines(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
-        let (pending, is_contest) = (self.pending(), self.method == Method::Auto);
+        let (pending, is_contest) = (self.pending(), self.method == Method::Auto && !self.is_scrap());
         let repeats = is_contest && self.referee.finds_repeats(self.window.pending());
         if repeats && self.referee.last_cost().is_some_and(|cost| 2.0 * self.lz_cost(cost) < cost) {
             self.left_for_lz = pending;

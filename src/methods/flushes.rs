@@ -50,6 +50,11 @@ impl Flushes {
         };
     }
 
+    /// Whether the segment has had no flush.
+    pub fn is_bulk(&self) -> bool {
+        self.flushed_len == 0
+    }
+
     /// Whether the last block was the start of a line, and came straight after a short block.
     pub fn is_in_line(&self) -> bool {
         self.unfinished.is_some()

@@ -115,10 +115,10 @@ pub struct Args {
     #[arg(long, value_name = "NAME", default_value_t, value_parser = method_parser(), help_heading = COMPRESSION)]
     pub method: Method,
 
-    /// Restart the history this often, for seeking, threads and recovery; 0 for never
-    #[arg(long, value_name = "SIZE", default_value = "16M", value_parser = units::parse_size)]
+    /// Restart the history this often, for seeking, threads and recovery; 0 for never [default: 16M; 64M with -9 or --archive]
+    #[arg(long, value_name = "SIZE", value_parser = units::parse_size)]
     #[arg(help_heading = COMPRESSION)]
-    pub segment_size: u64,
+    pub segment_size: Option<u64>,
 
     /// Write a stream that takes little memory to write and to read
     #[arg(long, help_heading = COMPRESSION)]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
-use huffstream::{LogOptions, ReaderOptions, WriterOptions};
+use huffstream::{Level, LogOptions, ReaderOptions, WriterOptions};
 
 use crate::args::{Args, word_with_long_level};
 use crate::files::{Input, STDIO, Suffix, strip_foreign_suffix};
@@ -189,7 +189,14 @@ impl Plan {
         let args = &self.args;
         let preset = if args.low_memory { WriterOptions::low_memory() } else { WriterOptions::new() };
         let preset = preset.archive(args.archive);
-        preset.level(args.level.0).method(args.method).segment_size(args.segment_size)
+        preset.level(args.level.0).method(args.method).segment_size(self.segment_size())
+    }
+
+    /// Whoever asks for the smallest file gives up a few milliseconds of each seek for another 2%.
+    pub fn segment_size(&self) -> u64 {
+        let args = &self.args;
+        let is_smallest = (args.archive || args.level.0 == Level::BEST) && !args.low_memory;
+        args.segment_size.unwrap_or(WriterOptions::DEFAULT_SEGMENT_SIZE * if is_smallest { 4 } else { 1 })
     }
 
     pub fn log_options(&self, writer: WriterOptions) -> LogOptions {

@@ -15,7 +15,7 @@ const MIN_QUICK_LEN: u64 = 128 << 20;
 const LEADING_LEN: u64 = 256;
 
 pub fn for_input(plan: &Plan, input: &Input) -> usize {
-    let segment_size = plan.args.segment_size;
+    let segment_size = plan.segment_size();
     let is_better_alone = match plan.task {
         // Threads share segments, so they would only copy a single one about.
         Task::Compress => segment_size == 0 || input.size().is_some_and(|size| size <= segment_size),

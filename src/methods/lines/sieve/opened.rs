@@ -48,7 +48,7 @@ pub(crate) struct Opened<'a> {
 }
 
 impl<'a> Opened<'a> {
-    /// `None` if the block is wrapped, and then nothing has changed.
+    /// `None` if the block is wrapped or mixed, and then nothing has changed.
     pub fn new(
         decoder: &'a mut LineDecoder,
         payload: &'a [u8],
@@ -64,7 +64,7 @@ impl<'a> Opened<'a> {
         let newlines = payload.count(len, "a block has more newlines than bytes")?;
         let reader = &mut decoder.long;
         let BlockReader { store, layout, additions, columns, .. } = reader;
-        let bounds = Bounds { version: limits.version(), block_limit: limits.block(), len };
+        let bounds = Bounds { version: limits.version(), block_limit: limits.block(), len, is_mixed: false };
         let begun = Begun {
             bounds,
             templates: layout.starts.len(),

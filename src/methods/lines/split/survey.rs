@@ -76,6 +76,9 @@ pub(crate) fn choose_syntax(split: &mut Split, block: &[u8]) -> Syntax {
     if has_recurring_strings(sample) {
         syntax.fields = if 100 * json_keys > head.len() { Fields::Values } else { Fields::Strings };
     }
+    if has_keys && has_numbered_keys(head) {
+        syntax.fields = Fields::Values;
+    }
     let finer = match table_separator(text) {
         _ if has_keys => vec![
             Syntax { fields: Fields::Values, ..syntax },
@@ -99,6 +102,22 @@ pub(crate) fn choose_syntax(split: &mut Split, block: &[u8]) -> Syntax {
         }
     }
     syntax
+}
+
+/// Whether many keys have a digit in them, as `cpu3_idle` has. As a field, it would hide which key it is in.
+fn has_numbered_keys(text: &[u8]) -> bool {
+    let (mut keys, mut numbered) = (0, 0);
+    for at in memchr::memchr2_iter(b':', b'=', text).take(96) {
+        let Some(before) =
+            (if text[at] == b'=' { Some(&text[..at]) } else { text[..at].strip_suffix(b"\"") })
+        else {
+            continue;
+        };
+        let mut key =
+            before.iter().rev().take_while(|&&byte| byte.is_ascii_alphanumeric() || b"_.-".contains(&byte));
+        (keys, numbered) = (keys + 1, numbered + usize::from(key.any(u8::is_ascii_digit)));
+    }
+    3 * numbered > keys
 }
 
 /// Where the first whole line or object of `text` starts, if that is early.

@@ -59,7 +59,7 @@ impl Cuts {
                 | is!(-1, b'\\') & is!(0, b'n');
         }
         if self == Self::Keys {
-            let after_value = is!(-1, HOLE) | is!(-1, b'"') & (is!(-2, HOLE) | is!(-2, b'"'));
+            let after_value = is!(-1, HOLE) | is!(-1, b'=') | is!(-1, b'"') & (is!(-2, HOLE) | is!(-2, b'"'));
             ends |= (is!(0, b',') | is!(0, b' ')) & after_value;
         }
         ends
