@@ -91,7 +91,13 @@ fn line_effort(settings: Settings) -> LineEffort {
             LineEffort { text: lazy(4, 16, 13), neighbours: 6, bases: 2, sample_ratio: 16, ..usual }
         }
         1 | 2 => QUICK,
-        3 => LineEffort { text: effort(Double, 16), neighbours: 8, bases: 2, sample_ratio: 32, ..QUICK },
+        3 => LineEffort {
+            text: effort(Double, 16),
+            neighbours: 6,
+            sample_ratio: 16,
+            min_searched_bits: 1280.0,
+            ..QUICK
+        },
         4 => THOROUGH,
         5 => LineEffort {
             text: lazy(24, 128, 19),

@@ -84,12 +84,12 @@ impl Referee {
 
     /// Whether the line model does well enough on a sample of `bytes` to be given a whole block.
     pub fn passes_trial(&mut self, lines: &mut LineEncoder, bytes: &[u8]) -> bool {
-        if bytes.len() < TRIAL_LEN + PADDING || lines.has_few_templates(bytes) {
+        if bytes.len() < TRIAL_LEN + PADDING {
             return true;
         }
         let sample = &bytes[bytes.len() - TRIAL_LEN - PADDING..];
         let lz_size = self.quick_size(&sample[..TRIAL_LEN], 0, TRIAL_LEN);
-        if lz_size * (GOOD_RATIO as f32) < TRIAL_LEN as f32 {
+        if lz_size * (GOOD_RATIO as f32) < TRIAL_LEN as f32 || lines.has_few_templates(bytes) {
             return true;
         }
         self.payload.clear();

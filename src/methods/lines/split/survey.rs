@@ -66,7 +66,7 @@ pub(crate) fn choose_syntax(split: &mut Split, block: &[u8]) -> Syntax {
         line_len = line_len.min(glance.len() / (memchr::memmem::find_iter(glance, b"}{").count() + 1));
         syntax.cuts = if line_len > LONG_LINE_LEN { Cuts::Brackets } else { Cuts::Objects };
     }
-    let part = middle(len, (32 * line_len).clamp(32 << 10, 256 << 10));
+    let part = middle(len, (16 * line_len).clamp(32 << 10, 256 << 10));
     let start = record_start(&block[part.clone()]).map_or(part.start, |at| part.start + at);
     let (sample, text) = (&block[start..part.end + PADDING], &block[start..part.end]);
 

@@ -230,8 +230,9 @@ impl<'a, C: Cpu> Study<'a, C> {
             member.word = self.word_hash(member);
         }
         let values = self.count_words(group);
-        let is_hole =
-            values >= self.min_values && 3 * values <= 2 * group.len() && !self.numbers_matter(group);
+        let is_hole = values >= self.least_values(&group[0])
+            && 3 * values <= 2 * group.len()
+            && !self.numbers_matter(group);
         if is_hole {
             self.settle(group, true);
         } else {
@@ -262,10 +263,21 @@ impl<'a, C: Cpu> Study<'a, C> {
         group.sort_by_key(|member| member.key);
         let whole = group.len();
         for part in group.chunk_by_mut(|a, b| a.key == b.key) {
-            let is_hole = part.len() >= self.min_values
-                && (part.len() == whole || self.count_words(part) >= self.min_values)
+            let least = self.least_values(&part[0]);
+            let is_hole = part.len() >= least
+                && (if part.len() == whole { values } else { self.count_words(part) }) >= least
                 && !self.numbers_matter(part);
             self.settle(part, is_hole);
+        }
+    }
+
+    /// The fewest values that make the member's word a hole. A key names the column of its value, and so
+    /// stays unless it takes so many that it is data itself.
+    #[inline(always)]
+    fn least_values(&self, member: &Member) -> usize {
+        match self.text(member)[member.end.into()..] {
+            [b'"', b':', ..] | [b'=', ..] => self.min_values.max(MIN_ONE_OFFS),
+            _ => self.min_values,
         }
     }
 
