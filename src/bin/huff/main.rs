@@ -18,6 +18,7 @@ mod feed;
 mod files;
 mod follow;
 mod generate;
+mod heap;
 mod inherited;
 mod inspect;
 mod job;
@@ -36,6 +37,7 @@ mod units;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Once;
 use std::{env, mem};
 
 use batch::Batch;
@@ -161,6 +163,10 @@ impl Run<'_> {
             Output::stdout_for(&input)?.write_whole(format!("{gap}==> {} <==\n", input.name()).as_bytes())?;
         }
         let threads = threads::for_input(self.plan, &input);
+        if threads == 1 && threads::is_worth_huge_pages(self.plan, &input) {
+            static ONCE: Once = Once::new();
+            ONCE.call_once(heap::prefer_huge_pages);
+        }
         let job = Job { plan: self.plan, console: self.console, input: &input, threads };
         let ending = job.run(&mut self.tools)?;
         ending.settle(&input, self.console)

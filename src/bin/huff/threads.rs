@@ -1,4 +1,4 @@
-//! How many threads are worth starting for one input.
+//! What is worth setting up for one input: threads, and huge pages.
 
 use std::io::{Read, Seek};
 
@@ -25,6 +25,12 @@ pub fn for_input(plan: &Plan, input: &Input) -> usize {
         _ => false,
     };
     if is_better_alone { 1 } else { plan.threads() }
+}
+
+/// Whether the input is likely to fill buffers of a few MiB.
+pub fn is_worth_huge_pages(plan: &Plan, input: &Input) -> bool {
+    let least = if matches!(plan.task, Task::Compress) { 1 << 20 } else { 32 << 10 };
+    !plan.args.low_memory && input.size().is_some_and(|size| size >= least)
 }
 
 /// Whatever goes wrong here is met again by the decoder, which reports it.

@@ -12,6 +12,7 @@ mod batch;
 mod colors;
 mod context;
 mod generate;
+#[path = "../huff/heap.rs"]
 mod heap;
 mod job;
 mod output;

@@ -1,5 +1,5 @@
-//! Asks for huge pages for a decoder's buffers. A search that skips most blocks otherwise spends a quarter
-//! of its time on page faults.
+//! Asks for huge pages for a coder's buffers. A log of a few MB, or a search that skips most blocks, otherwise
+//! spends a quarter of its time on page faults.
 
 /// Marks the memory that this thread will be given next. It is only advice, and touches none of it.
 ///
@@ -10,7 +10,7 @@
 pub fn prefer_huge_pages() {
     use nix::libc::{MADV_HUGEPAGE, madvise};
 
-    /// About what a decoder touches at the default level, with room for its buffers to move as they grow.
+    /// About what a coder touches at the default level, with room for its buffers to move as they grow.
     const LEN: usize = 24 << 20;
     const HUGE_PAGE: usize = 2 << 20;
     let (mut first, mut room) = (Vec::<u8>::new(), Vec::<u8>::new());
