@@ -4,7 +4,7 @@ use fastrand::Rng;
 use huffstream::{Method, WriterOptions};
 
 use crate::common::{logs, patterns};
-use crate::craft::{Limits, MASKED, Payload, SMALLEST, Stream, mask};
+use crate::craft::{LINES, Limits, MASKED, Payload, SMALLEST, Stream, mask};
 use crate::reference::Fault::Corrupt;
 use crate::reference::{self, Decoded, Feature};
 use crate::support::*;
@@ -101,5 +101,19 @@ fn both_decoders_read_the_archive_setting() {
     let text = [patterns::runs(30_000, 9, 1), logs::app(30_000, 1), patterns::records(30_000, 1)].concat();
     for step in [700, 30_000, text.len()] {
         assert_decodes(&pack_flushed(&text, step, WriterOptions::new().archive(true)), &text, "archive");
+    }
+}
+
+#[test]
+fn only_the_largest_blocks_of_lines_may_be_mixed() {
+    const MIXED: u8 = 16;
+    let text = logs::app(60_000, 1);
+    let file = pack_flushed(&text, 30_000, WriterOptions::new().archive(true));
+    let block = &file[reference::decode(&file).blocks[0].payload.clone()];
+    assert_ne!(block[0] & MIXED, 0);
+    for (block_limit, fault) in [(1 << 24, None), (1 << 23, Some(Corrupt))] {
+        let mut stream = Stream::of_version(2, Limits { window: 1 << 23, block: block_limit });
+        stream.block(LINES, &block[..block.len() - 4], &text[..30_000]);
+        assert_eq!(agreed(&stream.end(), "mixed lines").fault, fault);
     }
 }

@@ -110,3 +110,14 @@ fn an_archive_keeps_its_history_right_between_logs_and_other_data() {
         assert!(write_pieces(lines_of(&data), false, options) == round_trip(&data, options));
     }
 }
+
+#[test]
+fn an_archived_log_is_smaller_than_at_the_best_level_and_its_text_model_outlasts_a_block() {
+    let best = WriterOptions::new().level(Level::BEST);
+    for (name, generate) in logs::ALL {
+        let log = generate(150 * KIB, 1);
+        assert!(round_trip(&log, archive()).len() < round_trip(&log, best).len(), "{name}");
+    }
+    let log = logs::app(600 * KIB, 1);
+    assert_decodes_to(&write_pieces(log.chunks(300 * KIB), true, archive()), &log, archive());
+}

@@ -43,7 +43,7 @@ fn an_error_at_any_offset_is_passed_up_and_a_retry_carries_on() {
         for offset in 0..=packed.len() {
             let source = Faulty::failing(&packed[..], offset, kind);
             let mut reader = HuffmanReader::with_options(source, ReaderOptions::new().threads(threads));
-            let (mut delivered, mut errors) = (Vec::new(), Vec::new());
+            let (mut delivered, mut errors) = (Vec::<u8>::new(), Vec::new());
             loop {
                 let mut piece = [0; 50];
                 match reader.read(&mut piece) {

@@ -1,7 +1,7 @@
 //! Arrays of bytes, and lists of integers.
 
 use super::input::{Input, little_endian};
-use super::{Fault, Feature, Result, require, sequences};
+use super::{Fault, Feature, Result, mixing, require, sequences};
 
 /// Which codings an array may use.
 #[derive(Clone, Copy, PartialEq)]
@@ -11,7 +11,20 @@ pub enum Place {
     Line,
 }
 
+/// The integers of a line array or a line list, if it is coded by context mixing.
+fn mixed(input: &mut Input, n: usize, place: Place, most_bits: u64) -> Result<Option<Vec<u64>>> {
+    let is_mixed = n > 0 && place == Place::Line && input.is_mixed && input.next_is(16);
+    is_mixed.then(|| mixing::list(input, n, most_bits, &[], 1 << 24)).transpose()
+}
+
 pub fn array(input: &mut Input, n: usize, place: Place) -> Result<Vec<u8>> {
+    match mixed(input, n, place, 8)? {
+        Some(integers) => Ok(integers.into_iter().map(|integer| integer as u8).collect()),
+        None => unmixed_array(input, n, place),
+    }
+}
+
+fn unmixed_array(input: &mut Input, n: usize, place: Place) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if n == 0 {
         return Ok(bytes);
@@ -125,6 +138,9 @@ pub fn wide_list(input: &mut Input, n: usize) -> Result<Vec<u64>> {
 }
 
 fn integers(input: &mut Input, n: usize, place: Place, bit_limit: u64) -> Result<Vec<u64>> {
+    if let Some(integers) = mixed(input, n, place, bit_limit)? {
+        return Ok(integers);
+    }
     let mut integers = Vec::new();
     if n == 0 {
         return Ok(integers);
@@ -136,7 +152,7 @@ fn integers(input: &mut Input, n: usize, place: Place, bit_limit: u64) -> Result
     let (p, s) = (first & 7, first >> 3);
     input.note(Feature::Precision(p as u8));
     input.note_if(s == 1, Feature::LowBitInClass);
-    for c in array(input, n, place)?.into_iter().map(u64::from) {
+    for c in unmixed_array(input, n, place)?.into_iter().map(u64::from) {
         let m = c >> s;
         let k = (m >> p).saturating_sub(1);
         require(k + p + s < bit_limit)?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::input::Input;
 use super::segment::Limits;
-use super::{Fault, Feature, Result, require, sequences, short};
+use super::{Fault, Feature, Result, mixing, require, sequences, short};
 
 const TEXT_PIECE: usize = 262_144;
 
@@ -26,6 +26,8 @@ pub struct Dictionary {
     pub next_template: usize,
     /// The model of short blocks, which is emptied with the dictionary.
     pub short: short::Model,
+    /// The model of mixed text, which is emptied with it too.
+    mixed: Option<mixing::Text>,
 }
 
 impl Dictionary {
@@ -39,6 +41,7 @@ impl Dictionary {
             string_starts: Vec::new(),
             next_template: 0,
             short: short::Model::default(),
+            mixed: None,
         }
     }
 
@@ -53,6 +56,12 @@ impl Dictionary {
     pub fn add_text(&mut self, input: &mut Input, t: usize) -> Result<Vec<u8>> {
         require(t <= self.room())?;
         self.next_template = self.text.len();
+        if input.is_mixed {
+            let text =
+                self.mixed.get_or_insert_with(|| mixing::Text::new(self.limits.block)).piece(input, t)?;
+            self.text.extend(&text);
+            return Ok(text);
+        }
         input.note_if(t > TEXT_PIECE, Feature::TextInPieces);
         for done in (0..t).step_by(TEXT_PIECE) {
             sequences::sequences(input, TEXT_PIECE.min(t - done), &mut self.text, usize::MAX)?;

@@ -8,16 +8,18 @@ pub struct Input<'a> {
     /// How many bits of the first byte a bit stream has taken.
     bits_taken: u32,
     features: &'a mut Features,
+    /// Whether this is in a block of lines with the flag for context mixing.
+    pub is_mixed: bool,
 }
 
 impl<'a> Input<'a> {
     pub fn new(rest: &'a [u8], features: &'a mut Features) -> Self {
-        Self { rest, bits_taken: 0, features }
+        Self { rest, bits_taken: 0, features, is_mixed: false }
     }
 
     /// Reads items that must fill `bytes` exactly.
     pub fn within<T>(&mut self, bytes: &[u8], read: impl FnOnce(&mut Input) -> Result<T>) -> Result<T> {
-        let mut inner = Input::new(bytes, self.features);
+        let mut inner = Input { is_mixed: self.is_mixed, ..Input::new(bytes, self.features) };
         let items = read(&mut inner)?;
         require(inner.is_empty())?;
         Ok(items)
@@ -25,7 +27,7 @@ impl<'a> Input<'a> {
 
     /// Reads the items that `section` begins with, and leaves the rest in it.
     pub fn aside(&mut self, section: &mut &[u8], read: impl FnOnce(&mut Input) -> Result<()>) -> Result<()> {
-        let mut inner = Input::new(section, self.features);
+        let mut inner = Input { is_mixed: self.is_mixed, ..Input::new(section, self.features) };
         read(&mut inner)?;
         *section = &section[section.len() - inner.rest.len()..];
         Ok(())
@@ -39,6 +41,11 @@ impl<'a> Input<'a> {
         if used {
             self.note(feature);
         }
+    }
+
+    /// Takes the next byte if it is this one.
+    pub fn next_is(&mut self, byte: u8) -> bool {
+        self.rest.strip_prefix(&[byte]).map(|rest| self.rest = rest).is_some()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -34,6 +34,9 @@ enum Added<'text> {
 
 pub fn block(dictionary: &mut Dictionary, input: &mut Input, n: usize) -> Result<Vec<u8>> {
     let (flags, version) = (input.byte()?, dictionary.limits.version);
+    input.is_mixed = version > 1 && flags & 16 != 0;
+    require(!input.is_mixed || dictionary.limits.block == 1 << 24)?;
+    let flags = if input.is_mixed { flags - 16 } else { flags };
     if flags > if version == 1 { 1 } else { 9 } {
         return Err(Fault::Unsupported);
     }

@@ -39,13 +39,13 @@ impl Node {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Guess {
     bits: Vec<usize>,
     trust: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Predictor {
     log: u64,
     nodes: HashMap<u64, Node>,
@@ -144,6 +144,7 @@ impl Match {
     }
 }
 
+#[derive(Clone)]
 struct Matcher {
     orders: [u64; 3],
     log: u64,
@@ -218,6 +219,7 @@ fn coded<T>(input: &mut Input, n: usize, decode: impl FnOnce(&mut Code) -> Resul
     code.end().map(|()| symbols)
 }
 
+#[derive(Clone)]
 pub struct Text {
     block_limit: usize,
     speller: Predictor,

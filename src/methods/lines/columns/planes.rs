@@ -110,7 +110,7 @@ impl Planes {
         }
         for depth in grouped..longest {
             let mut count = 0;
-            for (row, &len) in packed.chunks_exact(longest).zip(&*lens) {
+            for (row, &len) in packed.chunks_exact(longest).zip(lens) {
                 plane[count] = row[depth];
                 count += usize::from(usize::from(len) > depth);
             }

@@ -92,7 +92,7 @@ impl Shape {
     #[inline(always)]
     pub fn fits(&self, cpu: impl Cpu, block: &[u8], span: Span) -> bool {
         let least = Portable.load(&self.text, 0);
-        span.len == self.len.into()
+        span.len() == usize::from(self.len)
             && self.len <= 32
             && cpu.all_within(cpu.load(block, span.start()), least, self.slack)
     }

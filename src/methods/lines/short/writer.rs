@@ -176,7 +176,7 @@ impl Writing<'_> {
         let slot = &self.memory.model.sequence.slots[index];
         let differences =
             u128::from_le_bytes(cpu.load(self.block, field.start())) ^ u128::from_le_bytes(slot.kept);
-        let is_kept = field.len == slot.kept_len.into()
+        let is_kept = field.len() == usize::from(slot.kept_len)
             && field.len > 0
             && differences.trailing_zeros() >= 8 * field.len;
         let cell = if is_kept {
