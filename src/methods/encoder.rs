@@ -17,6 +17,7 @@ const ALWAYS_COMPACT: usize = 1024;
 const MAYBE_COMPACT: usize = 8192;
 /// `auto` leaves shorter blocks to LZ77: they do not pay for the headers of their columns.
 const MIN_LINES_LEN: usize = 16 << 10;
+const MAX_KEPT_PAYLOAD_LEN: usize = 256 << 10;
 const HISTORY_AFTER_LINES: usize = 32 << 10;
 
 /// One coded block. `decoded` is never empty, and `payload` is never longer than it.
@@ -163,6 +164,8 @@ impl BlockEncoder {
             return None;
         }
         self.payload.clear();
+        // An unusual block may have made it large.
+        self.payload.shrink_to(MAX_KEPT_PAYLOAD_LEN);
         let coded = if as_lines { self.code_lines(drain) } else { None };
         let (mut kind, len) = coded.unwrap_or_else(|| self.code_bytes());
         let is_never_stored = matches!(kind, BlockKind::Arithmetic | BlockKind::AdaptiveHuffman);

@@ -92,7 +92,7 @@ fn line_effort(settings: Settings) -> LineEffort {
         }
         1 | 2 => QUICK,
         3 => LineEffort {
-            text: effort(Double, 16),
+            text: effort(Double, 15),
             neighbours: 6,
             sample_ratio: 16,
             min_searched_bits: 1280.0,

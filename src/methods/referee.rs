@@ -142,12 +142,24 @@ impl Referee {
         let skipped = start.saturating_sub(self.reach).max(bytes.len().saturating_sub(MAX_SPAN));
         let (bytes, start) = (&bytes[skipped..], start.saturating_sub(skipped));
         let len = bytes.len() - start;
-        // Each part of a sample has to find a long repeat anew.
-        let doubt = if self.has_repeats { 3.0 } else { 1.1 };
+        // Each part of a sample has to find a long repeat anew, and a short block has a poor sample.
+        let doubt = if self.has_repeats {
+            3.0
+        } else if len < 1 << 20 {
+            1.6
+        } else {
+            1.1
+        };
         let mut cost = |sample_len| self.strength * self.quick_size(bytes, start, sample_len) / len as f32;
         let sampled = cost((len / 64).max(16 << 10));
         let is_unsure = sampled < UNEVEN_COST && (rival / 16.0..doubt * rival).contains(&sampled);
-        if is_unsure { cost(len) } else { sampled }
+        if !is_unsure {
+            return sampled;
+        }
+        let exact = cost(len);
+        // That has made the buffers as large as a block.
+        (self.parts, self.parsed, self.sequences, self.payload) = Default::default();
+        exact
     }
 
     /// The estimator's size for `bytes[start..]`, from parts of about `sample_len` bytes in all.

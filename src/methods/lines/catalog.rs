@@ -5,7 +5,6 @@
 
 use super::Span;
 use super::interner::{hash_text, same_text};
-use crate::buffer::reserve;
 use crate::cpu::Cpu;
 
 const WAYS: usize = 4;
@@ -65,9 +64,11 @@ impl Catalog {
         if 2 * (self.len() + count) >= WAYS * self.buckets.len() {
             self.grow(self.len() + count);
         }
-        let len = self.len() + count;
-        reserve(&mut self.spans, len);
-        reserve(&mut self.hashes, len);
+        if self.len() + count > self.spans.capacity() {
+            let more = count + self.len() / 4;
+            self.spans.reserve_exact(more);
+            self.hashes.reserve_exact(more);
+        }
     }
 
     #[cold]

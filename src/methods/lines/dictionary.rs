@@ -52,7 +52,7 @@ impl Dictionary {
         let limit = self.block_limit;
         // The encoder's index of a full dictionary would take much more memory than the decoder's.
         let is_crowded =
-            self.strings.len() > max_strings(limit) / 4 || self.templates.len() > max_templates(limit) / 4;
+            self.strings.len() > max_strings(limit) / 5 || self.templates.len() > max_templates(limit) / 4;
         !self.is_void
             && !is_crowded
             && self.text.len() + growth.text <= max_text(Version::Two, limit)

@@ -5,6 +5,7 @@
 use crate::arrays::{self, IntegerReader, IntegerWriter};
 use crate::buffer::sized;
 use crate::fault::{Decoded, ensure};
+use crate::methods::lines::PADDING;
 use crate::methods::lz::{Effort, History, Matcher, Parser, SequenceReader, SequenceWriter};
 use crate::payload::{Payload, put_count};
 
@@ -77,6 +78,7 @@ impl Islands {
         self.gaps.clear();
         self.lens.clear();
         self.bytes.clear();
+        text.reserve_exact(block.len() + PADDING);
         let (mut copied, mut searched) = (0, 0);
         while let Some((start, end)) = next_island(block, copied, searched) {
             if end - start >= MIN_LEN {
