@@ -12,7 +12,7 @@ lines\t''
 bwt\t''
 arithmetic\t''
 adaptive-huffman\t''"
-complete -c huff -l segment-size -d 'Restart the history this often, for seeking, threads and recovery; 0 for never' -r
+complete -c huff -l segment-size -d 'Restart the history this often, for seeking, threads and recovery; 0 for never [default: 16M; 64M with -9 or --archive]' -r
 complete -c huff -l flush-every -d 'Make all input decodable within this time, such as 1s or 200ms' -r
 complete -c huff -l rotate-size -d 'Rename the output and start a new one at the first line end after this many compressed bytes' -r
 complete -c huff -l rotate-every -d 'Rename the output and start a new one on the clock\'s boundaries in UTC, such as 1h or 1d' -r

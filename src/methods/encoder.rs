@@ -276,7 +276,7 @@ impl BlockEncoder {
             return None;
         };
         let cost = self.payload.len() as f32 / len as f32;
-        if is_contest && !self.referee.trusts(cost, lines.last_text_len() as f32 / len as f32) {
+        if is_contest && !self.referee.trusts(cost, lines, len) {
             let lz_cost = self.lz_cost(cost);
             if !self.referee.lines_win(cost, lz_cost) {
                 line_encoder(&mut self.lines, self.tuning).undo();

@@ -21,6 +21,8 @@ const GOOD_RATIO: usize = 6;
 const UNEVEN_COST: f32 = 1.0 / 16.0;
 /// Lines that leave less than this share of their bytes as new text are what the model is made for.
 const MAX_PLAIN_TEXT_SHARE: f32 = 0.2;
+/// Fewer lines than this may not pay for the headers of their columns.
+const MIN_PLAIN_LINES: usize = 1000;
 /// After a clear win, so many blocks are not checked.
 const TRUSTED_BLOCKS: u32 = 7;
 /// How much goes to LZ77 after it has won, at first and after many wins in a row.
@@ -114,11 +116,13 @@ impl Referee {
         self.checked_cost
     }
 
-    /// Whether a block of lines at this `cost`, of which `text_share` was new text, needs no check.
-    pub fn trusts(&mut self, cost: f32, text_share: f32) -> bool {
+    /// Whether a block of lines at this `cost`, which `lines` has just coded from `len` bytes, needs no check.
+    pub fn trusts(&mut self, cost: f32, lines: &LineEncoder, len: usize) -> bool {
         let is_as_before = self.checked_cost.is_some_and(|checked| cost < 2.0 * checked);
         self.trusted_blocks = self.trusted_blocks.saturating_sub(1);
-        let is_plain_win = text_share < MAX_PLAIN_TEXT_SHARE && !self.has_repeats;
+        let is_plain_win = (lines.last_text_len() as f32) < MAX_PLAIN_TEXT_SHARE * len as f32
+            && lines.last_newlines >= MIN_PLAIN_LINES
+            && !self.has_repeats;
         if is_plain_win {
             self.checked_cost = Some(cost);
         }

@@ -305,7 +305,8 @@ fn an_endless_stream_keeps_its_ratio_in_bounded_memory() {
     let rounds: [(usize, i64); 4] = std::array::from_fn(&mut round);
     let [(first_size, _), (_, settled), .., (last_size, last_held)] = rounds;
     assert!(first_size < ROUND / 20 && last_size < first_size * 102 / 100, "{rounds:?}");
-    assert!(last_held <= settled + 4096 && last_held < 40 << 20, "{rounds:?}");
+    // What the model holds rises by up to 300 KiB, and falls again each time that the dictionary is emptied.
+    assert!(last_held <= settled + (300 << 10) && last_held < 40 << 20, "{rounds:?}");
 }
 
 #[cfg(feature = "tokio")]

@@ -82,3 +82,20 @@ fn threads_read_only_a_bounded_way_ahead_in_a_huge_segment() {
     // Each stored byte is held once compressed and once decoded, within 24 MiB for each thread.
     assert!((1 << 20..26 << 20).contains(&reader.get_ref().passed), "{}", reader.get_ref().passed);
 }
+
+#[test]
+fn the_default_level_stays_within_48_and_32_mib_on_costly_logs_in_turn() {
+    const LEN: usize = 2_500_000;
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut word = |len: usize| (0..len).map(|_| random.char('g'..='z')).collect::<String>();
+    let shapes: String =
+        (0..LEN / 9).map(|n| format!("{}{}{}", word(4), n % 1000, [' ', '\n'][n % 20 / 19])).collect();
+    let ids: String = (0..LEN / 15).map(|_| format!("7{} 7{}\n", word(6), word(5))).collect();
+    let text =
+        [logs::every_line_new(2 * LEN, 1), shapes.into(), ids.into(), patterns::random(LEN, 1), log(LEN)]
+            .concat();
+    let peak = peak_writing(&text, text.len(), WriterOptions::new());
+    assert!(peak <= 48 << 20, "writing: {peak}");
+    let peak = peak_reading(&huffstream::compress(&text), ReaderOptions::new());
+    assert!(peak <= 32 << 20, "reading: {peak}");
+}

@@ -81,8 +81,8 @@ impl Dictionary {
             self.templates.clear();
             self.strings.clear();
         }
-        // Past a small size the text gets all its room at once, so that it is never copied.
-        if self.text.len() + growth.text > 64 << 10 {
+        // For long blocks the text gets all its room at once, so that it is never copied.
+        if growth.text > 512 << 10 {
             self.text.reserve_exactly(max_text(Version::Two, self.block_limit));
         }
         forgets

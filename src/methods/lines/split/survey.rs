@@ -35,8 +35,7 @@ fn has_recurring_strings(block: &[u8]) -> bool {
             opened = None;
         } else if let Some(start) = opened.take() {
             let hash = tuned!(|cpu| hash_text(cpu, block, Span::new(start, at - start))) as u32;
-            repeats +=
-                (at - start) * usize::from(std::mem::replace(&mut seen[hash as usize % 1024], hash) == hash);
+            repeats += usize::from(std::mem::replace(&mut seen[hash as usize % 1024], hash) == hash);
             (strings, quoted) = (strings + 1, quoted + at - start);
             if strings == STRINGS {
                 break;
@@ -45,7 +44,7 @@ fn has_recurring_strings(block: &[u8]) -> bool {
             opened = Some(at + 1);
         }
     }
-    quoted > MIN_MEAN_LEN * strings && 3 * quoted > end && 2 * repeats > quoted
+    quoted > MIN_MEAN_LEN * strings && 3 * quoted > end && 3 * repeats > strings
 }
 
 /// Lines of this mean length are likely to hold several records each.
