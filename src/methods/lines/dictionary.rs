@@ -81,9 +81,11 @@ impl Dictionary {
             self.templates.clear();
             self.strings.clear();
         }
-        // For long blocks the text gets all its room at once, so that it is never copied.
-        if growth.text > 512 << 10 {
+        // A large text gets all its room at once, so that it is never copied again.
+        if self.text.len() > 512 << 10 {
             self.text.reserve_exactly(max_text(Version::Two, self.block_limit));
+        } else if growth.text > 64 << 10 {
+            self.text.reserve(growth.text.min(1 << 20));
         }
         forgets
     }

@@ -103,7 +103,7 @@ impl LineEncoder {
             *left = *gap + block.len();
         }
         *left -= block.len() - PADDING;
-        let len = self.long.split(block, *syntax).checked_sub(resumed).filter(|&len| len > 0)?;
+        let len = self.long.split_bare(block, *syntax).checked_sub(resumed).filter(|&len| len > 0)?;
         self.dictionary.start_block();
         let written = self.short.write(
             &block[..resumed + len + PADDING],

@@ -110,6 +110,13 @@ impl BlockWriter {
     /// Splits the start of `block`, less its padding, and returns how much of it that covers: all,
     /// unless that would be too many cells.
     pub fn split(&mut self, block: &[u8], syntax: Syntax) -> usize {
+        self.planner.split.ignores_constants = false;
+        self.planner.split.split(block, syntax, self.max_cells)
+    }
+
+    /// [`Self::split`] for a short block, whose templates have a hole for every field.
+    pub fn split_bare(&mut self, block: &[u8], syntax: Syntax) -> usize {
+        self.planner.split.ignores_constants = true;
         self.planner.split.split(block, syntax, self.max_cells)
     }
 

@@ -12,13 +12,15 @@ use crate::methods::lines::columns::Shift;
 /// How many columns are tried as the key and the base, the column itself included.
 const OTHERS: usize = 8;
 const FIRST_LEN: usize = 24;
-const MAX_LEN: usize = 384;
+const MAX_LEN: usize = 256;
 /// After a study of the greatest length, so many cells pass before the next.
-const PAUSE: u32 = 6000;
+const PAUSE: u32 = 20_000;
 /// The most cells that all studies hold together.
 const MAX_HELD: usize = 1 << 14;
 /// About what a change of coding costs, with the probabilities that have to be learnt again.
 const CHANGE_BITS: u32 = 48;
+/// What the time to look up a key is taken to be worth.
+const KEYED_CELLS_PER_BIT: u32 = 4;
 const STRING_BITS: u32 = 14;
 const GUESS_BITS: u32 = 1;
 
@@ -135,7 +137,8 @@ fn better_coding(samples: &[Sample], others: &[Tag; OTHERS], current: Coding) ->
     let to_beat = bits(current);
     let mut best = (to_beat, current);
     let mut offer = |best: &mut (u32, Coding), coding: Coding| {
-        let bits = bits(coding) + if coding.key.is_some() { samples.len() as u32 / 32 } else { 0 };
+        let bits =
+            bits(coding) + if coding.key.is_some() { samples.len() as u32 / KEYED_CELLS_PER_BIT } else { 0 };
         if bits < best.0 {
             *best = (bits, coding);
         }

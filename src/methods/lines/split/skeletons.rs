@@ -53,6 +53,8 @@ pub(crate) struct Split {
     /// The [`Skeleton::piece`] of the next line.
     piece: u32,
     pub syntax: Syntax,
+    /// Whether every field is taken to vary, which saves comparing them.
+    pub ignores_constants: bool,
 }
 
 /// The field whose edges are at `at`.
@@ -221,7 +223,8 @@ impl Split {
                 continue;
             }
             let edges = self.next_edges as u32;
-            let constant = u64::MAX.unbounded_shr((MAX_FIELDS - fields) as u32);
+            let watched = if self.ignores_constants { 0 } else { fields };
+            let constant = u64::MAX.unbounded_shr((MAX_FIELDS - watched) as u32);
             self.skeletons.push(Skeleton {
                 lines: 0,
                 holes: Span::new(first_hole, fields),

@@ -86,6 +86,7 @@ pub(crate) fn choose_syntax(split: &mut Split, block: &[u8]) -> Syntax {
         Some(separator) => vec![Syntax { fields: Fields::Cells(separator), cuts: Cuts::Never }],
         None => return syntax,
     };
+    split.ignores_constants = true;
     let mut novelty = |syntax: Syntax| {
         split.split(sample, syntax, sample.len());
         split.novelty()

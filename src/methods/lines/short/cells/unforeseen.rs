@@ -29,11 +29,12 @@ impl Cells {
         if is_round {
             difference /= unit;
         }
-        // The encoder takes a number from the list only where that is likely to be the shorter way.
+        // The encoder takes a number from the list only where that is likely to be the shorter way,
+        // and does not search far for one.
         let reach = if cell.value.shape() == 0 {
             usize::MAX
         } else {
-            (difference.unsigned_abs() / 8).min(1 << 16) as usize
+            (difference.unsigned_abs() / 32).min(96) as usize
         };
         let rank =
             if C::ENCODES && !cell.is_new { statistics.recent.rank_of(cell.value, reach) } else { None };
