@@ -44,7 +44,7 @@ const fn tree(depth: u32, passes: u32) -> Effort {
 
 const QUICK: LineEffort = LineEffort {
     text: effort(Single, 14),
-    arrays: &[],
+    arrays: None,
     min_searched_bits: 2560.0,
     neighbours: 4,
     bases: 1,
@@ -73,7 +73,8 @@ const THOROUGH: LineEffort = LineEffort {
     ..QUICK
 };
 
-const SCOUT: LineEffort = LineEffort { text: lazy(4, 8, 17), ..THOROUGH };
+const SCOUT: LineEffort =
+    LineEffort { text: effort(Double, 16), sample_ratio: 16, bases: 2, keys: 1, ..THOROUGH };
 
 fn line_effort(settings: Settings) -> LineEffort {
     let by_trial =
@@ -108,20 +109,14 @@ fn line_effort(settings: Settings) -> LineEffort {
             ..THOROUGH
         },
         6 => by_trial,
-        7 => LineEffort { text: rows(32, 1), arrays: const { &[rows(8, 1)] }, ..by_trial },
-        8 => LineEffort {
-            text: tree(24, 2),
-            arrays: const { &[tree(8, 1)] },
-            bases: 16,
-            keys: 3,
-            ..exhaustive
-        },
+        7 => LineEffort { text: rows(32, 1), arrays: Some(rows(8, 1)), ..by_trial },
+        8 => LineEffort { text: tree(24, 2), arrays: Some(tree(8, 1)), bases: 16, keys: 3, ..exhaustive },
         _ => LineEffort {
             text: tree(64, 2),
-            arrays: const { &[tree(24, 2), tree(24, 4)] },
+            arrays: Some(tree(24, 2)),
             bases: 24,
-            keys: 6,
-            trials: 8,
+            keys: 4,
+            trials: 4,
             ..exhaustive
         },
     }

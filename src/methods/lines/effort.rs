@@ -7,8 +7,8 @@ use crate::methods::lz::Effort;
 pub(crate) struct LineEffort {
     /// For the text of templates and entries.
     pub text: Effort,
-    /// The parsers to try on arrays, beside the quick one. Each ends in a local optimum of its own.
-    pub arrays: &'static [Effort],
+    /// A parser to try on arrays, beside the quick one.
+    pub arrays: Option<Effort>,
     /// Memory grows with the cells, so a block ends early if it has more than one for so many bytes.
     pub min_bytes_per_cell: usize,
     /// An array that takes fewer bits than this is not searched for repeats.

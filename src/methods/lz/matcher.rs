@@ -77,12 +77,6 @@ impl Matcher {
         (self.table_log, self.indexed) = (0, 0);
     }
 
-    /// Forgets the buffer, and goes on with another effort in the same memory.
-    pub fn restart_with(&mut self, effort: Effort) {
-        self.effort = effort;
-        self.restart();
-    }
-
     pub fn is_greedy(&self) -> bool {
         matches!(self.effort.parser, Parser::Single | Parser::Double)
     }

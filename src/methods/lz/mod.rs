@@ -23,5 +23,4 @@ pub(super) use matcher::{Effort, Matcher, Parser};
 pub(super) use parsed::Parsed;
 pub(super) use reader::SequenceReader;
 pub(super) use repeats::Repeats;
-pub(super) use sequence::Sequence;
 pub(super) use writer::SequenceWriter;

@@ -5,16 +5,12 @@ use crate::methods::lines::dictionary::Dictionary;
 use crate::methods::lines::split::{ByName, Divided, Fields, Syntax, Tactics};
 
 /// Each is tried in turn, and kept if it makes the block smaller.
-const CHANGES: [fn(&mut Tactics); 9] = [
+const CHANGES: [fn(&mut Tactics); 5] = [
     |tactics| tactics.min_naming_value_len = 8,
-    |tactics| tactics.naming_len = 2,
-    |tactics| tactics.naming_len = 4,
     |tactics| tactics.min_word_values = 4,
     |tactics| tactics.min_word_values = 32,
     |tactics| tactics.min_column_len = 24,
-    |tactics| tactics.min_column_len = 256,
     |tactics| tactics.min_naming_gap = 2,
-    |tactics| tactics.min_naming_gap = usize::MAX,
 ];
 /// What a column must save by being divided: its tags make the templates less alike.
 const DIVIDING_BITS: f32 = 200.0;

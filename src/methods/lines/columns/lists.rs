@@ -9,7 +9,7 @@ use crate::fault::Decoded;
 use crate::huffman::histogram::{estimated_bits, histogram, log2};
 use crate::methods::Limits;
 use crate::methods::lines::LineEffort;
-use crate::methods::lz::{Effort, History, Matcher, Repeats, Sequence, SequenceReader, SequenceWriter};
+use crate::methods::lz::{History, Matcher, Repeats, SequenceReader, SequenceWriter};
 use crate::payload::Payload;
 
 /// What LZ77's extra arrays cost, and so the least that it must promise to save.
@@ -50,9 +50,8 @@ fn read_mixed<T: TryFrom<u64>>(
 
 struct ArrayWriter {
     repeats: Repeats,
-    /// The stronger parsers to try as well.
-    parsers: &'static [Effort],
-    matcher: Matcher,
+    /// A stronger parser to try as well.
+    matcher: Option<Matcher>,
     min_searched_bits: f32,
     sequences: SequenceWriter,
 }
@@ -77,7 +76,7 @@ impl ArrayWriter {
         if !is_clear_win {
             arrays::write_counted(symbols, &counts, out);
         }
-        let mut try_sequences = |sequences: &[Sequence]| {
+        let mut try_sequences = |sequences| {
             let middle = out.len();
             out.push(coding::MATCHED);
             self.sequences.write(symbols, sequences, out);
@@ -88,10 +87,9 @@ impl ArrayWriter {
         if saved > bits / 32.0 + MATCHED_OVERHEAD_BITS {
             try_sequences(sequences);
         }
-        let count = if is_final { self.parsers.len() } else { usize::from(saved > bits / 128.0) };
-        for &parser in self.parsers.iter().take(count) {
-            self.matcher.restart_with(parser);
-            try_sequences(self.matcher.parse(symbols, 0));
+        if let Some(matcher) = self.matcher.as_mut().filter(|_| is_final || saved > bits / 128.0) {
+            matcher.restart();
+            try_sequences(matcher.parse(symbols, 0));
         }
     }
 }
@@ -106,10 +104,9 @@ pub(crate) struct ListWriter {
 
 impl ListWriter {
     pub fn new(effort: LineEffort, max_len: usize) -> Self {
-        let matcher = Matcher::new(effort.text, max_len.next_power_of_two());
+        let matcher = effort.arrays.map(|effort| Matcher::new(effort, max_len.next_power_of_two()));
         let arrays = ArrayWriter {
             repeats: Repeats::default(),
-            parsers: effort.arrays,
             matcher,
             min_searched_bits: effort.min_searched_bits,
             sequences: SequenceWriter::default(),

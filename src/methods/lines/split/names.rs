@@ -6,6 +6,8 @@ use crate::cpu::Cpu;
 use crate::methods::lines::Span;
 use crate::methods::lines::interner::{hash_text, mix};
 
+/// A hole that follows no key is named by this many bytes before it.
+const CONTEXT: usize = 8;
 const MAX_KEY_LEN: usize = 256;
 /// The name of the first time of day in a line, whatever stands before it.
 const FIRST_TIME: u64 = 0x71e0_f1a5;
@@ -88,13 +90,12 @@ impl<'a> Namer<'a> {
                 self.named_by_value += 1;
                 mix(u64::from(value.len) << 32 | ordinal, (cpu.load_u32(block, value.start()) as u16).into())
             }
-            Some(len) if len > size_of::<u64>() || self.names_by_key_alone => {
+            Some(len) if len > CONTEXT || self.names_by_key_alone => {
                 hash_text(cpu, text, Span::new(gap.end() - len, len))
             }
             _ => {
-                let len = gap.len().min(self.tactics.naming_len);
-                let context =
-                    cpu.load_u64(text, gap.end() - len).unbounded_shl(8 * (size_of::<u64>() - len) as u32);
+                let len = gap.len().min(CONTEXT);
+                let context = cpu.load_u64(text, gap.end() - len).unbounded_shl(8 * (CONTEXT - len) as u32);
                 mix(if gap.len() < self.tactics.min_naming_gap { self.name } else { 0 }, context)
             }
         };

@@ -10,8 +10,6 @@ pub(crate) struct Tactics {
     pub min_column_len: u32,
     /// A hole after fewer bytes than this is named by the hole before it too.
     pub min_naming_gap: usize,
-    /// A hole that follows no key is named by this many bytes before it, up to 8.
-    pub naming_len: usize,
     /// From this length on a value names its hole itself, by its length and its first bytes.
     pub min_naming_value_len: usize,
     pub divided: Divided,
@@ -41,7 +39,6 @@ impl Default for Tactics {
             min_word_values: 8,
             min_column_len: 64,
             min_naming_gap: 8,
-            naming_len: 8,
             min_naming_value_len: usize::MAX,
             divided: Divided::Named(ByName::default()),
         }
