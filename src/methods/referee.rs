@@ -26,7 +26,7 @@ const MIN_PLAIN_LINES: usize = 1000;
 /// After a clear win, so many blocks are not checked.
 const TRUSTED_BLOCKS: u32 = 7;
 /// How much goes to LZ77 after it has won, at first and after many wins in a row.
-const MIN_PENALTY: usize = 1 << 20;
+const MIN_PENALTY: usize = 2 << 20;
 const MAX_PENALTY: usize = 16 << 20;
 
 pub(super) struct Referee {

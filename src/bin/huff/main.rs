@@ -165,7 +165,7 @@ impl Run<'_> {
         let threads = threads::for_input(self.plan, &input);
         if threads == 1 && threads::is_worth_huge_pages(self.plan, &input) {
             static ONCE: Once = Once::new();
-            ONCE.call_once(heap::prefer_huge_pages);
+            ONCE.call_once(|| heap::prefer_huge_pages(threads::HUGE_PAGES_LEN));
         }
         let job = Job { plan: self.plan, console: self.console, input: &input, threads };
         let ending = job.run(&mut self.tools)?;

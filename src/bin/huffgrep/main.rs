@@ -43,6 +43,9 @@ use worker::Worker;
 const NO_MATCH: u8 = 1;
 const TROUBLE: u8 = 2;
 
+/// About what a decoder touches at the default level, with room for its buffers to move as they grow.
+const DECODER_HEAP_LEN: usize = 24 << 20;
+
 fn main() -> ExitCode {
     let args = Args::read(env::args_os());
     let status = match args.generate {

@@ -37,7 +37,7 @@ pub fn blocks<R>(source: R) -> Blocks<R> {
 
 impl<'a> Worker<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        heap::prefer_huge_pages();
+        heap::prefer_huge_pages(crate::DECODER_HEAP_LEN);
         Self {
             plan,
             scanner: Scanner::new(&plan.pattern, plan.query()),

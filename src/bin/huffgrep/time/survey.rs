@@ -33,7 +33,7 @@ impl<'a> Survey<'a> {
     /// `None` if the file does not begin with a time, or is damaged, so that it must be read from its start.
     pub fn new(range: &'a TimeRange, file: &Arc<File>, segments: &Segments, threads: usize) -> Option<Self> {
         let probe = |style, indexes: Range<usize>| {
-            heap::prefer_huge_pages();
+            heap::prefer_huge_pages(crate::DECODER_HEAP_LEN);
             let (mut reader, mut source) = (Reader::new(range, style), blocks(At::new(file, 0)));
             let firsts = indexes.map(|index| {
                 let start = |source: &mut Blocks<At>| {

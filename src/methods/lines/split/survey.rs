@@ -18,8 +18,8 @@ pub(crate) fn looks_like_a_log(bytes: &[u8]) -> bool {
             seen += 32;
         }
     });
-    // Random bytes have one marker in 128.
-    digits > seen / 100 && markers <= seen / 512
+    // Digits with nothing between them make no fields, and random bytes have one marker in 128.
+    (seen / 100 + 1..seen - seen / 32).contains(&digits) && markers <= seen / 512
 }
 
 /// Whether much of `block`, which is padded and starts outside quotes, is long quoted strings that recur, as the requests and
