@@ -185,7 +185,7 @@ fn a_full_dictionary_takes_no_more() {
 #[track_caller]
 fn flushed<T: AsRef<[u8]>>(messages: impl IntoIterator<Item = T>, name: &str) -> (Features, Vec<u8>) {
     let mut writer = HuffmanWriter::with_options(Vec::new(), WriterOptions::new().method(Method::Lines));
-    let mut text = Vec::new();
+    let mut text = Vec::<u8>::new();
     let mut send = |message: &[u8]| {
         writer.write_all(message).and_then(|()| writer.flush()).unwrap();
         text.extend(message);
