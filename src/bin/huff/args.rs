@@ -21,6 +21,12 @@ const READING: &str = "Reading large logs";
 const REPORTS: &str = "Reports";
 
 pub const EXIT_STATUS: &str = "0 on success, 1 on failure, 2 on wrong usage.";
+/// What follows the options in the synopsis of the man page, in roff.
+pub const OPERANDS: &str = r"[\fIFILE\fR]...";
+
+/// The pages that the man page refers to, in roff.
+pub const SEE_ALSO: Option<&str> = None;
+
 pub const EXAMPLES: &str = "
   huff app.log                                 write app.log.huf
   huff -d app.log.huf                          write app.log

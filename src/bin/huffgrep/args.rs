@@ -15,6 +15,12 @@ const TIMES: &str = "Times";
 
 pub const EXIT_STATUS: &str =
     "0 if a line is selected, 1 if none is, 2 on an error, unless -q has selected a line.";
+/// What follows the options in the synopsis of the man page, in roff.
+pub const OPERANDS: &str = r"\fIPATTERNS\fR [\fIFILE\fR]...";
+
+/// The pages that the man page refers to, in roff.
+pub const SEE_ALSO: Option<&str> = Some(r"\fBhuff\fR(1), \fBgrep\fR(1)");
+
 pub const EXAMPLES: &str = "
   huffgrep ERROR app.log.huf                print the lines that hold ERROR
   huffgrep -rn 'timed out' /var/log         search a folder of mixed files

@@ -11,6 +11,7 @@ mod args;
 mod batch;
 mod colors;
 mod context;
+#[path = "../huff/generate.rs"]
 mod generate;
 #[path = "../huff/heap.rs"]
 mod heap;
