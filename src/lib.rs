@@ -43,7 +43,7 @@
 //!
 //! | feature | default | adds |
 //! |---|---|---|
-//! | `cli` | on | the `huff` command; turn it off to leave out the command's dependencies |
+//! | `cli` | on | the commands `huff` and `huffgrep`; turn it off to leave out their dependencies |
 //! | `search` | on with `cli` | the `search` module, which finds the lines that match a regex |
 //! | `tokio` | off | `AsyncHuffmanWriter` and `AsyncHuffmanReader` |
 //!

@@ -170,7 +170,6 @@ impl ReaderOptions {
     }
 
     /// Accepts zeros from an end marker to the end of the input, as tar adds them on a pipe or a device.
-    /// [`padding_len`](crate::HuffmanReader::padding_len) tells how many there were.
     ///
     /// Zeros with anything after them are still a fault, as they may stand where a stream once was.
     pub fn zero_padding(mut self, accept: bool) -> Self {

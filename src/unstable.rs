@@ -1,4 +1,5 @@
-//! Inner layers for this package's own benchmark and fuzz targets. No part of the public API.
+//! Inner layers for this package's own commands, tests, benchmark and fuzz targets. They are no part of
+//! the public API, and any release may change them.
 
 pub use crate::adapters::command;
 pub use crate::arithmetic::mixing::bare as mixing;

@@ -65,6 +65,7 @@ impl<R> HuffmanReader<R> {
     }
 
     /// How many bytes of [zero padding](ReaderOptions::zero_padding) have been passed.
+    #[doc(hidden)] // For the command's notices, and no part of the public API.
     pub fn padding_len(&self) -> u64 {
         self.state.padding()
     }

@@ -80,6 +80,7 @@ impl Summary {
     }
 
     /// How many zeros it ends in that are no part of a sound record: padding, or what a power cut left.
+    #[doc(hidden)] // For the command's notices, and no part of the public API.
     pub fn zeros_len(&self) -> u64 {
         self.zeros_len
     }
