@@ -66,12 +66,12 @@ fn kill_9_at_any_moment_costs_only_what_was_not_flushed() {
     let words = "-q --append --end-line --line-buffered --rotate-size 600 --rotate-every 7ms -o log.huf";
     let line = |number: usize| format!("line {number:07} of the log\n");
     let mut next = 0;
-    for _ in 0..30 {
+    let mut kill_one = |most_micros| {
         let mut huff = dir.start(words);
         let mut pipe = huff.child().stdin.take().unwrap();
         let feeder =
             thread::spawn(move || (next..).try_for_each(|number| pipe.write_all(line(number).as_bytes())));
-        thread::sleep(Duration::from_micros(random.u64(1_000..40_000)));
+        thread::sleep(Duration::from_micros(random.u64(1_000..most_micros)));
         huff.stop(Signal::KILL);
         feeder.join().unwrap().unwrap_err();
         // Every rotated file is finished as it is. The restart mends the current one.
@@ -86,8 +86,16 @@ fn kill_9_at_any_moment_costs_only_what_was_not_flushed() {
         let text = String::from_utf8(texts.concat()).unwrap();
         next = text.lines().count();
         assert!(text == (0..next).map(line).collect::<String>());
-    }
-    assert!(dir.names().len() > 1);
+    };
+    (0..30).for_each(|_| kill_one(40_000));
+    // On a busy machine each of those may have been killed before it began.
+    wait_until("a file has been rotated", || {
+        let is_rotated = dir.names().len() > 1;
+        if !is_rotated {
+            kill_one(2_000_000);
+        }
+        is_rotated
+    });
 }
 
 #[test]

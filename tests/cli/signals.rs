@@ -1,5 +1,6 @@
 //! A signal loses nothing, leaves nothing behind, and lets nothing partial pass for whole.
 
+use std::collections::BTreeSet;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 
@@ -47,7 +48,7 @@ fn a_signal_that_also_ends_the_input_is_seen_first() {
     for round in 0..100 {
         let signal = [Signal::INT, Signal::TERM][round % 2];
         let mut producer =
-            Running::new(Command::new("sleep").arg("60").process_group(0).stdout(Stdio::piped()));
+            Running::new(Command::new("sleep").arg("600").process_group(0).stdout(Stdio::piped()));
         let group = Pid::from_child(producer.child());
         let mut command = dir.command("-f -o out");
         command.stdin(producer.child().stdout.take().unwrap()).process_group(group.as_raw_pid());
@@ -83,11 +84,21 @@ fn a_signal_ends_a_wait_for_input_that_follows_a_small_file() {
 
 #[test]
 fn a_signal_among_many_files_leaves_only_whole_outputs() {
-    let dir = Sandbox::new();
-    (0..200).for_each(|number| dir.write(format!("{number}.log"), log(2_000)));
-    let huff = dir.start("-9 -T2 --rm -r .");
-    dir.staged();
+    let (dir, log) = (Sandbox::new(), log(2_000));
+    (0..200).for_each(|number| dir.write(format!("{number}.log"), &log));
+    // The signal may come at any moment. Standard input keeps the command there for it.
+    let huff = dir.start("-9 -T2 --rm -r . -");
+    wait_until("the work has begun", || dir.names().iter().any(|name| !name.ends_with(".log")));
     huff.stop(Signal::TERM);
-    assert_eq!(dir.names().iter().filter(|name| name.ends_with(".log")).count(), 200);
-    assert_eq!(dir.names().len(), 200);
+    let mut numbers = BTreeSet::new();
+    for name in dir.names() {
+        let (number, content) = match name.split_once('.').unwrap() {
+            (number, "log") => (number, dir.read(&name)),
+            (number, "log.huf") => (number, huffstream::decompress(&dir.read(&name)).unwrap()),
+            _ => panic!("{name} was left behind"),
+        };
+        assert!(content == log, "{name}");
+        numbers.insert(number.to_owned());
+    }
+    assert_eq!(numbers.len(), 200);
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Write;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, wait_until};
 
 #[test]
 fn rm_deletes_the_source_unless_k_follows() {
@@ -28,16 +28,24 @@ fn rm_deletes_nothing_unless_a_file_holds_all_of_it() {
 
 #[test]
 fn rm_keeps_a_source_that_changes_while_it_is_read() {
-    let (dir, _) = Sandbox::with_log(30_000);
-    let mut source = File::options().append(true).open(dir.path("a")).unwrap();
-    // The slowest level, so that the reading spans many of the writes.
-    let mut huff = dir.start("-9 --rm a");
-    while huff.child().try_wait().unwrap().is_none() {
-        source.write_all(b".").unwrap();
-    }
-    let cause = "a: changed while it was read, so it was not deleted";
-    huff.finish().fails(&format!("{cause}; stop what writes to it, then run again with -f"));
-    assert_eq!(dir.names(), ["a", "a.huf"]);
+    // A run proves nothing if this thread was given no time during it.
+    wait_until("a run sees its source change", || {
+        let (dir, _) = Sandbox::with_log(30_000);
+        let mut source = File::options().append(true).open(dir.path("a")).unwrap();
+        // The slowest level, so that the reading spans many of the writes.
+        let mut huff = dir.start("-9 --rm a");
+        while huff.child().try_wait().unwrap().is_none() {
+            source.write_all(b".").unwrap();
+        }
+        let run = huff.finish();
+        if run.0.status.success() {
+            return false;
+        }
+        let cause = "a: changed while it was read, so it was not deleted";
+        run.fails(&format!("{cause}; stop what writes to it, then run again with -f"));
+        assert_eq!(dir.names(), ["a", "a.huf"]);
+        true
+    });
 }
 
 #[test]

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 pub const HUFF: &str = env!("CARGO_BIN_EXE_huff");
 /// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(30);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A log of 32-byte lines that all differ, with enough noise never to compress to almost nothing.
 pub fn log(lines: u64) -> Vec<u8> {
@@ -84,9 +84,12 @@ impl Sandbox {
 
     /// Waits for a temporary file to appear, and gives its name.
     pub fn staged(&self) -> String {
-        let find = || self.names().into_iter().find(|name| name.starts_with(".huff-"));
-        wait_until("a temporary file exists", || find().is_some());
-        find().unwrap()
+        let mut found = None;
+        wait_until("a temporary file exists", || {
+            found = self.names().into_iter().find(|name| name.starts_with(".huff-"));
+            found.is_some()
+        });
+        found.unwrap()
     }
 
     /// `huff` with these words as its arguments.

@@ -60,11 +60,12 @@ fn a_summary_is_shown_unless_quiet() {
 fn long_work_shows_progress_without_colour() {
     let dir = Sandbox::new();
     let text = shown(&dir, "-o out", |huff| {
-        dir.staged();
-        thread::sleep(Duration::from_millis(800));
+        // This is more than a pipe holds, so the command's clock is running by the time that it is taken.
+        huff.feed(&vec![b'\n'; 2 << 20]);
+        thread::sleep(Duration::from_millis(400));
         huff.feed(b"late\n");
     });
-    assert!(text.contains("B/s") && text.contains("stdin: 5 B -> "), "{text:?}");
+    assert!(text.contains("B/s") && text.contains("MiB -> "), "{text:?}");
     let commands = text.split("\x1b[").skip(1).map(|rest| rest.chars().find(char::is_ascii_alphabetic));
     assert!(commands.flatten().all(|command| command != 'm'), "{text:?}");
 }

@@ -70,7 +70,8 @@ fn missing_zones_are_local_and_missing_years_are_nearest() {
     let run = |range| sandbox.sh(&format!("huffgrep -o {range} '.$' years")).ok();
     assert_eq!(run("--since 2019-12-31"), "b\nc\nd\n");
     assert_eq!(run("--until 2020-01-02"), "a\nb\nc\n");
-    assert_eq!(run("--since 'Dec 31 22:00' --until 'Dec 31 23:30'"), "b\n");
+    // A bound with no year takes one from the clock. Two that differ could get different years.
+    assert_eq!(run("--since 'Dec 31 23:00' --until 'Dec 31 23:00'"), "b\n");
 }
 
 #[test]

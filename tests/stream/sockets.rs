@@ -11,7 +11,7 @@ use crate::common::patterns::random;
 use crate::support::*;
 
 /// A stall fails the test after this long, rather than hanging it.
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn socket_pair() -> [TcpStream; 2] {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
