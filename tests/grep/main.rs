@@ -1,7 +1,13 @@
 //! The search, `huffgrep`, and the files that they read.
 
+#[path = "../stream/codings.rs"]
+mod codings;
 #[path = "../common/mod.rs"]
 mod common;
+#[allow(dead_code, reason = "only the finding of records is used here")]
+#[path = "../stream/craft.rs"]
+mod craft;
+mod damage;
 mod foreign;
 mod inputs;
 mod library;

@@ -2,18 +2,21 @@
 
 use huffstream::{ErrorKind, Method, ReaderOptions, WriterOptions};
 
+use crate::codings;
 use crate::craft::{Record, records, whole_before};
 use crate::support::*;
 
-/// Streams with flushed lines, long blocks, two segments, and a run that suits every method.
-fn samples() -> impl Iterator<Item = (Method, Vec<u8>, Vec<u8>)> {
-    Method::ALL.iter().flat_map(|&method| {
+/// Streams with flushed lines, long blocks, two segments, and a run that suits every method. Then one for
+/// each coding of version 2.
+fn samples() -> impl Iterator<Item = (&'static str, Vec<u8>, Vec<u8>)> {
+    let by_method = Method::ALL.iter().flat_map(|&method| {
         [(500, 90, 250), (2400, 1500, 0)].map(|(len, step, segment)| {
             let text = [log(len), vec![b'='; 200]].concat();
             let packed = pack_flushed(&text, step, WriterOptions::new().method(method).segment_size(segment));
-            (method, text, packed)
+            (method.name(), text, packed)
         })
-    })
+    });
+    by_method.chain(codings::samples())
 }
 
 #[test]

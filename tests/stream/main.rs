@@ -1,5 +1,6 @@
 //! The container and the adapters, one module for each contract.
 
+mod codings;
 #[path = "../common/mod.rs"]
 mod common;
 mod craft;
