@@ -4,14 +4,11 @@ use fastrand::Rng;
 use huffstream::{Method, WriterOptions};
 
 use crate::common::{logs, patterns};
-use crate::craft::{LINES, Limits, MASKED, Payload, SMALLEST, Stream, mask};
+use crate::craft::*;
+use crate::craft_lines::MIXED;
 use crate::reference::Fault::Corrupt;
 use crate::reference::{self, Decoded, Feature};
 use crate::support::*;
-
-const BWT: u8 = 9;
-const ARITHMETIC: u8 = 10;
-const ADAPTIVE_HUFFMAN: u8 = 11;
 
 /// What both decoders make of `stream`, once each block has the checksum of whatever it decodes to.
 #[track_caller]
@@ -106,7 +103,6 @@ fn both_decoders_read_the_archive_setting() {
 
 #[test]
 fn only_the_largest_blocks_of_lines_may_be_mixed() {
-    const MIXED: u8 = 16;
     let text = logs::app(60_000, 1);
     let file = pack_flushed(&text, 30_000, WriterOptions::new().archive(true));
     let block = &file[reference::decode(&file).blocks[0].payload.clone()];

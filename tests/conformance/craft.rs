@@ -9,6 +9,9 @@ pub const LZW: u8 = 5;
 pub const LINES: u8 = 6;
 pub const COMPACT: u8 = 7;
 pub const SHORT_LINES: u8 = 8;
+pub const BWT: u8 = 9;
+pub const ARITHMETIC: u8 = 10;
+pub const ADAPTIVE_HUFFMAN: u8 = 11;
 pub const MASKED: u8 = 15;
 
 /// The cells of a column in which the first is new and the rest are hits.

@@ -7,6 +7,8 @@ pub const NUMBERS: u8 = 1;
 pub const PLANES: u8 = 2;
 pub const ROW: u8 = 3;
 pub const TAGS: usize = 4336;
+/// The flag of a mixed block, and the first byte of a mixed list.
+pub const MIXED: u8 = 16;
 
 /// The cells of a column in which every one is new.
 pub const ALL_NEW: &[u8] = &[0, 0];

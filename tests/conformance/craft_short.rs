@@ -4,6 +4,7 @@
 use std::collections::{HashMap, VecDeque};
 
 use crate::craft::*;
+use crate::craft_code::Code;
 use crate::reference::dictionary::Dictionary;
 use crate::reference::input::Input;
 use crate::reference::segment::Segment;
@@ -16,30 +17,6 @@ pub const ROOMY: Limits = Limits { window: 1024, block: 1 << 21 };
 /// Gives the value of the next symbol of a name. For an integer, that is its length.
 pub type Choose<'a> = &'a mut dyn FnMut(Name) -> u64;
 
-/// The arithmetic code so far: the lower end of its interval, and the interval's width in units of its last byte.
-#[derive(Clone)]
-struct Code {
-    low: Vec<u8>,
-    range: u64,
-}
-
-impl Code {
-    fn narrow(&mut self, mut skipped: u64, range: u64) {
-        for byte in self.low.iter_mut().rev() {
-            skipped += u64::from(*byte);
-            (*byte, skipped) = (skipped as u8, skipped >> 8);
-            if skipped == 0 {
-                break;
-            }
-        }
-        self.range = range;
-        if range < 1 << 24 {
-            self.low.extend([0; 4]);
-            self.range <<= 32;
-        }
-    }
-}
-
 struct Chosen<'a> {
     code: &'a mut Code,
     choose: Choose<'a>,
@@ -51,19 +28,11 @@ impl Source for Chosen<'_> {
     fn bit(&mut self, name: Name, left: u32, probability: i64) -> usize {
         let value = self.value.take().unwrap_or_else(|| (self.choose)(name));
         self.value = Some(value).filter(|_| left > 0);
-        let (bit, ones) = (value >> left & 1, (self.code.range >> 16) * probability as u64);
-        if bit == 1 {
-            self.code.narrow(0, ones)
-        } else {
-            self.code.narrow(ones, self.code.range - ones)
-        }
-        bit as usize
+        self.code.bit((value >> left & 1) as usize, probability)
     }
 
     fn even_bits(&mut self, name: Name, count: u32) -> usize {
-        let (value, range) = ((self.choose)(name) % (1 << count), self.code.range >> count);
-        self.code.narrow(value * range, range);
-        value as usize
+        self.code.even_bits((self.choose)(name) % (1 << count), count)
     }
 }
 
@@ -98,12 +67,14 @@ impl Draft {
     }
 
     pub fn payload(&self) -> &[u8] {
-        &self.code.low
+        self.code.bytes()
     }
 }
 
 /// A stream, and what a decoder knows at its end.
 pub struct Author {
+    /// Short blocks are masked with this, unless it is 0.
+    pub key: u8,
     pub stream: Stream,
     pub segment: Segment,
 }
@@ -114,19 +85,21 @@ impl Author {
     }
 
     pub fn after(stream: Stream) -> Self {
-        Self { segment: reference::last_segment(&stream.clone().end()), stream }
+        Self { key: 0, segment: reference::last_segment(&stream.clone().end()), stream }
     }
 
     /// Adds a block, and tells whether its payload is sound.
     pub fn add(&mut self, kind: u8, payload: &[u8], text: &[u8]) -> bool {
-        self.stream.block(kind, payload, text);
+        match kind == SHORT_LINES && self.key != 0 {
+            true => self.stream.block(MASKED, &mask(kind, payload, self.key), text),
+            false => self.stream.block(kind, payload, text),
+        };
         self.segment.block(kind, &mut Input::new(payload, &mut Features::new()), text.len()).is_ok()
     }
 
     /// Starts a block of at most `n` bytes.
     pub fn draft(&self, n: usize, choose: Choose) -> Draft {
-        let (mut dictionary, mut code) =
-            (self.segment.lines.clone(), Code { low: vec![0; 7], range: 1 << 56 });
+        let (mut dictionary, mut code) = (self.segment.lines.clone(), Code::new());
         let (source, features) = (&mut Chosen { code: &mut code, choose, value: None }, &mut Features::new());
         let block = Block::start(
             &mut dictionary,

@@ -5,6 +5,7 @@ mod common;
 mod costly;
 mod costly_2;
 mod craft;
+mod craft_code;
 mod craft_lines;
 mod craft_short;
 #[path = "../common/flushed.rs"]

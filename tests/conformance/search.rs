@@ -3,16 +3,20 @@
 use std::io;
 
 use fastrand::Rng;
-use huffstream::ReaderOptions;
 use huffstream::search::{Pattern, PatternOptions, Search, Syntax};
 use huffstream::unstable::search::{Blocks, Permit, Piece, Source, requirement};
+use huffstream::{HuffmanReader, ReaderOptions};
 
 use crate::craft::Limits;
-use crate::generator::{Sample, sample_within};
-use crate::reference;
+use crate::generator::{Sample, mixed_sample, sample_within};
+use crate::support::drain;
+use crate::{fixtures, reference};
 
 fn sample(seed: u64) -> Sample {
-    sample_within(2, Limits { window: 2048, block: 1024 << (seed % 4) }, seed, 30)
+    match seed % 60 {
+        59 => mixed_sample(seed, 6),
+        _ => sample_within(2, Limits { window: 2048, block: 1024 << (seed % 4) }, seed, 30),
+    }
 }
 
 fn pattern(text: &[u8], rng: &mut Rng) -> Pattern {
@@ -44,6 +48,21 @@ fn generated_streams_are_searched_as_their_text_is() {
         }
     }
     assert!(skips > 500, "{skips}");
+}
+
+#[test]
+fn finished_fixtures_are_searched_as_their_text_is() {
+    let (rng, mut found) = (&mut Rng::with_seed(1), 0);
+    for (name, file) in fixtures::all() {
+        let (text, None) = drain(HuffmanReader::new(&file[..])) else { continue };
+        for _ in 0..5 {
+            let pattern = pattern(&text, rng);
+            let expected: Vec<_> = Search::plain(&pattern, &text[..]).map(Result::unwrap).collect();
+            found += expected.len();
+            assert!(Search::new(&pattern, &file[..]).map(Result::unwrap).eq(expected), "{name}, {pattern:?}");
+        }
+    }
+    assert!(found > 1000, "{found}");
 }
 
 #[test]

@@ -21,6 +21,14 @@ fn flags() -> BTreeSet<&'static str> {
     page.split("flag `").skip(1).map(|rest| rest.split_once('`').unwrap().0).collect()
 }
 
+/// Every choice that a short block can make while its model is far from its limits.
+pub fn choices() -> Features {
+    use Feature::*;
+    let both_ways = flags().into_iter().flat_map(|name| [false, true].map(|flag| Flag(name, flag)));
+    let others = [RawInSteps, Kind(SHORT_LINES), MaskedKind(SHORT_LINES)];
+    both_ways.chain((0..=5).map(ShortBase)).chain((0..=3).map(IdAlphabet)).chain(others).collect()
+}
+
 #[test]
 fn generated_streams_make_every_choice_and_break_every_rule_of_a_symbol() {
     let (mut features, mut reasons) = (Features::new(), BTreeSet::new());
@@ -30,11 +38,10 @@ fn generated_streams_make_every_choice_and_break_every_rule_of_a_symbol() {
         let error = HuffmanReader::new(&file[..]).read_to_end(&mut Vec::new()).err();
         reasons.extend(error.map(|error| error.to_string().rsplit(": ").next().unwrap().to_owned()));
     }
-    let both_ways = flags().into_iter().flat_map(|name| [false, true].map(|flag| Feature::Flag(name, flag)));
-    let used = features.iter().copied().filter(|feature| matches!(feature, Feature::Flag(..)));
-    assert_eq!(used.collect::<Features>(), both_ways.collect());
-    let others = (0..=5).map(Feature::ShortBase).chain((0..=3).map(Feature::IdAlphabet));
-    assert_eq!(&others.chain([Feature::RawInSteps]).collect::<Features>() - &features, Features::new());
+    let mut used = features.iter().filter(|feature| matches!(feature, Feature::Flag(..)));
+    let choices = choices();
+    assert_eq!(used.find(|flag| !choices.contains(flag)), None);
+    assert_eq!(&choices - &features, Features::new());
     let due = [
         "a block has too much text",
         "a line names a template that does not exist",
@@ -181,9 +188,8 @@ fn a_full_dictionary_takes_no_more() {
     });
 }
 
-/// What both decoders find in `messages`, each of which is flushed, after enough to start the model.
-#[track_caller]
-fn flushed<T: AsRef<[u8]>>(messages: impl IntoIterator<Item = T>, name: &str) -> (Features, Vec<u8>) {
+/// A stream of `messages`, each of which is flushed, after enough to start the model. Also its text.
+pub fn in_messages<T: AsRef<[u8]>>(messages: impl IntoIterator<Item = T>) -> (Vec<u8>, Vec<u8>) {
     let mut writer = HuffmanWriter::with_options(Vec::new(), WriterOptions::new().method(Method::Lines));
     let mut text = Vec::<u8>::new();
     let mut send = |message: &[u8]| {
@@ -192,7 +198,13 @@ fn flushed<T: AsRef<[u8]>>(messages: impl IntoIterator<Item = T>, name: &str) ->
     };
     send(&b"to begin with\n".repeat(200));
     messages.into_iter().for_each(|message| send(message.as_ref()));
-    let file = writer.finish().unwrap();
+    (writer.finish().unwrap(), text)
+}
+
+/// The features and the kinds of block that both decoders find in such a stream.
+#[track_caller]
+fn flushed<T: AsRef<[u8]>>(messages: impl IntoIterator<Item = T>, name: &str) -> (Features, Vec<u8>) {
+    let (file, text) = in_messages(messages);
     let decoded = agreed(&file, name);
     assert!(decoded.fault.is_none() && decoded.bytes == text, "{name}: {:?}", decoded.fault);
     (decoded.features, decoded.blocks.iter().map(|block| block.kind).collect())
@@ -203,8 +215,17 @@ fn word(number: usize) -> String {
     number.to_string().bytes().map(|digit| char::from(digit - b'0' + b'g')).collect()
 }
 
-#[test]
-fn the_encoder_stays_in_step_past_each_limit_of_the_model() {
+/// What a model does only at its limits.
+pub const AT_LIMITS: [Feature; 5] = [
+    Feature::StateReplaced,
+    Feature::ListCut,
+    Feature::StatesDropped,
+    Feature::SetShared,
+    Feature::ShapeReplaced,
+];
+
+/// Named messages that take the model past its limits, and the features that show it.
+pub fn past_each_limit() -> [(&'static str, Vec<String>, &'static [Feature]); 4] {
     let mut rng = Rng::with_seed(1);
     let mut batches = |count: usize, line: &dyn Fn(usize, &mut Rng) -> String| -> Vec<String> {
         (0..count / 10).map(|batch| (0..10).map(|at| line(10 * batch + at, &mut rng)).collect()).collect()
@@ -228,12 +249,17 @@ fn the_encoder_stays_in_step_past_each_limit_of_the_model() {
         )
     });
     use Feature::*;
-    for (name, messages, due) in [
-        ("templates", templates, &[StateReplaced, ListCut][..]),
+    [
+        ("templates", templates, &[StateReplaced, ListCut]),
         ("slots", slots, &[StatesDropped]),
         ("columns", columns, &[SetShared]),
         ("shapes", shapes, &[ShapeReplaced]),
-    ] {
+    ]
+}
+
+#[test]
+fn the_encoder_stays_in_step_past_each_limit_of_the_model() {
+    for (name, messages, due) in past_each_limit() {
         let (features, _) = flushed(messages, name);
         assert!(due.iter().all(|feature| features.contains(feature)), "{name} lack one of {due:?}");
     }

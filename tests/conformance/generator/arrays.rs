@@ -24,15 +24,26 @@ impl Generator {
     }
 
     pub fn end_bits(&mut self, out: Payload) -> Payload {
-        out.end_bits(self.0.u8(..))
+        out.end_bits(self.rng.u8(..))
+    }
+
+    fn mixes(&mut self, len: usize, place: Place) -> bool {
+        self.is_mixed && len > 0 && matches!(place, Place::Line) && !self.one_in(3)
     }
 
     pub fn array(&mut self, out: Payload, bytes: &[u8], place: Place) -> Payload {
+        match self.mixes(bytes.len(), place) {
+            true => self.mixed_list(out, &Vec::from_iter(bytes.iter().map(|&byte| byte.into())), 8),
+            false => self.unmixed_array(out, bytes, place),
+        }
+    }
+
+    fn unmixed_array(&mut self, out: Payload, bytes: &[u8], place: Place) -> Payload {
         if bytes.is_empty() {
             return out;
         }
         let spare_symbols = if self.one_in(8) { self.size(255) } else { 0 };
-        match self.0.u8(..=place as u8) {
+        match self.rng.u8(..=place as u8) {
             0 => out.byte(0).bytes(bytes),
             1 => out.array(bytes),
             coding @ (2 | 3) => self.huffman(out, bytes, coding == 3, spare_symbols),
@@ -49,18 +60,18 @@ impl Generator {
         let mut symbols: std::collections::BTreeSet<u8> = bytes.iter().copied().collect();
         let wanted = (symbols.len() + spare_symbols).clamp(2, 256);
         while symbols.len() < wanted {
-            symbols.insert(self.0.u8(..));
+            symbols.insert(self.rng.u8(..));
         }
         let (mut lengths, lopsided) = (vec![0], self.one_in(4));
         while lengths.len() < wanted {
             let leaf =
-                if lopsided && !self.one_in(4) { lengths.len() - 1 } else { self.0.usize(..lengths.len()) };
+                if lopsided && !self.one_in(4) { lengths.len() - 1 } else { self.rng.usize(..lengths.len()) };
             if lengths[leaf] < 11 {
                 lengths[leaf] += 1;
                 lengths.push(lengths[leaf]);
             }
         }
-        self.0.shuffle(&mut lengths);
+        self.rng.shuffle(&mut lengths);
         symbols.into_iter().zip(lengths).collect()
     }
 
@@ -71,7 +82,7 @@ impl Generator {
         for &(symbol, length) in &lengths {
             while next < usize::from(symbol) {
                 let most = usize::from(symbol) - next;
-                let skip = if self.one_in(8) { self.0.usize(1..=most) } else { most };
+                let skip = if self.one_in(8) { self.rng.usize(1..=most) } else { most };
                 out = out.step(3).golomb(skip - 1, 0);
                 next += skip;
             }
@@ -128,22 +139,29 @@ impl Generator {
     }
 
     pub fn list(&mut self, out: Payload, integers: &[usize], place: Place) -> Payload {
-        self.wide_list(out, &integers.iter().map(|&integer| integer as u64).collect::<Vec<_>>(), place)
+        self.integers(out, &Vec::from_iter(integers.iter().map(|&integer| integer as u64)), place, 30)
     }
 
     pub fn wide_list(&mut self, out: Payload, integers: &[u64], place: Place) -> Payload {
+        self.integers(out, integers, place, 56)
+    }
+
+    fn integers(&mut self, out: Payload, integers: &[u64], place: Place, most_bits: u32) -> Payload {
+        if self.mixes(integers.len(), place) {
+            return self.mixed_list(out, integers, most_bits);
+        }
         if integers.is_empty() {
             return out;
         }
         loop {
-            let (p, s) = (self.0.u32(..8), self.0.u32(..2));
+            let (p, s) = (self.rng.u32(..8), self.rng.u32(..2));
             let open_bits = |integer: u64| (integer >> s).max(1).ilog2().saturating_sub(p);
             let class = |&integer: &u64| {
                 let k = open_bits(integer);
                 u8::try_from((u64::from(k << p) + (integer >> s >> k)) << s | integer & u64::from(s))
             };
             if let Ok(classes) = integers.iter().map(class).collect::<Result<Vec<_>, _>>() {
-                let out = self.array(out.byte((s << 3 | p) as u8), &classes, place);
+                let out = self.unmixed_array(out.byte((s << 3 | p) as u8), &classes, place);
                 let out =
                     integers.iter().fold(out, |out, &integer| out.bits(integer >> s, open_bits(integer)));
                 return self.end_bits(out);

@@ -42,12 +42,12 @@ struct References {
 
 impl Generator {
     pub fn neighbour(&mut self) -> u8 {
-        (if self.0.bool() { 64 + self.size(63) } else { 128 + self.size(127) }) as u8
+        (if self.rng.bool() { 64 + self.size(63) } else { 128 + self.size(127) }) as u8
     }
 
     pub fn cells(&mut self, out: Payload, row: &mut [Cell], column: &mut Column) -> Payload {
-        let key_byte = if self.0.bool() { self.0.u8(..3) } else { self.neighbour() };
-        let (coding, novelty) = (self.0.u8(..3), 1 + self.size(30));
+        let key_byte = if self.rng.bool() { self.rng.u8(..3) } else { self.neighbour() };
+        let (coding, novelty) = (self.rng.u8(..3), 1 + self.size(30));
         let mut references = References { coding, novelty, ..References::default() };
         let most_common = if self.one_in(10) { 254 } else { 6 };
         let gaps: Vec<_> = (0..self.size(most_common)).map(|_| self.size(3)).collect();
@@ -98,8 +98,8 @@ impl Generator {
         let References { coding, novelty, common, symbols, numbers, indexes } = references;
         let (new, existing) = (self.one_in(*novelty), common.partition_point(|index| index < entries));
         let index = match coding {
-            1 if !new && existing > 0 && self.0.bool() => {
-                let i = self.0.usize(..existing);
+            1 if !new && existing > 0 && self.rng.bool() => {
+                let i = self.rng.usize(..existing);
                 symbols.push(2 + i as u8);
                 common[i]
             }

@@ -96,12 +96,12 @@ impl Generator {
     ) -> Payload {
         let (recalls, mut expected, mut codes) = (entries.len() - added.len(), added.start, Vec::new());
         for (left, entry) in (1..=entries.len()).rev().zip(entries) {
-            let number = if self.0.usize(..left) < added.len() {
+            let number = if self.rng.usize(..left) < added.len() {
                 codes.push(0);
                 added.next().unwrap()
             } else {
                 let number =
-                    if self.0.bool() { expected % strings.len() } else { self.0.usize(..strings.len()) };
+                    if self.rng.bool() { expected % strings.len() } else { self.rng.usize(..strings.len()) };
                 codes.push(2 * number.abs_diff(expected) + usize::from(number >= expected));
                 expected = number + 1;
                 number

@@ -83,8 +83,8 @@ impl Generator {
     }
 
     fn magnitude(&mut self, most_bits: u32) -> u64 {
-        let bits = self.0.u32(..=most_bits);
-        self.0.u64(..1 << bits)
+        let bits = self.rng.u32(..=most_bits);
+        self.rng.u64(..1 << bits)
     }
 
     pub fn values(
@@ -95,11 +95,11 @@ impl Generator {
         column: &Column,
         entries: &mut Vec<Entry>,
     ) -> Option<Payload> {
-        let (base, neighbour) = (self.0.u8(..if version == 1 { 4 } else { 6 }).min(4), self.neighbour());
-        let power = self.0.u8(..=18);
+        let (base, neighbour) = (self.rng.u8(..if version == 1 { 4 } else { 6 }).min(4), self.neighbour());
+        let power = self.rng.u8(..=18);
         let convert = |value: u64| (u128::from(value) * 10_u128.pow(power.into()) / 1_000_000_000) as u64;
         let origin = if self.one_in(10) { VALUES - 2 + self.magnitude(3) } else { self.magnitude(53) };
-        let scale = [0, 1, 1, 1000, self.magnitude(30), 1 << 62, u64::MAX >> 1][self.0.usize(..7)];
+        let scale = [0, 1, 1, 1000, self.magnitude(30), 1 << 62, u64::MAX >> 1][self.rng.usize(..7)];
         let most_bits = self.pick(&[3, 12, 56]);
         let (mut integers, mut neighbours) = (Vec::new(), Vec::new());
         for &place in &column.places {
@@ -139,11 +139,11 @@ impl Generator {
 
     /// Makes up shapes for `e` entries, and adds them to `text`.
     pub fn shapes(&mut self, dictionary: &Dictionary, text: &mut Vec<u8>, e: usize) -> Vec<Shape> {
-        let most_hidden = if dictionary.version > 1 && self.0.bool() { 15 } else { 0 };
+        let most_hidden = if dictionary.version > 1 && self.rng.bool() { 15 } else { 0 };
         let mut shapes = Vec::new();
         for _ in 0..=self.size((e - 1).min(8)) {
             let alphabet = self.pick(&[&b"0"[..], b"0000.:9", b"00\0\x01/1\xB0\xFF"]);
-            let len = if self.one_in(10) { self.size(300) } else { self.0.usize(..20) };
+            let len = if self.one_in(10) { self.size(300) } else { self.rng.usize(..20) };
             let mut shape: Vec<u8> = (0..len).map(|_| self.pick(alphabet)).collect();
             if dictionary.has_units {
                 shape = self.as_units(&shape);
@@ -167,7 +167,7 @@ impl Generator {
         for entry in entries {
             let kept = &mut kept[entry.value.max(1).ilog10() as usize];
             if self.one_in(rarity) {
-                *kept = self.0.usize(..shapes.len());
+                *kept = self.rng.usize(..shapes.len());
                 runs.push(std::mem::take(&mut run));
                 numbers.push(*kept);
             } else {

@@ -5,7 +5,8 @@ use super::cells::{Cell, Column};
 use super::directory::Directory;
 use super::entries::Entry;
 use crate::craft::Payload;
-use crate::craft_lines::{TAGS, tag_bytes};
+use crate::craft_lines::{MIXED, TAGS, tag_bytes};
+use crate::reference::mixing::Text;
 
 /// Literals, and the tags of the holes between them.
 #[derive(Clone)]
@@ -19,6 +20,8 @@ pub struct Dictionary {
     pub version: u8,
     /// Whether all that goes in is whole units, so that blocks can be UTF-16.
     pub has_units: bool,
+    pub may_mix: bool,
+    mixed: Option<Text>,
     /// One block in this many empties it.
     lifetime: usize,
     text: Vec<u8>,
@@ -40,10 +43,10 @@ impl Dictionary {
 }
 
 impl Generator {
-    pub fn dictionary(&mut self, version: u8) -> Dictionary {
+    pub fn dictionary(&mut self, version: u8, may_mix: bool) -> Dictionary {
         let (text, templates, strings) = Default::default();
-        let (has_units, lifetime) = (version > 1 && self.0.bool(), self.pick(&[3, 6, 100]));
-        Dictionary { version, has_units, lifetime, text, templates, strings }
+        let (has_units, lifetime) = (version > 1 && self.rng.bool(), self.pick(&[3, 6, 100]));
+        Dictionary { version, has_units, may_mix, mixed: None, lifetime, text, templates, strings }
     }
 
     /// Sequences for `all[start..]`, which is at most one piece.
@@ -58,11 +61,11 @@ impl Generator {
     /// A few tags, most of which have a byte that means something else in a template.
     fn tags(&mut self, version: u8) -> Vec<usize> {
         let count = if version == 1 { 256 } else { TAGS };
-        let mut tags = vec![0, 1, 10, count - 1, self.0.usize(..count), self.0.usize(..256)];
+        let mut tags = vec![0, 1, 10, count - 1, self.rng.usize(..count), self.rng.usize(..256)];
         if version > 1 {
-            tags.extend([240, 241, 250].map(|tag| tag + 256 * self.0.usize(..16)));
+            tags.extend([240, 241, 250].map(|tag| tag + 256 * self.rng.usize(..16)));
         }
-        self.0.shuffle(&mut tags);
+        self.rng.shuffle(&mut tags);
         tags.truncate(1 + self.size(5));
         tags
     }
@@ -103,8 +106,9 @@ impl Generator {
     pub fn lines(&mut self, dictionary: &mut Dictionary, block_limit: usize) -> Option<(Payload, Vec<u8>)> {
         let empties = self.one_in(dictionary.lifetime);
         if empties {
-            *dictionary = self.dictionary(dictionary.version);
+            *dictionary = self.dictionary(dictionary.version, dictionary.may_mix);
         }
+        self.is_mixed = dictionary.may_mix && !self.one_in(4);
         let (version, old_text, mut text) = (dictionary.version, dictionary.text.len(), Vec::new());
 
         let l = 1 + self.size(block_limit / 32);
@@ -132,7 +136,7 @@ impl Generator {
             return None;
         }
         let mut columns = Vec::from_iter(columns);
-        self.0.shuffle(&mut columns);
+        self.rng.shuffle(&mut columns);
         let (c, mut directory) = (columns.len(), Directory::default());
         let mut entries = vec![Entry::default(); dictionary.templates.len()];
         for (tag, places) in columns {
@@ -164,11 +168,16 @@ impl Generator {
         }
         let (wrapping, items, decoded) = self.wrap(&plain);
         let newlines = decoded.iter().filter(|&&byte| byte == b'\n').count();
-        let head = self.count(Payload::new().byte(wrapping << 1 | u8::from(empties)), newlines).bytes(&items);
+        let flags = if self.is_mixed { MIXED } else { 0 } | wrapping << 1 | u8::from(empties);
+        let head = self.count(Payload::new().byte(flags), newlines).bytes(&items);
         let head = self.count(head, c).bytes(&directory.listings);
         let head = self.count(head, text.len());
         let head = self.count(head, directory.text_lines.len());
-        let head = self.text_from(head, &dictionary.text, old_text + directory.ids.len());
+        let start = old_text + directory.ids.len();
+        let head = match self.is_mixed {
+            true => self.mixed_text(head, &mut dictionary.mixed, &dictionary.text[start..]),
+            false => self.text_from(head, &dictionary.text, start),
+        };
         Some((head.bytes(&section).bytes(&out), decoded))
     }
 }

@@ -20,9 +20,9 @@ impl Generator {
                 pending = false;
                 continue;
             }
-            let mut code = if self.0.bool() { d - 1 - self.size(d - 1) } else { self.0.usize(..d) };
+            let mut code = if self.rng.bool() { d - 1 - self.size(d - 1) } else { self.rng.usize(..d) };
             if code == 256 || (code > 256 && strings[code - 257].len() >= n - text.len()) {
-                code = self.0.usize(..256);
+                code = self.rng.usize(..256);
             }
             let string = |strings: &Dictionary| {
                 code.checked_sub(257).map_or(vec![code as u8], |at| strings[at].clone())

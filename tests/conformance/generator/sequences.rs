@@ -26,7 +26,7 @@ impl Generator {
                 return (all.split_off(start), sequences);
             }
             let reach = all.len().min(window);
-            let offset = match self.0.u8(..3) {
+            let offset = match self.rng.u8(..3) {
                 0 => self.pick(&offsets[offsets.len() - 3..]).min(reach),
                 1 => 1 + self.size(reach - 1),
                 _ => reach - self.size(reach - 1),
@@ -97,7 +97,7 @@ impl Generator {
             return out;
         }
         loop {
-            let number = self.0.usize(..4);
+            let number = self.rng.usize(..4);
             let alphabet = alphabet(number);
             let index = |literal| alphabet.iter().position(|byte| byte == literal);
             if let Some(indexes) = literals.iter().map(index).collect::<Option<Vec<_>>>() {
@@ -117,7 +117,7 @@ impl Generator {
                 (None, less) => choice(out, 0).golomb(less.ilog2() as usize - 7, 2).bits(less, less.ilog2()),
             };
             text = &text[literals + length..];
-            out = out.golomb(if text.is_empty() && self.0.bool() { 0 } else { length - 1 }, 4);
+            out = out.golomb(if text.is_empty() && self.rng.bool() { 0 } else { length - 1 }, 4);
         }
         if !text.is_empty() {
             out = self.compact_literals(out, text);

@@ -13,12 +13,13 @@ const MOST_BYTES: usize = 4000;
 
 /// A stream of up to so many blocks. Its last may break a rule.
 pub fn stream(seed: u64, blocks: usize) -> Vec<u8> {
-    let mut generator = Generator(Rng::with_seed(seed));
+    let mut generator = Generator::new(Rng::with_seed(seed));
     let mut author = generator.after_long_blocks();
+    author.key = if seed % 16 == 15 { seed as u8 } else { 0 };
     let is_steady = generator.one_in(4);
     for _ in 0..blocks {
         let len = 1 + generator.size(20);
-        let is_sound = match generator.0.u8(..16) {
+        let is_sound = match generator.rng.u8(..16) {
             0 | 1 => {
                 let bytes = generator.bytes(len);
                 author.add(STORED, &bytes, &bytes)
@@ -39,7 +40,7 @@ pub fn stream(seed: u64, blocks: usize) -> Vec<u8> {
 impl Generator {
     /// A stream whose dictionary may have templates and strings of every coding in it.
     fn after_long_blocks(&mut self) -> Author {
-        let (mut author, mut dictionary) = (Author::new(ROOMY), self.dictionary(2));
+        let (mut author, mut dictionary) = (Author::new(ROOMY), self.dictionary(2, false));
         for _ in 0..self.size(8) {
             let mut after = dictionary.clone();
             if let Some((payload, text)) = self.lines(&mut after, 2048)
@@ -82,18 +83,18 @@ impl Generator {
             "empties" => usize::from(is_wild),
             "coding" | "new template" | "copy" => usize::from(self.one_in(4)),
             "ends" => usize::from(!is_wild),
-            _ if is_wild => self.0.usize(..),
+            _ if is_wild => self.rng.usize(..),
             "literal" => self.pick(b"00000a-. \xE9\x01\x01\x01\x01\x02\x03\n\n\0").into(),
-            "tag length" => self.0.usize(..3),
-            "base" => self.0.usize(..6),
-            "power" => self.0.usize(..19),
-            "place" => self.0.usize(..3),
-            "size" => self.0.usize(..24),
-            "shape" => self.0.usize(..5),
-            "offset" | "copy length" | "id length" => self.0.usize(..5),
+            "tag length" => self.rng.usize(..3),
+            "base" => self.rng.usize(..6),
+            "power" => self.rng.usize(..19),
+            "place" => self.rng.usize(..3),
+            "size" => self.rng.usize(..24),
+            "shape" => self.rng.usize(..5),
+            "offset" | "copy length" | "id length" => self.rng.usize(..5),
             "template rank" | "template age" | "value rank" | "string age" | "shape rank" | "distance"
-            | "shared" => self.0.usize(..3),
-            _ => self.0.usize(..),
+            | "shared" => self.rng.usize(..3),
+            _ => self.rng.usize(..),
         };
         value as u64
     }

@@ -24,7 +24,7 @@ impl Generator {
             match byte {
                 0..0x80 => text.push(byte),
                 0x80..0xC0 => text.extend([0xC0 + self.size(31) as u8, byte]),
-                _ => text.extend([0xE0 + self.size(15) as u8, self.0.u8(0x80..0xC0), byte - 0x40]),
+                _ => text.extend([0xE0 + self.size(15) as u8, self.rng.u8(0x80..0xC0), byte - 0x40]),
             }
         }
         text
@@ -32,16 +32,16 @@ impl Generator {
 
     /// The number of a wrapping, its items, and what it makes of `plain`.
     pub fn wrap(&mut self, plain: &[u8]) -> (u8, Payload, Vec<u8>) {
-        match (self.0.u8(..7), units(plain)) {
+        match (self.rng.u8(..7), units(plain)) {
             (1, _) => {
-                let any = self.0.u8(..);
+                let any = self.rng.u8(..);
                 let ends = [b'\n', self.pick(&[0, b'\r', b'\n', b'0', any])];
                 let swapped =
                     |byte: &u8| ends.iter().position(|end| end == byte).map_or(*byte, |at| ends[1 - at]);
                 (1, Payload::new().byte(ends[1]), plain.iter().map(swapped).collect())
             }
             (number @ (2 | 3), Some(units)) if plain.len() <= 2 * units.len() => {
-                let lead_len = self.0.usize(..2);
+                let lead_len = self.rng.usize(..2);
                 let lead = self.bytes(lead_len);
                 let items = self.count(Payload::new(), plain.len());
                 let items = self.count(items, lead_len).bytes(&lead);

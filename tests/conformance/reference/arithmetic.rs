@@ -5,6 +5,16 @@ use std::sync::LazyLock;
 
 use super::{Result, require};
 
+/// What a model takes its bits from: a code, or a generator that chooses them and writes their code.
+pub trait Bits {
+    fn bit(&mut self, probability: i64) -> usize;
+
+    fn even_bits(&mut self, count: u32) -> usize;
+
+    /// A mixed symbol comes next. If there is a `guess`, its first bit tells whether that is right.
+    fn begin_symbol(&mut self, _guess: Option<u64>) {}
+}
+
 pub struct Code<'a> {
     bytes: &'a [u8],
     taken: usize,
@@ -33,7 +43,13 @@ impl<'a> Code<'a> {
         }
     }
 
-    pub fn bit(&mut self, probability: i64) -> usize {
+    pub fn end(self) -> Result<()> {
+        require(self.taken >= self.bytes.len())
+    }
+}
+
+impl Bits for Code<'_> {
+    fn bit(&mut self, probability: i64) -> usize {
         let ones = self.range / 65536 * probability as u64;
         let bit = self.offset < ones;
         if bit {
@@ -46,16 +62,12 @@ impl<'a> Code<'a> {
         bit.into()
     }
 
-    pub fn even_bits(&mut self, count: u32) -> usize {
+    fn even_bits(&mut self, count: u32) -> usize {
         self.range >>= count;
         let value = self.offset / self.range % (1 << count);
         self.offset %= self.range;
         self.refill();
         value as usize
-    }
-
-    pub fn end(self) -> Result<()> {
-        require(self.taken >= self.bytes.len())
     }
 }
 
@@ -140,7 +152,7 @@ impl Mixer {
             .for_each(|(weight, other)| *weight = wrapped(*weight + times * other));
     }
 
-    pub fn bit(&mut self, code: &mut Code, inputs: &[i64], rate: i64) -> usize {
+    pub fn bit(&mut self, code: &mut impl Bits, inputs: &[i64], rate: i64) -> usize {
         assert_eq!(inputs.len(), self.0.len());
         let sum = wrapped(self.0.iter().zip(inputs).map(|(weight, input)| weight * input).sum());
         let probability = squash(sum >> 16);

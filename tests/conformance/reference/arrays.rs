@@ -14,6 +14,8 @@ pub enum Place {
 /// The integers of a line array or a line list, if it is coded by context mixing.
 fn mixed(input: &mut Input, n: usize, place: Place, most_bits: u64) -> Result<Option<Vec<u64>>> {
     let is_mixed = n > 0 && place == Place::Line && input.is_mixed && input.next_is(16);
+    input.note_if(is_mixed, Feature::MixedList(most_bits as u8));
+    input.note_if(!is_mixed && n > 0 && place == Place::Line && input.is_mixed, Feature::UnmixedList);
     is_mixed.then(|| mixing::list(input, n, most_bits, &[], 1 << 24)).transpose()
 }
 

@@ -1,11 +1,11 @@
 //! The block kinds `bwt`, `arithmetic` and `adaptive-huffman`.
 
-use super::Result;
-use super::arithmetic::{Code, Estimate, Estimates, Mixer, context};
+use super::arithmetic::{Bits, Code, Estimate, Estimates, Mixer, context};
 use super::input::Input;
+use super::{Feature, Result};
 
 /// What these kinds keep for a segment.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Models {
     forks: Vec<Estimate>,
     tree: Vec<Node>,
@@ -21,53 +21,63 @@ impl Models {
             return bwt(input, n);
         }
         let payload = rest(input);
-        if kind == 10 { self.arithmetic(payload, n) } else { self.adaptive_huffman(input, payload, n) }
-    }
-
-    fn arithmetic(&mut self, payload: Vec<u8>, n: usize) -> Result<Vec<u8>> {
-        self.forks.resize(256, Estimate::default());
-        let (is_plain, mut code, mut bytes) = (payload.len() == n, Code::new(&payload), Vec::new());
-        while bytes.len() < n {
-            let mut path = 1;
-            for place in (0..8).rev() {
-                let bit = match is_plain {
-                    true => usize::from(payload[bytes.len()] >> place & 1),
-                    false => code.bit(self.forks[path].probability()),
-                };
-                self.forks[path].learn(bit, 1023);
-                path = 2 * path + bit;
-            }
-            bytes.push(path as u8);
-        }
-        if !is_plain {
-            code.end()?;
-        }
-        Ok(bytes)
-    }
-
-    fn adaptive_huffman(&mut self, input: &mut Input, payload: Vec<u8>, n: usize) -> Result<Vec<u8>> {
-        let tree = &mut self.tree;
-        if tree.is_empty() {
-            *tree = build((0..=255).map(|byte| Node { weight: 1, holds: Holds::Byte(byte) }).collect());
-        }
         if payload.len() == n {
-            payload.iter().for_each(|&byte| count(tree, byte));
+            input.note(Feature::PlainPayload(kind));
+            self.learn(kind, &payload);
             return Ok(payload);
         }
+        if kind == 10 {
+            let mut code = Code::new(&payload);
+            let bytes =
+                (0..n).map(|_| self.arithmetic_byte(|_, probability| code.bit(probability))).collect();
+            return code.end().map(|()| bytes);
+        }
         input.within(&payload, |input| {
-            let (mut bytes, mut place) = (Vec::new(), 0);
-            while bytes.len() < n {
-                match tree[place].holds {
-                    Holds::Children(first) => place = first + input.bit()? as usize,
-                    Holds::Byte(byte) => {
-                        bytes.push(byte);
-                        count(tree, byte);
-                        place = 0;
-                    }
-                }
-            }
+            let bytes = (0..n).map(|_| self.huffman_byte(|| input.bit())).collect::<Result<_>>()?;
             input.end_bits().map(|_| bytes)
         })
+    }
+
+    /// Learns from bytes that came as they are.
+    fn learn(&mut self, kind: u8, bytes: &[u8]) {
+        for &byte in bytes {
+            match kind {
+                10 => _ = self.arithmetic_byte(|place, _| usize::from(byte >> place & 1)),
+                _ => count(self.tree(), byte),
+            }
+        }
+    }
+
+    /// `next` gives the bit for a place in the byte and a probability.
+    pub fn arithmetic_byte(&mut self, mut next: impl FnMut(u32, i64) -> usize) -> u8 {
+        self.forks.resize(256, Estimate::default());
+        let mut path = 1;
+        for place in (0..8).rev() {
+            let bit = next(place, self.forks[path].probability());
+            self.forks[path].learn(bit, 1023);
+            path = 2 * path + bit;
+        }
+        path as u8
+    }
+
+    fn tree(&mut self) -> &mut Vec<Node> {
+        if self.tree.is_empty() {
+            self.tree = build((0..=255).map(|byte| Node { weight: 1, holds: Holds::Byte(byte) }).collect());
+        }
+        &mut self.tree
+    }
+
+    pub fn huffman_byte(&mut self, mut next: impl FnMut() -> Result<u64>) -> Result<u8> {
+        let (tree, mut place) = (self.tree(), 0);
+        loop {
+            match tree[place].holds {
+                Holds::Children(first) => place = first + next()? as usize,
+                Holds::Byte(byte) => {
+                    count(tree, byte);
+                    return Ok(byte);
+                }
+            }
+        }
     }
 }
 
@@ -113,10 +123,21 @@ fn count(tree: &mut Vec<Node>, byte: u8) {
     }
 }
 
+/// How many bytes of a block of `n` each index of the transform starts.
+pub fn part_len(n: usize) -> usize {
+    (16..).map(|log| 1 << log).find(|part| 16 * part >= n).unwrap()
+}
+
 fn bwt(input: &mut Input, n: usize) -> Result<Vec<u8>> {
-    let part = (16..).map(|log| 1 << log).find(|part| 16 * part >= n).unwrap();
-    let starts = (0..n).step_by(part).map(|_| input.count_up_to(n - 1)).collect::<Result<Vec<_>>>()?;
-    let column = column(&rest(input), n)?;
+    let starts = (0..n).step_by(part_len(n)).map(|_| input.count_up_to(n - 1)).collect::<Result<Vec<_>>>()?;
+    input.note_if(starts.len() > 1, Feature::TransformInParts);
+    let mut code = Code::new(input.take_rest());
+    let bytes = untransformed(&mut code, &starts, n);
+    code.end().map(|()| bytes)
+}
+
+pub fn untransformed(code: &mut impl Bits, starts: &[usize], n: usize) -> Vec<u8> {
+    let (column, part) = (column(code, n), part_len(n));
     let mut rows: Vec<usize> = (0..n).collect();
     rows.sort_by_key(|&row| column[row]);
     let (mut bytes, mut rank) = (Vec::new(), 0);
@@ -125,11 +146,11 @@ fn bwt(input: &mut Input, n: usize) -> Result<Vec<u8>> {
         bytes.push(column[row]);
         rank = if (1..=starts[0]).contains(&row) { row - 1 } else { row };
     }
-    Ok(bytes)
+    bytes
 }
 
-fn column(bytes: &[u8], n: usize) -> Result<Vec<u8>> {
-    let (mut code, mut estimates, mut column) = (Code::new(bytes), Estimates::default(), Vec::new());
+fn column(code: &mut impl Bits, n: usize) -> Vec<u8> {
+    let (mut estimates, mut column) = (Estimates::default(), Vec::new());
     let (mut run_mixers, mut byte_mixers) =
         (vec![Mixer::new(&[20, 20, 20, 0]); 16], vec![Mixer::new(&[14; 5]); 16]);
     let (mut recent, mut run, mut history) = (vec![0; 4], 0usize, 0);
@@ -140,7 +161,7 @@ fn column(bytes: &[u8], n: usize) -> Result<Vec<u8>> {
             (2, context([recent[0], recent[1]]), 20),
             (3, history, 1023),
         ];
-        let goes_on = run_mixers[class].bit(&mut code, &[estimates.inputs(&choices), vec![256]].concat(), 4);
+        let goes_on = run_mixers[class].bit(code, &[estimates.inputs(&choices), vec![256]].concat(), 4);
         estimates.learn(&choices, goes_on);
         history = (2 * history + goes_on) % 256;
         run += 1;
@@ -158,7 +179,7 @@ fn column(bytes: &[u8], n: usize) -> Result<Vec<u8>> {
                     (7, context([recent[0], path]), 255),
                     (8, context([place, agreeing, ones]), 255),
                 ];
-                let bit = byte_mixers[agreeing].bit(&mut code, &estimates.inputs(&choices), 4);
+                let bit = byte_mixers[agreeing].bit(code, &estimates.inputs(&choices), 4);
                 estimates.learn(&choices, bit);
                 path = 2 * path + bit;
             }
@@ -168,5 +189,5 @@ fn column(bytes: &[u8], n: usize) -> Result<Vec<u8>> {
         }
         column.push(recent[0] as u8);
     }
-    code.end().map(|()| column)
+    column
 }

@@ -57,6 +57,8 @@ impl Dictionary {
         require(t <= self.room())?;
         self.next_template = self.text.len();
         if input.is_mixed {
+            input.note_if(t > 0, Feature::MixedText);
+            input.note_if(t > 0 && self.mixed.is_some(), Feature::MixedTextCarriedOver);
             let text =
                 self.mixed.get_or_insert_with(|| mixing::Text::new(self.limits.block)).piece(input, t)?;
             self.text.extend(&text);

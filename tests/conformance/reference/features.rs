@@ -75,6 +75,15 @@ pub enum Feature {
     MoveTaken(bool),
     HiddenDigits,
     MostHiddenDigits,
+    /// A block of this adaptive kind that holds its bytes as they are.
+    PlainPayload(u8),
+    TransformInParts,
+    MixedText,
+    MixedTextCarriedOver,
+    /// With the most bits that its place allows.
+    MixedList(u8),
+    /// A line array or a line list of a mixed block that is coded in the usual way.
+    UnmixedList,
     /// A flag of a short block, by its name.
     Flag(&'static str, bool),
     ShortBase(u8),
@@ -90,7 +99,7 @@ pub enum Feature {
 }
 
 impl Feature {
-    /// Those of both versions, but for the kinds with adaptive codes, which have tests of their own.
+    /// Those of both versions, but for those of short blocks, which have a generator of their own.
     pub fn all() -> Features {
         use Feature::*;
         let plain = [
@@ -110,12 +119,19 @@ impl Feature {
             MoveTaken(true),
             HiddenDigits,
             MostHiddenDigits,
+            TransformInParts,
+            MixedText,
+            MixedTextCarriedOver,
+            UnmixedList,
         ];
         (Self::of_version_1().into_iter().chain(plain))
             .chain((0..=4).map(Wrapping))
             .chain((1..=3).map(UnitBytes))
             .chain((0..=3).map(DirectoryCoding))
             .chain((0..=18).map(Power))
+            .chain((9..=11).flat_map(|kind| [Kind(kind), MaskedKind(kind)]))
+            .chain((10..=11).map(PlainPayload))
+            .chain([8, 30, 56].map(MixedList))
             .collect()
     }
 

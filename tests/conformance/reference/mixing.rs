@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::arithmetic::{Code, Estimate, Mixer, stretch};
+use super::arithmetic::{Bits, Code, Estimate, Mixer, stretch};
 use super::input::Input;
 use super::{Result, require};
 
@@ -72,7 +72,7 @@ impl Predictor {
     /// Decodes the bit that comes after `before` in its symbol.
     fn bit(
         &mut self,
-        code: &mut Code,
+        code: &mut impl Bits,
         before: &[usize],
         contexts: &[u64],
         guesses: &[Guess],
@@ -198,7 +198,7 @@ impl Matcher {
 /// Decodes whether the symbol is the best match's guess.
 fn confirm(
     confirmer: &mut Predictor,
-    code: &mut Code,
+    code: &mut impl Bits,
     matcher: &Matcher,
     guesses: [u64; 4],
     clues: [u64; 3],
@@ -241,19 +241,22 @@ impl Text {
     }
 
     pub fn piece(&mut self, input: &mut Input, n: usize) -> Result<Vec<u8>> {
-        coded(input, n, |code| {
-            let next = |_| {
-                let byte = self.byte(code);
-                self.add(byte);
-                byte as u8
-            };
-            Ok((0..n).map(next).collect())
-        })
+        coded(input, n, |code| Ok(self.bytes(code, n)))
     }
 
-    fn byte(&mut self, code: &mut Code) -> u64 {
+    pub fn bytes(&mut self, code: &mut impl Bits, n: usize) -> Vec<u8> {
+        let next = |_| {
+            let byte = self.byte(code);
+            self.add(byte);
+            byte as u8
+        };
+        (0..n).map(next).collect()
+    }
+
+    fn byte(&mut self, code: &mut impl Bits) -> u64 {
         let ((best, expected), symbols) = (self.matcher.best(), self.matcher.guesses());
         let (is_long, clues) = (best.len >= 12, [self.last % 65536, self.matcher.hashes[1], self.outline]);
+        code.begin_symbol(is_long.then_some(expected));
         if is_long && confirm(&mut self.confirmer, code, &self.matcher, symbols, clues) {
             return expected;
         }
@@ -290,58 +293,66 @@ impl Text {
 }
 
 pub fn list(input: &mut Input, n: usize, max_bits: u64, side: &[u8], block_limit: usize) -> Result<Vec<u64>> {
-    coded(input, n, |code| {
-        let (width, s) = (code.even_bits(6) as u64, code.even_bits(1) as u64);
-        require(width + s <= max_bits)?;
-        let head_len = length(width) + s;
-        let head = |value: u64| (length(value >> s) << s) + (value & s);
-        let spelling = |value: u64| {
-            [bits_of(head(value), head_len), bits_of(value >> s, length(value >> s).saturating_sub(1))]
-                .concat()
-        };
-        let (t, l) = (table_log(block_limit), length(n as u64));
-        let (mut speller, mut confirmer) = (Predictor::new(t.min(l + 7)), Predictor::new((t - 2).min(l + 3)));
-        let mut matcher = Matcher::new([16, 5, 3], (t - 2).min(l + 1));
-        let [mut last, mut run, mut before, mut heads, mut quick, mut slow] = [0; 6];
-        for at in 0..n {
-            let ((best, expected), mut symbols) = (matcher.best(), matcher.guesses());
-            symbols[3] = last;
-            let (is_long, side) = (best.len >= 16, side.get(at).map(|&byte| u64::from(byte)));
-            let clues = [side.unwrap_or(last), hash(before, run), matcher.hashes[0]];
-            let mut value = expected;
-            if !(is_long && confirm(&mut confirmer, code, &matcher, symbols, clues)) {
-                let r = if run < 16 { run } else { 12 + length(run) };
-                let trust =
-                    |j| if j == 3 { 32.min(1 + r) } else { matcher.trust(j, is_long.then_some(expected)) };
-                let guesses = [0, 1, 2, 3].map(|j| Guess { bits: spelling(symbols[j]), trust: trust(j) });
-                let contexts = [
-                    0,
-                    last,
-                    256 * (slow / 2048) + quick / 256,
-                    2 * expected + u64::from(is_long),
-                    side.unwrap_or(heads),
-                    side.map_or(hash(hash(last, before), r), |side| hash(last, side)),
-                ];
-                let mut bits = Vec::new();
-                let mut take = |count: u64| {
-                    for _ in 0..count {
-                        let choice = 32 * usize::from(is_long) + bits.len().min(31);
-                        bits.push(speller.bit(code, &bits, &contexts, &guesses, choice));
-                    }
-                    number(&bits[bits.len() - count as usize..])
-                };
-                let (len, sign) = (take(head_len - s), take(s));
-                require(len <= width)?;
-                value = (if len == 0 { 0 } else { (1 << (len - 1)) + take(len - 1) } << s) + sign;
-            }
-            (before, last, run) = if value == last { (before, last, run + 1) } else { (last, value, 0) };
-            heads = (256 * heads + head(value)) % 65536;
-            quick = quick - quick / 4 + 64 * length(value >> s);
-            slow = slow - slow / 16 + 64 * length(value >> s);
-            matcher.add(value);
+    coded(input, n, |code| integers(code, n, max_bits, side, block_limit))
+}
+
+pub fn integers(
+    code: &mut impl Bits,
+    n: usize,
+    max_bits: u64,
+    side: &[u8],
+    block_limit: usize,
+) -> Result<Vec<u64>> {
+    let (width, s) = (code.even_bits(6) as u64, code.even_bits(1) as u64);
+    require(width + s <= max_bits)?;
+    let head_len = length(width) + s;
+    let head = |value: u64| (length(value >> s) << s) + (value & s);
+    let spelling = |value: u64| {
+        [bits_of(head(value), head_len), bits_of(value >> s, length(value >> s).saturating_sub(1))].concat()
+    };
+    let (t, l) = (table_log(block_limit), length(n as u64));
+    let (mut speller, mut confirmer) = (Predictor::new(t.min(l + 7)), Predictor::new((t - 2).min(l + 3)));
+    let mut matcher = Matcher::new([16, 5, 3], (t - 2).min(l + 1));
+    let [mut last, mut run, mut before, mut heads, mut quick, mut slow] = [0; 6];
+    for at in 0..n {
+        let ((best, expected), mut symbols) = (matcher.best(), matcher.guesses());
+        symbols[3] = last;
+        let (is_long, side) = (best.len >= 16, side.get(at).map(|&byte| u64::from(byte)));
+        let clues = [side.unwrap_or(last), hash(before, run), matcher.hashes[0]];
+        let mut value = expected;
+        code.begin_symbol(is_long.then_some(expected));
+        if !(is_long && confirm(&mut confirmer, code, &matcher, symbols, clues)) {
+            let r = if run < 16 { run } else { 12 + length(run) };
+            let trust =
+                |j| if j == 3 { 32.min(1 + r) } else { matcher.trust(j, is_long.then_some(expected)) };
+            let guesses = [0, 1, 2, 3].map(|j| Guess { bits: spelling(symbols[j]), trust: trust(j) });
+            let contexts = [
+                0,
+                last,
+                256 * (slow / 2048) + quick / 256,
+                2 * expected + u64::from(is_long),
+                side.unwrap_or(heads),
+                side.map_or(hash(hash(last, before), r), |side| hash(last, side)),
+            ];
+            let mut bits = Vec::new();
+            let mut take = |count: u64| {
+                for _ in 0..count {
+                    let choice = 32 * usize::from(is_long) + bits.len().min(31);
+                    bits.push(speller.bit(code, &bits, &contexts, &guesses, choice));
+                }
+                number(&bits[bits.len() - count as usize..])
+            };
+            let (len, sign) = (take(head_len - s), take(s));
+            require(len <= width)?;
+            value = (if len == 0 { 0 } else { (1 << (len - 1)) + take(len - 1) } << s) + sign;
         }
-        Ok(matcher.history.split_off(1))
-    })
+        (before, last, run) = if value == last { (before, last, run + 1) } else { (last, value, 0) };
+        heads = (256 * heads + head(value)) % 65536;
+        quick = quick - quick / 4 + 64 * length(value >> s);
+        slow = slow - slow / 16 + 64 * length(value >> s);
+        matcher.add(value);
+    }
+    Ok(matcher.history.split_off(1))
 }
 
 /// As [`Text::piece`] for each length, from all of `bytes`.

@@ -5,7 +5,7 @@
 pub mod arithmetic;
 mod arrays;
 mod cells;
-mod classic;
+pub mod classic;
 mod container;
 pub mod dictionary;
 mod entries;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::super::arithmetic::{Code, Estimate};
+use super::super::arithmetic::{Bits, Code, Estimate};
 use super::super::input::Input;
 use super::super::{Fault, Feature, Result};
 
@@ -21,11 +21,11 @@ pub trait Source {
 
 impl Source for Code<'_> {
     fn bit(&mut self, _: Name, _: u32, probability: i64) -> usize {
-        Code::bit(self, probability)
+        Bits::bit(self, probability)
     }
 
     fn even_bits(&mut self, _: Name, count: u32) -> usize {
-        Code::even_bits(self, count)
+        Bits::even_bits(self, count)
     }
 }
 
