@@ -34,7 +34,7 @@ fn main() -> io::Result<()> {
             save(&corpus, "payloads", seed, &payloads(&stream, false))?;
         }
     }
-    // Only the fixtures have blocks of lines in version 1.
+    // The fixtures have blocks of lines in version 1, and codings that our encoder never picks.
     let fixtures = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures"))?;
     for (seed, entry) in (SEEDS..).zip(fixtures) {
         let stream = fs::read(entry?.path())?;

@@ -27,7 +27,8 @@ impl Plan {
         // Only near flushes make short blocks of lines.
         let farthest = dice.pick(&[128 * KIB, 2 * KIB, 200]);
         Self {
-            options: preset.level(level).method(dice.pick(methods)),
+            // The archive setting is slow, so it is rare.
+            options: preset.level(level).method(dice.pick(methods)).archive(dice.one_in(8)),
             segment_size: if dice.one_in(4) { dice.size(256 * KIB) } else { 0 },
             flushes: (0..dice.below(4)).map(|_| 1 + dice.size(farthest)).collect(),
             ends_lines: dice.one_in(2),
