@@ -33,13 +33,21 @@ impl TimeRange {
             return Ok(None);
         }
         let now = now();
-        let read = |option: &str, text: Option<&str>| {
+        let present = now.timestamp().as_nanosecond();
+        let read = |option: &str, text: Option<&str>, latest: Instant| {
             let hint = "give one such as '2025-02-14 10:00', 2025-02-14T10:00:00Z, 10:00, 2h or @1739527200";
             let wrong = |text| format!("{option}: {text:?} is not a time; {hint}");
-            text.map(|text| parse_bound(text.trim(), &now).ok_or_else(|| wrong(text))).transpose()
+            text.map(|text| parse_bound(text.trim(), &now, latest).ok_or_else(|| wrong(text))).transpose()
         };
-        let (since, until) = (read("--since", since)?, read("--until", until)?);
-        let present = now.timestamp().as_nanosecond();
+        // With no year, a bound is in the year that ends tomorrow. A range that runs past tomorrow keeps both
+        // its ends in one year.
+        let (since, last) = (read("--since", since, present + DAY)?, read("--until", until, present + DAY)?);
+        let until = match since.zip(last) {
+            Some((since, last)) if last < since && since > present - DAY => {
+                read("--until", until, since + YEAR / 2)?
+            }
+            _ => last,
+        };
         let anchor = match (since, until) {
             (Some(since), Some(until)) if since > until => return Err("--since is after --until".to_owned()),
             (Some(since), Some(until)) => since.midpoint(until),
@@ -108,7 +116,8 @@ fn local(civil: DateTime, zone: &TimeZone) -> Option<Instant> {
     zone.to_timestamp(civil).ok().map(Timestamp::as_nanosecond)
 }
 
-fn parse_bound(text: &str, now: &ZonedDateTime) -> Option<Instant> {
+/// A date with no year is in the year that ends at `latest`.
+fn parse_bound(text: &str, now: &ZonedDateTime, latest: Instant) -> Option<Instant> {
     let (zone, present) = (now.time_zone(), now.timestamp().as_nanosecond());
     let on = |date: Date, time: Time| local(date.to_datetime(time), zone);
     let shape: String = text.chars().map(|it| if it.is_ascii_digit() { '0' } else { it }).collect();
@@ -128,12 +137,24 @@ fn parse_bound(text: &str, now: &ZonedDateTime) -> Option<Instant> {
     match stamp::find(text.as_bytes(), None).filter(|found| found.span == (0..text.len())).map(|it| it.stamp)
     {
         Some(Stamp::Epoch(time)) => Some(time),
-        // With no year, it is in the year that ends tomorrow.
         Some(Stamp::Calendar(minute, nanos)) => {
-            Some(resolve(minute, zone, present + DAY - YEAR / 2)? + Instant::from(nanos))
+            Some(resolve(minute, zone, latest - YEAR / 2)? + Instant::from(nanos))
         }
         // A span may be written as `1:30:00` too, which would be taken for a time of day.
         None if text.contains(':') || text.starts_with('+') => None,
         None => Some(now.checked_sub(text.parse::<Span>().ok()?.abs()).ok()?.timestamp().as_nanosecond()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_with_no_year_may_run_past_tomorrow() {
+        let now = || "2025-12-30T22:30:00+00:00[+00:00]".parse().unwrap();
+        let range = TimeRange::new(Some("Dec 31 22:00:00"), Some("Dec 31 23:30:00"), now).unwrap().unwrap();
+        assert_eq!(range.until - range.since, 5400 * NANOS_PER_SECOND);
+        assert!(TimeRange::new(Some("Dec 31 22:00:00"), Some("Dec 31 21:00:00"), now).is_err());
     }
 }
