@@ -201,6 +201,10 @@ impl Limits {
     /// so their buffers stop growing with the block. The model of short blocks may be full all the while.
     pub const fn decoder_memory(self) -> u64 {
         let block = self.block() as u64;
+        if matches!(self.version, Version::One) {
+            // A cap that has admitted a stream must always do so.
+            return 2 * self.window() as u64 + 56 * block + (1 << 20);
+        }
         let pieces = if block < 1 << 17 { 32 * block } else { 4 << 20 };
         let short_model = if self.block() < super::lines::short::MIN_BLOCK_LIMIT { 0 } else { 3 << 20 };
         let mixers = if self.allows_mixing() { 7 * block } else { 0 };

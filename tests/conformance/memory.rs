@@ -33,7 +33,12 @@ fn capped(max_memory: u64) -> ReaderOptions {
 }
 
 fn least_cap(limits: Limits) -> u64 {
-    let file = [1, 2].map(|version| Stream::of_version(version, limits).end()).concat();
+    least_cap_of(&[1, 2], limits)
+}
+
+fn least_cap_of(versions: &[u8], limits: Limits) -> u64 {
+    let file: Vec<u8> =
+        versions.iter().flat_map(|&version| Stream::of_version(version, limits).end()).collect();
     let (mut refused, mut accepted) = (0, 1 << 40);
     while accepted - refused > 1 {
         let cap = u64::midpoint(refused, accepted);
@@ -46,9 +51,10 @@ fn least_cap(limits: Limits) -> u64 {
     accepted
 }
 
-/// A stream of each version, with a segment for each of `sizes` and each sound load, or each corrupt one.
-fn streams(limits: Limits, sizes: &[usize], are_sound: bool, backwards: bool) -> Vec<u8> {
-    let mut streams = VERSIONS.map(|(version, sound, corrupt)| {
+/// A stream of each version up to `newest`, with a segment for each of `sizes` and each sound load, or each
+/// corrupt one.
+fn streams(newest: u8, limits: Limits, sizes: &[usize], are_sound: bool, backwards: bool) -> Vec<u8> {
+    let mut streams = Vec::from_iter(VERSIONS[..newest.into()].iter().map(|&(version, sound, corrupt)| {
         let (mut stream, mut loads) =
             (Stream::of_version(version, limits), if are_sound { sound } else { corrupt }.to_vec());
         if backwards {
@@ -58,7 +64,7 @@ fn streams(limits: Limits, sizes: &[usize], are_sound: bool, backwards: bool) ->
             loads.iter().for_each(|(_, load)| load(stream.marker(), n));
         }
         stream.end()
-    });
+    }));
     if backwards {
         streams.reverse();
     }
@@ -67,12 +73,13 @@ fn streams(limits: Limits, sizes: &[usize], are_sound: bool, backwards: bool) ->
 
 /// The peak heap for all loads in one file. A reader keeps its buffers from one stream to the next,
 /// and past a fault if it recovers.
-fn peaks(limits: Limits, cap: u64) -> Vec<(&'static str, u64)> {
+fn peaks(newest: u8, limits: Limits, cap: u64) -> Vec<(&'static str, u64)> {
     let mut peaks = Vec::new();
     // Any buffer may be the last to grow, and one that doubles is largest if it first held slightly less.
     let growing = [limits.block - limits.block / 16, limits.block];
     for (sizes, backwards) in [(&growing[1..], true), (&growing[..], false)] {
-        let [sound, corrupt] = [true, false].map(|are_sound| streams(limits, sizes, are_sound, backwards));
+        let [sound, corrupt] =
+            [true, false].map(|are_sound| streams(newest, limits, sizes, are_sound, backwards));
         let recovering = capped(cap).recover(true);
         for (name, file, options) in [
             ("sound", sound.clone(), capped(cap)),
@@ -89,11 +96,11 @@ fn peaks(limits: Limits, cap: u64) -> Vec<(&'static str, u64)> {
 
 fn assert_within_cap(sizes: &[(usize, usize)]) {
     let mut over = Vec::new();
-    for &(window, block) in sizes {
+    for (&(window, block), newest) in sizes.iter().flat_map(|size| [(size, 1), (size, 2)]) {
         let limits = Limits { window, block };
-        let cap = least_cap(limits);
-        let peaks = peaks(limits, cap);
-        println!("{limits:?} need a cap of {cap}, and take {peaks:?}");
+        let cap = least_cap_of(&[1, newest], limits);
+        let peaks = peaks(newest, limits, cap);
+        println!("in version {newest}, {limits:?} need a cap of {cap}, and take {peaks:?}");
         over.extend(peaks.into_iter().find(|&(_, peak)| peak > cap).map(|peak| (limits, cap, peak)));
     }
     assert!(over.is_empty(), "{over:?}");
@@ -124,7 +131,7 @@ fn so_does_one_with_a_full_model_of_short_blocks() {
 fn so_does_a_file_that_joins_a_large_window_and_large_blocks() {
     let (wide, long) = (Limits { window: 1 << 22, block: 4096 }, Limits { window: 1024, block: 1 << 17 });
     let cap = least_cap(wide).max(least_cap(long));
-    let file = [wide, long].map(|limits| streams(limits, &[limits.block], true, false)).concat();
+    let file = [wide, long].map(|limits| streams(2, limits, &[limits.block], true, false)).concat();
     let (ending, peak) = read(&file, capped(cap));
     assert!(ending.is_none() && peak <= cap, "{ending:?} after {peak} bytes, with a cap of {cap}");
 }
@@ -140,6 +147,15 @@ fn the_costly_blocks_are_as_sound_as_they_claim() {
                 assert_eq!(agreed(&stream.end(), name).fault, fault, "{name} in version {version}");
             }
         }
+    }
+}
+
+#[test]
+fn format_1_needs_the_caps_that_it_needed_in_the_first_release() {
+    for (window, block, cap) in
+        [(1 << 17, 1 << 15, 3 << 20), (1 << 20, 1 << 20, 59 << 20), (1 << 21, 1 << 21, 117 << 20)]
+    {
+        assert_eq!(least_cap_of(&[1], Limits { window, block }), cap);
     }
 }
 
