@@ -309,25 +309,45 @@ fn an_endless_stream_keeps_its_ratio_in_bounded_memory() {
     assert!(last_held <= settled + (300 << 10) && last_held < 40 << 20, "{rounds:?}");
 }
 
+/// A source that is pending before each read, as a `tokio::fs::File` is at worst. A copy flushes each time.
+#[cfg(feature = "tokio")]
+struct Halting<'a> {
+    rest: &'a [u8],
+    is_ready: bool,
+}
+
+#[cfg(feature = "tokio")]
+impl tokio::io::AsyncRead for Halting<'_> {
+    fn poll_read(
+        mut self: std::pin::Pin<&mut Self>,
+        context: &mut std::task::Context<'_>,
+        into: &mut tokio::io::ReadBuf<'_>,
+    ) -> std::task::Poll<std::io::Result<()>> {
+        self.is_ready = !self.is_ready;
+        if !self.is_ready {
+            context.waker().wake_by_ref();
+            return std::task::Poll::Pending;
+        }
+        std::pin::Pin::new(&mut self.rest).poll_read(context, into)
+    }
+}
+
 #[cfg(feature = "tokio")]
 #[tokio::test]
-async fn an_async_copy_from_a_file_is_nearly_as_small_as_a_blocking_one() {
+async fn an_async_copy_that_flushes_after_every_read_is_nearly_as_small_as_a_blocking_one() {
     use tokio::io::AsyncWriteExt;
 
-    let mut growth = 1.0;
-    for (name, generate) in logs::ALL {
-        let (text, file) = (generate(MIB, 1), tempfile::NamedTempFile::new().unwrap());
-        std::fs::write(&file, &text).unwrap();
-        let mut source = tokio::fs::File::open(&file).await.unwrap();
+    let mut growths = Vec::new();
+    for (_, generate) in logs::ALL {
+        let text = generate(4 * MIB, 1);
         let mut writer = huffstream::AsyncHuffmanWriter::new(Vec::new());
-        tokio::io::copy(&mut source, &mut writer).await.unwrap();
+        tokio::io::copy(&mut Halting { rest: &text, is_ready: true }, &mut writer).await.unwrap();
         writer.shutdown().await.unwrap();
         assert_decodes_to(writer.get_ref(), &text, WriterOptions::new());
-        let (size, blocking) = (writer.get_ref().len(), crate::round_trip(&text, WriterOptions::new()).len());
-        growth *= size as f64 / blocking as f64;
-        // How often the copy flushes depends on how often the file is pending. This allows for every time.
-        assert!(3 * size <= 4 * blocking, "{name}: {size} bytes against {blocking}");
+        growths.push(
+            writer.get_ref().len() as f64 / crate::round_trip(&text, WriterOptions::new()).len() as f64,
+        );
     }
-    let mean = growth.powf(1.0 / logs::ALL.len() as f64);
-    assert!(mean <= 1.25, "{mean} times the size");
+    let mean = growths.iter().product::<f64>().powf(1.0 / growths.len() as f64);
+    assert!(growths.iter().all(|&growth| (1.0..1.4).contains(&growth)) && mean <= 1.3, "{growths:?}");
 }
