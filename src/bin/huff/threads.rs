@@ -11,8 +11,8 @@ use crate::plan::{Plan, Task};
 /// Threads decode into buffers of their own, tens of MiB of them. For a log that is shorter than this, being
 /// given those pages takes longer than decoding it all on one thread.
 const MIN_QUICK_LEN: u64 = 128 << 20;
-/// About what a coder fills for a log of a few MB.
-pub const HUGE_PAGES_LEN: usize = 10 << 20;
+/// About what a coder's buffers span for a log of a few MB.
+pub const HUGE_PAGES_LEN: usize = 22 << 20;
 /// Enough for the records up to the first block's header.
 const LEADING_LEN: u64 = 256;
 

@@ -14,12 +14,15 @@ const PLAIN_LEN: usize = 64 << 10;
 /// A pipe that holds a whole block lets its reader work while the next is decoded.
 #[cfg(target_os = "linux")]
 const WIDE_PIPE_LEN: usize = 1 << 20;
+/// A write locks the pipe and wakes its reader only when it ends, so short ones keep the reader busy.
+const PIPE_WRITE_LEN: usize = 32 << 10;
 
 #[derive(Clone, Copy, Debug)]
 enum Way {
     /// This much has been written, which is too little for the way to matter.
     Undecided(usize),
     Plain,
+    Pipe,
     /// A regular file that is written at its end, in which pages of zeros become holes. The last `hole`
     /// bytes before `position` have yet to be stepped over.
     Sparse {
@@ -52,7 +55,7 @@ impl<'a> Bulk<'a> {
             if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|len| len < WIDE_PIPE_LEN) {
                 let _ = rustix::pipe::fcntl_setpipe_size(file, WIDE_PIPE_LEN);
             }
-            return Ok(Way::Plain);
+            return Ok(Way::Pipe);
         }
         // Stepping over old data would keep it, and a file that is open for appending ignores the step.
         let is_at_end = metadata.is_file()
@@ -91,6 +94,7 @@ impl Write for Bulk<'_> {
                 self.output.write(bytes).inspect(|len| self.way = Way::Undecided(before + len))
             }
             Way::Plain => self.output.write(bytes),
+            Way::Pipe => self.output.write(&bytes[..bytes.len().min(PIPE_WRITE_LEN)]),
             Way::Sparse { position, hole } => {
                 let (len, hole) = match first_run(bytes, position) {
                     (len, true) => (len, hole + len as u64),
