@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::sync::LazyLock;
 
-use super::{ByteClasses, Cpu, InBounds, Kernels, Portable};
+use super::{ByteClasses, Cpu, DigitWriter, InBounds, Kernels, Portable};
 
 static USABLE: LazyLock<bool> = LazyLock::new(|| {
     is_x86_feature_detected!("avx2")
@@ -99,7 +99,7 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn prefetch<T>(self, items: &[T], at: usize) {
+    fn prefetch<T: Copy>(self, items: &[T], at: usize) {
         // SAFETY: a prefetch never faults, whatever the address.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast()) }
     }
@@ -191,53 +191,12 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn keep_first(self, bytes: [u8; 32], len: usize) -> [u8; 32] {
-        let indexes = const {
-            let mut indexes = [0; 32];
-            let mut index = 0;
-            while index < 32 {
-                indexes[index] = index as u8;
-                index += 1;
-            }
-            indexes
-        };
-        // SAFETY: `self` proves AVX2, and any bits are a byte array.
-        unsafe {
-            let kept = _mm256_cmpgt_epi8(_mm256_set1_epi8(len as i8), wide(indexes));
-            transmute::<__m256i, [u8; 32]>(_mm256_and_si256(wide(bytes), kept))
-        }
-    }
-
-    #[inline(always)]
     fn all_within(self, bytes: [u8; 32], least: [u8; 32], slack: [u8; 32]) -> bool {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let excess = _mm256_subs_epu8(_mm256_sub_epi8(wide(bytes), wide(least)), wide(slack));
             _mm256_testz_si256(excess, excess) != 0
         }
-    }
-
-    #[inline(always)]
-    fn zero_digits(self, bytes: [u8; 16]) -> [u8; 16] {
-        // SAFETY: `self` proves AVX2, and any bits are a byte array.
-        unsafe {
-            let values = _mm_sub_epi8(narrow(bytes), _mm_set1_epi8(b'0' as i8));
-            let is_digit = _mm_cmpeq_epi8(_mm_min_epu8(values, _mm_set1_epi8(9)), values);
-            transmute::<__m128i, [u8; 16]>(_mm_sub_epi8(narrow(bytes), _mm_and_si128(values, is_digit)))
-        }
-    }
-
-    #[inline(always)]
-    fn parse_digits(self, text: [u8; 16], order: [u8; 16]) -> u64 {
-        // SAFETY: `self` proves AVX2.
-        let halves = unsafe {
-            let digits = _mm_shuffle_epi8(_mm_and_si128(narrow(text), _mm_set1_epi8(15)), narrow(order));
-            let pairs = _mm_maddubs_epi16(digits, _mm_set1_epi16(1 << 8 | 10));
-            let fours = _mm_madd_epi16(pairs, _mm_set1_epi32(1 << 16 | 100));
-            let eights = _mm_madd_epi16(_mm_packus_epi32(fours, fours), _mm_set1_epi32(1 << 16 | 10_000));
-            _mm_cvtsi128_si64(eights) as u64
-        };
-        (halves & 0xffff_ffff) * 100_000_000 + (halves >> 32)
     }
 
     #[inline(always)]
@@ -268,10 +227,10 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn place_digits(self, digits: [u8; 16], order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
+    fn place_digits(self, digits: [u8; 16], writer: &DigitWriter, pattern: [u8; 16]) -> [u8; 16] {
         // SAFETY: `self` proves AVX2, and any bits are a byte array.
         unsafe {
-            let placed = _mm_shuffle_epi8(narrow(digits), narrow(order));
+            let placed = _mm_shuffle_epi8(narrow(digits), narrow(writer.order));
             transmute::<__m128i, [u8; 16]>(_mm_add_epi8(placed, narrow(pattern)))
         }
     }

@@ -9,15 +9,17 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod digits;
 #[cfg(any(target_arch = "x86_64", test, fuzzing))]
 mod kernels;
 mod portable;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use digits::{DigitPlaces, DigitReader, DigitWriter};
 #[cfg(any(target_arch = "x86_64", test, fuzzing))]
 pub use kernels::Kernels;
-pub(crate) use portable::Portable;
+pub(crate) use portable::{Portable, WORD_ENDS, word_ends};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::Avx2, avx512::Avx512, avx512::CodePlanes};
 
@@ -84,7 +86,12 @@ pub(crate) trait Cpu: Copy {
 
     /// Hints that `items[at]` is read soon. `at` may be out of range.
     #[inline(always)]
-    fn prefetch<T>(self, _items: &[T], _at: usize) {}
+    fn prefetch<T: Copy>(self, items: &[T], at: usize) {
+        // Safe code has no such hint, but nothing waits for this read.
+        if let Some(&item) = items.get(at) {
+            std::hint::black_box(item);
+        }
+    }
 
     /// Copies bytes that will not be read for a while, if it can without filling the caches with them.
     #[inline(always)]
@@ -109,44 +116,30 @@ pub(crate) trait Cpu: Copy {
         portable::classify(bytes)
     }
 
-    /// `bytes` with all but the first `len` set to zero. `len` is at most 32.
-    #[inline(always)]
-    fn keep_first(self, mut bytes: [u8; 32], len: usize) -> [u8; 32] {
-        bytes[len..].fill(0);
-        bytes
-    }
-
     /// Whether each of `bytes` is from its `least` to `slack` above that.
     #[inline(always)]
     fn all_within(self, bytes: [u8; 32], least: [u8; 32], slack: [u8; 32]) -> bool {
-        (0..32).fold(true, |all, index| all & (bytes[index].wrapping_sub(least[index]) <= slack[index]))
+        portable::all_within(bytes, least, slack)
     }
 
     /// `bytes` with every digit replaced by `0`.
     #[inline(always)]
     fn zero_digits(self, bytes: [u8; 16]) -> [u8; 16] {
-        bytes.map(|byte| if byte.is_ascii_digit() { b'0' } else { byte })
-    }
-
-    /// The number whose 16 decimal digits are `text[order[i]]`, or zero where `order[i]` is 128.
-    /// Every byte that `order` picks is a digit.
-    #[inline(always)]
-    fn parse_digits(self, text: [u8; 16], order: [u8; 16]) -> u64 {
-        portable::parse_digits(text, order)
+        portable::zero_digits(bytes)
     }
 
     /// The 16 decimal digits of each of four values, which are given as their upper and lower eight.
     #[inline(always)]
     fn spell(self, halves: [[u32; 2]; 4]) -> [[u8; 16]; 4] {
-        halves.map(portable::spell)
+        let ([a, b], [c, d]) =
+            (portable::spell([halves[0], halves[1]]), portable::spell([halves[2], halves[3]]));
+        [a, b, c, d]
     }
 
-    /// Adds `digits[order[i]]` to each `pattern[i]`, or nothing where `order[i]` is 128.
+    /// `pattern`, with one of `digits` added at each of the places of `writer`.
     #[inline(always)]
-    fn place_digits(self, digits: [u8; 16], order: [u8; 16], pattern: [u8; 16]) -> [u8; 16] {
-        std::array::from_fn(|i| {
-            pattern[i].wrapping_add(digits.get(usize::from(order[i])).copied().unwrap_or(0))
-        })
+    fn place_digits(self, digits: [u8; 16], writer: &DigitWriter, pattern: [u8; 16]) -> [u8; 16] {
+        writer.place(digits, pattern)
     }
 
     /// The second byte of each entry, followed by its third if it has [`IS_PAIR`], and how many

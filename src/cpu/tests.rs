@@ -49,10 +49,12 @@ mod primitives {
 
     use fastrand::Rng;
 
-    use crate::cpu::{Avx2, Avx512, ByteClasses, CodePlanes, Cpu, Kernels, Portable};
+    use crate::cpu::{
+        Avx2, Avx512, ByteClasses, CodePlanes, Cpu, DigitReader, DigitWriter, Kernels, Portable, WORD_ENDS,
+        word_ends,
+    };
 
     const ROUNDS: usize = 20_000;
-    const NO_DIGIT: u8 = 128;
 
     fn avx2() -> Option<Avx2<true>> {
         Kernels::Avx2.at_most(Avx2::detect)
@@ -80,11 +82,6 @@ mod primitives {
         if rng.bool() { sparse } else { !sparse }
     }
 
-    fn order(rng: &mut Rng) -> [u8; 16] {
-        let bound = rng.u8(16..40);
-        from_fn(|_| Some(rng.u8(..bound)).filter(|&place| place < 16).unwrap_or(NO_DIGIT))
-    }
-
     #[test]
     fn comparisons_agree() {
         let Some(cpu) = avx2() else { return };
@@ -100,12 +97,21 @@ mod primitives {
     #[test]
     fn classes_and_masks_agree() {
         let Some(cpu) = avx2() else { return };
-        for (bytes, len) in vectors().zip((0..=32).cycle()) {
+        for bytes in vectors() {
             assert_eq!(cpu.classify(bytes), Portable.classify(bytes), "{bytes:?}");
-            assert_eq!(cpu.keep_first(bytes, len), Portable.keep_first(bytes, len));
         }
         for bytes in vectors() {
-            assert_eq!(cpu.zero_digits(bytes), Portable.zero_digits(bytes));
+            let zeroed = bytes.map(|byte| if byte.is_ascii_digit() { b'0' } else { byte });
+            assert_eq!(Portable.zero_digits(bytes), zeroed);
+        }
+    }
+
+    #[test]
+    fn words_end_at_the_listed_bytes() {
+        for bytes in vectors() {
+            let expected =
+                bytes.iter().rev().fold(0, |ends, byte| ends << 1 | u16::from(WORD_ENDS.contains(byte)));
+            assert_eq!(word_ends(bytes), expected, "{bytes:?}");
         }
     }
 
@@ -128,7 +134,7 @@ mod primitives {
     #[test]
     fn digits_agree() {
         let Some(cpu) = avx2() else { return };
-        let (mut rng, in_order) = (Rng::with_seed(4), from_fn(|index| index as u8));
+        let mut rng = Rng::with_seed(4);
         let powers = (0..16).flat_map(|exponent| [10u64.pow(exponent), 10u64.pow(exponent + 1) - 1]);
         // Every group of four digits, with the least and the most below it for a reciprocal to round.
         let groups = (0..10_000).flat_map(|group| [group * 10_000, group * 10_000 + 9999]);
@@ -140,17 +146,30 @@ mod primitives {
             let lane = rng.usize(..4);
             halves[lane] = [value / 100_000_000, value % 100_000_000].map(|half| half as u32);
             assert_eq!(cpu.spell(halves), Portable.spell(halves));
-            let digits = cpu.spell(halves)[lane];
-            assert_eq!(cpu.place_digits(digits, in_order, [b'0'; 16]), text);
-            assert_eq!(cpu.parse_digits(text, in_order), value);
+            assert_eq!(cpu.spell(halves)[lane].map(|digit| b'0' + digit), text);
+        }
+    }
 
-            let (order, pattern) = (order(&mut rng), from_fn(|_| byte(&mut rng)));
-            assert_eq!(
-                cpu.place_digits(digits, order, pattern),
-                Portable.place_digits(digits, order, pattern)
+    #[test]
+    fn digits_go_to_any_set_of_places_and_come_back() {
+        let mut rng = Rng::with_seed(5);
+        for places in 0..=u16::MAX {
+            let hidden = rng.usize(..=places.leading_zeros().min(15) as usize);
+            let digits: [u8; 16] = from_fn(|_| rng.u8(..10));
+            let shown = &digits[16 - hidden - places.count_ones() as usize..16 - hidden];
+            let is_digit = |at: usize| places >> at & 1 == 1;
+            let (pattern, mut rest) =
+                (from_fn(|at| if is_digit(at) { b'0' } else { byte(&mut rng) }), shown.iter());
+            let text = from_fn(|at| pattern[at] + if is_digit(at) { *rest.next().unwrap() } else { 0 });
+
+            let writer = DigitWriter::new(places, hidden);
+            assert_eq!(Portable.place_digits(digits, &writer, pattern), text, "{places:b}");
+            assert!(
+                avx2().is_none_or(|cpu| cpu.place_digits(digits, &writer, pattern) == text),
+                "{places:b}"
             );
-            let text = from_fn(|at| if order.contains(&(at as u8)) { text[at] } else { pattern[at] });
-            assert_eq!(cpu.parse_digits(text, order), Portable.parse_digits(text, order));
+            let value = shown.iter().fold(0, |value, &digit| 10 * value + u64::from(digit));
+            assert_eq!(DigitReader::new(places, hidden).read(text), value * 10u64.pow(hidden as u32));
         }
     }
 

@@ -86,7 +86,7 @@ impl Referee {
 
     /// Whether the line model does well enough on a sample of `bytes` to be given a whole block.
     pub fn passes_trial(&mut self, lines: &mut LineEncoder, bytes: &[u8]) -> bool {
-        if bytes.len() < TRIAL_LEN + PADDING {
+        if bytes.len() < TRIAL_LEN + PADDING || lines.is_plainly_regular(bytes) {
             return true;
         }
         let sample = &bytes[bytes.len() - TRIAL_LEN - PADDING..];

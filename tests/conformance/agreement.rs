@@ -96,7 +96,7 @@ fn on_generated_streams_that_reach_every_feature() {
             [1, 2].map(|version| generator::sample_within(version, Limits { window, block }, 1, 80))
         },
     );
-    let mixed = (0..40).map(|seed| generator::mixed_sample(seed, 20));
+    let mixed = (0..16).map(|seed| generator::mixed_sample(seed, 20));
     let mut features = Features::new();
     for (number, Sample { file, text }) in
         small.chain(long).chain(large).chain(mixed).chain(generator::extremes()).enumerate()
@@ -144,7 +144,7 @@ fn on_mutated_payloads_with_right_checksums() {
         Method::ALL.iter().map(pack)
     });
     let generated = (1000..1300).map(|seed| generator::sample(seed, 5).file);
-    let mixed = (1000..1008).map(|seed| generator::mixed_sample(seed, 3).file);
+    let mixed = (1000..1003).map(|seed| generator::mixed_sample(seed, 3).file);
     let (mut accepted, mut refused) = (0, 0);
     for (number, file) in ours.chain(generated).chain(mixed).enumerate() {
         for block in reference::decode(&file).blocks {

@@ -58,11 +58,19 @@ fn the_flags_and_the_count_of_newlines_must_be_in_range() {
     let with = |flags, newlines: u64| Lines { head: new().byte(flags).count(newlines), ..sound() };
     let faulty = [
         (with(10, 20), Unsupported, "an unknown flag of the line model"),
+        (with(0x40, 20), Unsupported, "an unknown flag of the line model"),
         (with(0x80, 20), Unsupported, "an unknown flag of the line model"),
         (with(0, 341), Corrupt, "a block has more newlines than bytes"),
         (with(0, HUGE), Corrupt, "a block has more newlines than bytes"),
     ];
-    check(with(1, 20), &faulty);
+    check(with(1 | 32, 20), &faulty);
+}
+
+#[test]
+fn a_block_that_says_that_it_ends_a_line_must_do_so() {
+    let unended = |flags| Lines::plain(flags, b"a record with no end;", 20);
+    let faulty = [(unended(32), Corrupt, "a block does not end its last line")];
+    check_after(&empty(), &b"a record with no end;".repeat(20), unended(0), &faulty);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::block::{BlockReader, Bounds};
 use super::short::ShortReader;
 use super::wrapping::Wrapper;
-use super::{FORGET, MIXED, PADDING};
+use super::{ENDS_LINE, FORGET, MIXED, PADDING};
 use crate::fault::{Decoded, Fault, ensure};
 use crate::methods::{Limits, Version};
 use crate::payload::Payload;
@@ -46,9 +46,18 @@ impl LineDecoder {
         if version != Version::One {
             payload.count(out.len() - PADDING, "a block has more newlines than bytes")?;
         }
-        self.wrapper.read(flags & !MIXED, payload, out, |payload, text| {
+        self.wrapper.read(flags & !(MIXED | ENDS_LINE), payload, out, |payload, text| {
             let bounds = Bounds { version, block_limit: limits.block(), len: text.len() - PADDING, is_mixed };
             self.long.read(payload, bounds, text)
-        })
+        })?;
+        check_end(flags & ENDS_LINE != 0, out)
     }
+}
+
+/// Holds a block, which is padded, to its flag.
+pub(super) fn check_end(ends_line: bool, block: &[u8]) -> Decoded<()> {
+    ensure(
+        !ends_line || block[..block.len() - PADDING].ends_with(b"\n"),
+        "a block does not end its last line",
+    )
 }

@@ -20,6 +20,8 @@ pub(crate) struct LineEffort {
     pub sample_ratio: usize,
     /// A column of more than twice this many cells is judged by so many at its start.
     pub judged_len: usize,
+    /// Whether codings that seldom win on a column of few values are left out.
+    pub is_hasty: bool,
     /// How many of the best keys in the sample are estimated on the whole column.
     pub keys: usize,
     /// How many of the best estimates are coded to see which is smallest.

@@ -5,7 +5,7 @@ use super::dictionary::Dictionary;
 use super::short::{self, ShortWriter};
 use super::split::{Syntax, choose_syntax, looks_like_a_log};
 use super::wrapping::{Unwrapper, Wrapping};
-use super::{FORGET, LineEffort, MIXED, PADDING};
+use super::{ENDS_LINE, FORGET, LineEffort, MIXED, PADDING};
 use crate::payload::put_count;
 
 const MIN_SCOUTED_LEN: usize = 64 << 10;
@@ -68,6 +68,14 @@ impl LineEncoder {
         }
     }
 
+    /// Whether a glance at the end of `block`, less its padding, shows lines that are mostly like earlier ones.
+    pub fn is_plainly_regular(&mut self, block: &[u8]) -> bool {
+        const SAMPLE_LEN: usize = 16 << 10;
+        let (split, sample) =
+            (&mut self.long.planner.split, &block[block.len().saturating_sub(SAMPLE_LEN)..]);
+        split.novelty_of(sample, Syntax::default()) < 0.4 && split.field_count() > 2 * split.lines.len()
+    }
+
     /// Whether most lines near the end of `block`, less its padding, are like earlier ones.
     pub fn has_few_templates(&mut self, block: &[u8]) -> bool {
         const SAMPLE_LEN: usize = 32 << 10;
@@ -77,8 +85,7 @@ impl LineEncoder {
             wrapping => self.unwrapper.unwrap(wrapping, bytes),
         };
         let (syntax, sample) = (choose_syntax(split, text), &text[text.len().saturating_sub(SAMPLE_LEN)..]);
-        split.split(sample, syntax, sample.len());
-        split.novelty() < 0.5
+        split.novelty_of(sample, syntax) < 0.5
     }
 
     /// Appends the payload of a short block for `bytes[start..]`, less the padding, and returns how much
@@ -165,7 +172,8 @@ impl LineEncoder {
             Wrapping::None => long.planner.split.newline_count(),
             _ => memchr::memchr_iter(b'\n', &block[..covered]).count(),
         };
-        out.push(wrapping.flags() | if forgets { FORGET } else { 0 } | if long.mixes { MIXED } else { 0 });
+        let flags = [(forgets, FORGET), (long.mixes, MIXED), (block[covered - 1] == b'\n', ENDS_LINE)];
+        out.push(flags.iter().fold(wrapping.flags(), |all, &(is_set, flag)| all + flag * u8::from(is_set)));
         put_count(out, self.last_newlines);
         unwrapper.write(wrapping, block, len, out);
         long.write(if wrapping == Wrapping::None { block } else { unwrapper.text() }, dictionary, out);

@@ -5,7 +5,7 @@
 use super::Span;
 use crate::bits::low_bits;
 use crate::buffer::filled;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, Portable};
 
 /// A text grows by a page at a time, which spares most pushes a call to clear their bytes.
 const GROWTH_STEP: usize = 4096;
@@ -23,18 +23,19 @@ pub(super) fn mix(a: u64, b: u64) -> u64 {
 
 #[inline(always)]
 pub(super) fn hash_text(cpu: impl Cpu, text: &[u8], span: Span) -> u64 {
-    #[inline(always)]
-    fn absorb(state: u64, chunk: [u8; 32]) -> u64 {
-        let words = chunk.as_chunks::<8>().0;
-        let word = |index: usize| u64::from_le_bytes(words[index]);
-        (state.rotate_left(23) ^ mix(word(0), word(1))).wrapping_add(mix(word(2), !word(3)))
-    }
+    /// From index 32 - `n` on, these keep the first `n` bytes.
+    static KEPT: [[u8; 32]; 3] = [[u8::MAX; 32], [0; 32], [0; 32]];
+    let absorb =
+        |state: u64, [a, b, c, d]: [u64; 4]| (state.rotate_left(23) ^ mix(a, b)).wrapping_add(mix(c, !d));
+    let words = |bytes: [u8; 32]| [0, 8, 16, 24].map(|at| Portable.load_u64(&bytes, at));
     let (mut at, mut state) = (span.start(), u64::from(span.len));
     while span.end() - at > 32 {
-        state = absorb(state, cpu.load(text, at));
+        state = absorb(state, words(cpu.load(text, at)));
         at += 32;
     }
-    absorb(state, cpu.keep_first(cpu.load(text, at), span.end() - at))
+    let kept = words(Portable.load(KEPT.as_flattened(), (32 - (span.end() - at)) % 64));
+    let last = words(cpu.load(text, at));
+    absorb(state, std::array::from_fn(|index| last[index] & kept[index]))
 }
 
 #[inline(always)]

@@ -39,6 +39,8 @@ const MAX_HOLES: usize = 255;
 const FORGET: u8 = 1;
 /// The flag of a block whose text is coded by context mixing, and whose arrays and lists may be.
 const MIXED: u8 = 16;
+/// The flag of a block that promises to end with a newline, which lets a search pass over it.
+const ENDS_LINE: u8 = 32;
 /// A block's new text is coded in pieces of this size.
 const TEXT_PIECE: usize = 1 << 18;
 /// The bytes that must follow any text which is read a vector at a time.

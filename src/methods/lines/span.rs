@@ -42,6 +42,7 @@ pub(crate) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: us
     const AHEAD: usize = 24;
     if let Some(span) = spans.get(index + AHEAD) {
         cpu.prefetch(block, span.start());
+        cpu.prefetch(block, span.start() + 31);
     }
 }
 

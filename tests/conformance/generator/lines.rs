@@ -168,7 +168,11 @@ impl Generator {
         }
         let (wrapping, items, decoded) = self.wrap(&plain);
         let newlines = decoded.iter().filter(|&&byte| byte == b'\n').count();
-        let flags = if self.is_mixed { MIXED } else { 0 } | wrapping << 1 | u8::from(empties);
+        let ends_line = decoded.ends_with(b"\n") && self.rng.usize(..8) > 0;
+        let flags = u8::from(ends_line) << 5
+            | if self.is_mixed { MIXED } else { 0 }
+            | wrapping << 1
+            | u8::from(empties);
         let head = self.count(Payload::new().byte(flags), newlines).bytes(&items);
         let head = self.count(head, c).bytes(&directory.listings);
         let head = self.count(head, text.len());

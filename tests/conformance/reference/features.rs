@@ -78,6 +78,7 @@ pub enum Feature {
     /// A block of this adaptive kind that holds its bytes as they are.
     PlainPayload(u8),
     TransformInParts,
+    EndsLine,
     MixedText,
     MixedTextCarriedOver,
     /// With the most bits that its place allows.
@@ -120,6 +121,7 @@ impl Feature {
             HiddenDigits,
             MostHiddenDigits,
             TransformInParts,
+            EndsLine,
             MixedText,
             MixedTextCarriedOver,
             UnmixedList,

@@ -37,6 +37,8 @@ pub fn block(dictionary: &mut Dictionary, input: &mut Input, n: usize) -> Result
     input.is_mixed = version > 1 && flags & 16 != 0;
     require(!input.is_mixed || dictionary.limits.block == 1 << 24)?;
     let flags = if input.is_mixed { flags - 16 } else { flags };
+    let ends_line = version > 1 && flags & 32 != 0;
+    let flags = if ends_line { flags - 32 } else { flags };
     if flags > if version == 1 { 1 } else { 9 } {
         return Err(Fault::Unsupported);
     }
@@ -53,7 +55,8 @@ pub fn block(dictionary: &mut Dictionary, input: &mut Input, n: usize) -> Result
     let (wrapping, m) = Wrapping::read(input, flags >> 1, n)?;
     let plain = plain_text(dictionary, input, m)?;
     let bytes = wrapping.wrap(input, &plain)?;
-    require(bytes.len() == n)?;
+    require(bytes.len() == n && (!ends_line || bytes.ends_with(b"\n")))?;
+    input.note_if(ends_line, Feature::EndsLine);
     input.note_if(bytes.iter().filter(|&&byte| byte == b'\n').count() != newlines, Feature::UntrueNewlines);
     Ok(bytes)
 }

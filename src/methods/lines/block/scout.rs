@@ -32,7 +32,7 @@ pub(crate) fn scout(
     let (mut syntax, len) = (surveyed, writer.split(block, surveyed));
     let mut best = attempt(writer, dictionary, block, len);
     if !matches!(surveyed.fields, Fields::Cells(_)) {
-        for fields in [Fields::Words, Fields::Strings, Fields::Values]
+        for fields in [Fields::Words, Fields::Paths, Fields::Strings, Fields::Values]
             .into_iter()
             .filter(|&fields| fields != surveyed.fields)
         {

@@ -26,7 +26,7 @@ pub(super) use entries::EntryCoding;
 pub(super) use planes::Order;
 pub(super) use reader::{Added, ColumnReader};
 pub(super) use sections::Sections;
-pub(super) use shapes::{NO_DIGIT, SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_count, digit_places, fraction_len};
+pub(super) use shapes::{SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_count, digit_places, fraction_len, slack_of};
 pub(super) use shift::Shift;
 pub(super) use store::Store;
 pub(super) use values::Column;

@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use std::hint::select_unpredictable as select;
+use std::hint::{cold_path, select_unpredictable as select};
 
 use crate::buffer::{filled, sized};
 use crate::cpu::{Cpu, unchecked};
@@ -255,6 +255,9 @@ impl Predictor {
 }
 
 const RUNS_TOO_LONG: &str = "runs of hits are longer than their column";
+const WRONG_COUNT: &str = "a column has not as many misses as it says";
+/// With a miss in so many cells or fewer, a branch for each is cheaper than working out every cell both ways.
+const SPARSE: usize = 16;
 
 /// Undoes [`Predictor::run`].
 #[derive(Default)]
@@ -262,62 +265,112 @@ pub(crate) struct Restorer {
     pub memory: Memory,
     /// For each cell with a known key, 1 if it is a hit.
     hits: Vec<u8>,
-    /// How many runs there were, and how many of `hits` they cover.
-    run_count: usize,
-    covered: usize,
+}
+
+/// What a payload says of a predicted column.
+pub(crate) struct Misses<'a> {
+    /// For each miss with a known key, the hits since the last one.
+    pub runs: &'a [u32],
+    /// The entry of each of `count` misses, and then room up to one for each cell.
+    pub entries: &'a mut [u32],
+    pub count: usize,
+    /// Above every entry, here and in the row.
+    pub range: usize,
 }
 
 impl Restorer {
-    /// Takes the runs of hits of a column of `len` cells.
-    pub fn set_runs(&mut self, runs: &[u32], len: usize) -> Decoded<()> {
-        let hits = filled(&mut self.hits, len, 1);
-        let mut at = 0;
-        for &run in runs {
-            at += run as usize;
-            *hits.get_mut(at).ok_or(Fault::Corrupt(RUNS_TOO_LONG))? = 0;
-            at += 1;
-        }
-        (self.run_count, self.covered) = (runs.len(), at);
-        Ok(())
-    }
-
-    /// Enters the cells at `places` in `row`. `misses` holds the entry of each of `miss_count` misses,
-    /// and then zeros up to one for each cell. `entries` is above every entry there and in the row.
+    /// Enters the cells at `places` in `row`.
     pub fn restore(
         &mut self,
         key: Key,
         places: &[Place],
-        (misses, miss_count): (&[u32], usize),
-        entries: usize,
+        mut misses: Misses<'_>,
         row: &mut [u32],
     ) -> Decoded<()> {
-        const WRONG_COUNT: &str = "a column has not as many misses as it says";
-        let hits = &self.hits[..places.len()];
-        if key == Key::Constant {
-            let (first, flags) = (places[0], &hits[..places.len() - 1]);
-            ensure(self.covered <= flags.len(), RUNS_TOO_LONG)?;
-            ensure(miss_count == self.run_count + 1, WRONG_COUNT)?;
-            row[first.index()] = misses[0];
-            let mut miss = 0;
-            for (place, &hit) in places[1..].iter().zip(flags) {
-                miss += usize::from(hit == 0);
-                row[place.index()] = misses[miss];
-            }
-            return Ok(());
-        }
-        let (table, floor) = self.memory.fresh(entries, entries);
-        assert!(misses.len() >= places.len());
-        // SAFETY: the places are in the row. Any key is an entry of the row or of `misses`, and so
-        // in the table. Neither count passes the number of cells so far.
-        let (missed, known) = unsafe {
+        let covered = misses.runs.iter().map(|&run| u64::from(run) + 1).sum::<u64>();
+        // The first cell's key is never known.
+        ensure(covered < places.len() as u64, RUNS_TOO_LONG)?;
+        ensure(key != Key::Constant || misses.count == misses.runs.len() + 1, WRONG_COUNT)?;
+        let (missed, known) = match (key, SPARSE * misses.count <= places.len()) {
+            (Key::Constant, true) => fill_runs(places, &misses, row),
+            (_, true) => self.restore_sparse(key, places, &misses, row),
+            (_, false) => self.restore_dense(key, places, &mut misses, row),
+        };
+        ensure(missed == misses.count, WRONG_COUNT)?;
+        ensure(covered <= known as u64, RUNS_TOO_LONG)
+    }
+
+    /// Returns how many cells were misses, and how many had a known key.
+    fn restore_sparse(
+        &mut self,
+        key: Key,
+        places: &[Place],
+        misses: &Misses<'_>,
+        row: &mut [u32],
+    ) -> (usize, usize) {
+        let (table, floor) = self.memory.fresh(misses.range, misses.range);
+        let (entries, runs) = (&misses.entries[..misses.count], misses.runs);
+        // SAFETY: the places are in the row. Any key is 0, or an entry of the row or of `entries`, and so in the table.
+        unsafe {
             with_key!(key, |cpu, key_of| {
-                let (table, floor, row, hits, misses) = (&mut *table, floor, &mut *row, hits, misses);
+                let (table, floor, row, mut runs) = (&mut *table, floor, &mut *row, runs.iter().copied());
+                let (mut hits, mut missed, mut unseen, mut last) = (runs.next().unwrap_or(u32::MAX), 0, 0, 0);
+                for &place in places {
+                    let key = key_of(row, place, last);
+                    let predicted = cpu.get(table, key);
+                    if predicted >= floor && hits > 0 {
+                        (last, hits) = (predicted - floor, hits - 1);
+                    } else {
+                        cold_path();
+                        if predicted >= floor {
+                            hits = runs.next().unwrap_or(u32::MAX);
+                        }
+                        unseen += usize::from(predicted < floor);
+                        (last, missed) = (entries.get(missed).copied().unwrap_or(0), missed + 1);
+                        cpu.set(table, key, floor + last);
+                    }
+                    cpu.set(row, place.index(), last);
+                }
+                (missed, places.len() - unseen)
+            })
+        }
+    }
+
+    /// [`Self::restore_sparse`], with no branch for a cell.
+    fn restore_dense(
+        &mut self,
+        key: Key,
+        places: &[Place],
+        misses: &mut Misses<'_>,
+        row: &mut [u32],
+    ) -> (usize, usize) {
+        let (hits, mut at) = (filled(&mut self.hits, places.len(), 1), 0);
+        for &run in misses.runs {
+            hits[at + run as usize] = 0;
+            at += run as usize + 1;
+        }
+        let (hits, entries) = (&*hits, &mut misses.entries[..places.len()]);
+        if key == Key::Constant {
+            row[places[0].index()] = entries[0];
+            let mut miss = 0;
+            for (place, &hit) in places[1..].iter().zip(hits) {
+                miss += usize::from(hit == 0);
+                row[place.index()] = entries[miss];
+            }
+            return (miss + 1, places.len() - 1);
+        }
+        entries[misses.count..].fill(0);
+        let (table, floor) = self.memory.fresh(misses.range, misses.range);
+        // SAFETY: as for `restore_sparse`. Neither count passes the number of cells so far.
+        unsafe {
+            with_key!(key, |cpu, key_of| {
+                let (table, floor, row, hits, entries) = (&mut *table, floor, &mut *row, hits, &*entries);
                 let (mut missed, mut known, mut last) = (0, 0, 0);
                 for &place in places {
                     let key = key_of(row, place, last);
                     let (predicted, unseen) = cpu.get(table, key).overflowing_sub(floor);
                     let hit = cpu.get(hits, known) & u8::from(!unseen);
-                    last = select(hit != 0, predicted, cpu.get(misses, missed));
+                    last = select(hit != 0, predicted, cpu.get(entries, missed));
                     cpu.set(table, key, floor + last);
                     cpu.set(row, place.index(), last);
                     known += usize::from(!unseen);
@@ -325,8 +378,18 @@ impl Restorer {
                 }
                 (missed, known)
             })
-        };
-        ensure(missed == miss_count, WRONG_COUNT)?;
-        ensure(self.covered <= known, RUNS_TOO_LONG)
+        }
     }
+}
+
+/// Restores a column whose key is [`Key::Constant`], a run at a time.
+fn fill_runs(mut places: &[Place], misses: &Misses<'_>, row: &mut [u32]) -> (usize, usize) {
+    let known = places.len() - 1;
+    for (index, &entry) in misses.entries[..misses.count].iter().enumerate() {
+        let run;
+        (run, places) =
+            places.split_at(misses.runs.get(index).map_or(places.len(), |&hits| hits as usize + 1));
+        run.iter().for_each(|place| row[place.index()] = entry);
+    }
+    (misses.count, known)
 }

@@ -9,7 +9,7 @@ use super::entries::EntryCoding;
 use super::lists::ListReader;
 use super::numbers::{Base, NumberReader, Surroundings};
 use super::planes::{Order, Planes};
-use super::predict::{Key, Restorer};
+use super::predict::{Key, Misses, Restorer};
 use super::recalls::RecallReader;
 use super::references::ReferenceReader;
 use super::shapes::Renderer;
@@ -48,6 +48,7 @@ pub(crate) struct ColumnReader {
     numbers: NumberReader,
     recalls: RecallReader,
     pub planes: Planes,
+    runs: Vec<u32>,
     misses: Vec<u32>,
     first_places: Vec<Place>,
 }
@@ -85,16 +86,13 @@ impl ColumnReader {
             return Ok(end as usize);
         };
         const TOO_MANY: &str = "a column has more misses than cells";
-        let miss_count = payload.count(places.len(), TOO_MANY)?;
-        let runs = sized(&mut self.misses, payload.count(miss_count, TOO_MANY)?);
+        let count = payload.count(places.len(), TOO_MANY)?;
+        let runs = sized(&mut self.runs, payload.count(count, TOO_MANY)?);
         self.lists.integers(payload, "predictions", runs)?;
-        self.restorer.set_runs(runs, places.len())?;
-        let misses = sized(&mut self.misses, places.len());
-        misses[miss_count..].fill(0);
+        let entries = sized(&mut self.misses, places.len());
         let end =
-            self.references.read(payload, &mut self.lists, role, known, &mut misses[..miss_count])? as usize;
-        self.restorer.restore(key, places, (misses, miss_count), end.max(1), row)?;
-
+            self.references.read(payload, &mut self.lists, role, known, &mut entries[..count])? as usize;
+        self.restorer.restore(key, places, Misses { runs, entries, count, range: end.max(1) }, row)?;
         Ok(end)
     }
 

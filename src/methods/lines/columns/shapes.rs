@@ -4,8 +4,9 @@
 //! A time often has the zeros at the end of its fraction trimmed. Its shape then *hides* them: they
 //! are in the value, which so stays in step with the others, and count among the 16 bytes.
 
+use crate::bits::low_bits;
 use crate::buffer::sized;
-use crate::cpu::{Cpu, Portable, tuned, unchecked};
+use crate::cpu::{Cpu, DigitPlaces, DigitReader, DigitWriter, Portable, unchecked};
 use crate::methods::lines::Span;
 use crate::methods::lines::fetch_ahead;
 use crate::methods::lines::interner::{Interner, Text, mix};
@@ -15,8 +16,6 @@ pub(crate) const TAIL: usize = 16;
 pub(crate) const VALUE_LIMIT: u64 = 10u64.pow(TAIL as u32);
 /// Values below this have only the lower half of their digits.
 pub(crate) const SHORT_LIMIT: u64 = 10u64.pow(TAIL as u32 / 2);
-/// In an order of digits, no digit.
-pub(crate) const NO_DIGIT: u8 = 128;
 
 /// How many digits `value`, which is below [`VALUE_LIMIT`], has. Zero has one.
 #[inline(always)]
@@ -68,9 +67,23 @@ impl Speller {
     }
 }
 
-/// Each place of `tail` that holds a digit, with that digit's place among the 16 of a value.
-pub(crate) fn digit_places(tail: &[u8], hidden: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..tail.len()).rev().filter(|&place| tail[place] == b'0').zip((0..TAIL - hidden).rev())
+/// The places that hold digits among the first `len` of the `pattern` of a tail.
+#[inline]
+pub(crate) fn digit_places(pattern: [u8; TAIL], len: usize) -> DigitPlaces {
+    let zeros = Portable.positions_of(std::array::from_fn(|at| pattern[at % TAIL]), b'0');
+    low_bits(zeros.into(), len as u32) as DigitPlaces
+}
+
+/// For the first 32 bytes of a number of `len`: how far each may be above that of its shape.
+#[inline]
+pub(crate) fn slack_of(len: usize, head_len: usize, places: DigitPlaces) -> [u8; 32] {
+    let (mut slack, mut places) = ([u8::MAX; 32], u32::from(places).unbounded_shl(head_len as u32));
+    slack[..len.min(32)].fill(0);
+    while places != 0 {
+        slack[places.trailing_zeros() as usize] = 9;
+        places &= places - 1;
+    }
+    slack
 }
 
 /// How many digits follow the point, if `number` ends in a time of day or in seconds since the epoch.
@@ -88,9 +101,8 @@ pub(crate) fn fraction_len(number: &[u8]) -> Option<usize> {
 #[derive(Clone, Copy)]
 pub(crate) struct Renderer {
     pattern: [u8; TAIL],
-    order: [u8; TAIL],
-    /// The first bytes of the shape, and all of it in the dictionary's text.
-    head: [u8; TAIL],
+    digits: DigitWriter,
+    /// The shape in the dictionary's text.
     pub text: Span,
     /// The length before the tail.
     head_len: u32,
@@ -99,29 +111,27 @@ pub(crate) struct Renderer {
 impl Renderer {
     /// `hidden` is below [`TAIL`].
     pub fn new(text: &[u8], span: Span, hidden: u8) -> Self {
-        let tail = &span.of(text)[span.len().saturating_sub(TAIL - usize::from(hidden))..];
-        let mut shape = Self {
-            pattern: [0; TAIL],
-            order: [NO_DIGIT; TAIL],
-            head: Portable.load(text, span.start()),
+        let head_len = span.len().saturating_sub(TAIL - usize::from(hidden));
+        // What follows the tail is written too, and then overwritten.
+        let pattern = Portable.load(text, span.start() + head_len);
+        Self {
+            pattern,
+            digits: DigitWriter::new(digit_places(pattern, span.len() - head_len), hidden.into()),
             text: span,
-            head_len: (span.len() - tail.len()) as u32,
-        };
-        shape.pattern[..tail.len()].copy_from_slice(tail);
-        digit_places(tail, hidden.into()).for_each(|(place, digit)| shape.order[place] = digit as u8);
-        shape
+            head_len: head_len as u32,
+        }
     }
 
-    /// Writes `digits` in this shape at `text[at..]`, and up to [`TAIL`] bytes past it.
+    /// Writes `digits` in this shape at `text[at..]`, which is after the shape, and up to [`TAIL`] bytes past it.
     #[inline(always)]
     pub fn render(&self, cpu: impl Cpu, digits: [u8; TAIL], text: &mut [u8], at: usize) {
         let head_len = self.head_len as usize;
-        cpu.store(text, at, self.head);
+        cpu.store::<TAIL>(text, at, cpu.load(text, self.text.start()));
         if head_len > TAIL {
             std::hint::cold_path();
             text.copy_within(self.text.start()..self.text.end(), at);
         }
-        cpu.store(text, at + head_len, cpu.place_digits(digits, self.order, self.pattern));
+        cpu.store(text, at + head_len, cpu.place_digits(digits, &self.digits, self.pattern));
     }
 }
 
@@ -131,7 +141,7 @@ struct Parser {
     /// A number of the right length has this shape if its first 32 bytes are all within these.
     least: [u8; 32],
     slack: [u8; 32],
-    order: [u8; TAIL],
+    digits: DigitReader,
     id: u32,
     /// The shape's length, if that is at most 32.
     len: u32,
@@ -139,7 +149,7 @@ struct Parser {
 
 impl Parser {
     const NONE: Self =
-        Self { least: [0; 32], slack: [u8::MAX; 32], order: [NO_DIGIT; TAIL], id: 0, len: u32::MAX };
+        Self { least: [0; 32], slack: [u8::MAX; 32], digits: DigitReader::new(0, 0), id: 0, len: u32::MAX };
 
     #[inline(always)]
     fn fits(&self, cpu: impl Cpu, block: &[u8], span: Span) -> bool {
@@ -205,7 +215,7 @@ impl Numbers {
         loop {
             let parsers = &self.parsers[..];
             let mut parse = |index: usize, span: Span, parser: &Parser| {
-                cpu.set(values, index, cpu.parse_digits(tail(cpu, block, span), parser.order));
+                cpu.set(values, index, parser.digits.read(tail(cpu, block, span)));
                 cpu.set(shape_ids, index, parser.id);
             };
             // This loop has no call, and so keeps its state in registers.
@@ -223,7 +233,7 @@ impl Numbers {
                 .unbounded_shl(8 * TAIL.saturating_sub(span.len()) as u32);
             let cached = &mut by_hash[(mix(pattern as u64, (pattern >> 64) as u64) >> 56) as usize];
             if !parsers[usize::from(*cached)].fits(cpu, block, span) {
-                *cached = self.learn(span.of(block));
+                *cached = self.learn(block, span);
             }
             by_len[span.len() % 64] = *cached;
             parse(index, span, &self.parsers[usize::from(*cached)]);
@@ -231,38 +241,34 @@ impl Numbers {
         }
     }
 
-    /// The index of a parser for the shape of `number`.
+    /// The index of a parser for the shape of `span` of `block`.
     #[inline(never)]
-    fn learn(&mut self, number: &[u8]) -> u16 {
+    fn learn(&mut self, block: &[u8], span: Span) -> u16 {
         /// Shapes from this one on share the last parser.
         const MAX_PARSERS: usize = 4096;
-        let own_fraction = if self.fraction_len > 0 { fraction_len(number) } else { None };
+        let own_fraction = if self.fraction_len > 0 { fraction_len(span.of(block)) } else { None };
         let hidden = own_fraction.map_or(0, |len| self.fraction_len.saturating_sub(len));
-        let (head, tail) = number.split_at(number.len().saturating_sub(TAIL - hidden));
-        let mut pattern = [0; TAIL];
-        pattern[..tail.len()].copy_from_slice(tail);
-        let (start, pattern) = (self.text.len(), &Portable.zero_digits(pattern)[..tail.len()]);
-        self.text.push(head);
-        self.text.push(pattern);
-        let id = tuned!(|cpu| self.text.intern_since(cpu, start, 0, &mut self.shapes));
+        let head_len = span.len().saturating_sub(TAIL - hidden);
+        let pattern = Portable.zero_digits(Portable.load(block, span.start() + head_len));
+        let (start, tail_len) = (self.text.len(), span.len() - head_len);
+        self.text.push_padded(Portable, block, Span::new(span.start(), head_len));
+        self.text.push_first(pattern, tail_len);
+        let id = self.text.intern_since(Portable, start, 0, &mut self.shapes);
         self.hidden.resize(self.shapes.len(), hidden as u8);
         let index = (id as usize + 1).min(MAX_PARSERS);
         if index < MAX_PARSERS.min(self.parsers.len()) {
             return index as u16;
         }
-        let mut parser = Parser { id, ..Parser::NONE };
         // A parser is given the last 16 bytes, which begin before the tail if digits are hidden.
-        let skipped = number.len().min(TAIL) - tail.len();
-        digit_places(pattern, hidden)
-            .for_each(|(place, digit)| parser.order[digit] = (skipped + place) as u8);
-        if let Some(least) = parser.least.get_mut(..number.len()) {
-            least.copy_from_slice(self.shapes.spans[id as usize].of(self.text.padded()));
-            parser.slack[..number.len()].fill(0);
-            digit_places(pattern, hidden).for_each(|(place, _)| parser.slack[head.len() + place] = 9);
-            parser.len = number.len() as u32;
-        }
+        let (places, skipped) = (digit_places(pattern, tail_len), span.len().min(TAIL) - tail_len);
         self.parsers.truncate(index);
-        self.parsers.push(parser);
+        self.parsers.push(Parser {
+            least: Portable.load(self.text.padded(), self.shapes.spans[id as usize].start()),
+            slack: slack_of(span.len(), head_len, places),
+            digits: DigitReader::new(places << skipped, hidden),
+            id,
+            len: if span.len() <= 32 { span.len } else { Parser::NONE.len },
+        });
         index as u16
     }
 }

@@ -178,21 +178,29 @@ fn find_equals(
     let Column { block, spans, places } = column;
     let mut index = 0;
     loop {
-        let missed;
+        let mut missed;
         (index, missed) = find_cached(cpu, block, spans, index, cache, ids);
-        let Some(&span) = spans.get(index) else { return };
-        let id = match interner.find(cpu, block, block, span) {
-            Ok(id) => id,
-            Err(vacancy) => {
-                first_places[interner.len()] = places[index];
-                interner.insert(vacancy, span)
+        let Some(&(mut span)) = spans.get(index) else { return };
+        // Long values, which are not cached, tend to come together.
+        loop {
+            let id = match interner.find(cpu, block, block, span) {
+                Ok(id) => id,
+                Err(vacancy) => {
+                    first_places[interner.len()] = places[index];
+                    interner.insert(vacancy, span)
+                }
+            };
+            if let Some((slot, key)) = missed.take() {
+                cpu.set(cache, slot, Cached { key, id });
             }
-        };
-        if let Some((slot, key)) = missed {
-            cpu.set(cache, slot, Cached { key, id });
+            cpu.set(ids, index, id);
+            index += 1;
+            match spans.get(index) {
+                Some(&next) if next.len() >= 16 => span = next,
+                _ => break,
+            }
+            fetch_ahead(cpu, block, spans, index);
         }
-        cpu.set(ids, index, id);
-        index += 1;
     }
 }
 

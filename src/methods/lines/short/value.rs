@@ -1,8 +1,8 @@
 //! What a hole holds, in one word: a string of the dictionary, or a number in one of the model's shapes.
 
-use crate::cpu::{Cpu, Portable};
+use crate::cpu::{Cpu, DigitReader, DigitWriter, Portable};
 use crate::methods::lines::Span;
-use crate::methods::lines::columns::{NO_DIGIT, SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_places};
+use crate::methods::lines::columns::{SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_places, slack_of};
 
 const NUMBER_BITS: u32 = 54;
 const _: () = assert!(VALUE_LIMIT < 1 << NUMBER_BITS);
@@ -52,9 +52,8 @@ pub(super) struct Shape {
     text: [u8; MAX_SHAPE_LEN + TAIL],
     /// How far above its byte of the shape each of the first bytes of a number may be.
     slack: [u8; 32],
-    /// By byte of the tail: its digit. By digit: its byte of the tail.
-    digits: [u8; TAIL],
-    places: [u8; TAIL],
+    reader: DigitReader,
+    writer: DigitWriter,
     len: u8,
     head_len: u8,
     hidden: u8,
@@ -64,23 +63,18 @@ impl Shape {
     /// `text` has at most [`MAX_SHAPE_LEN`] bytes, and `hidden` is below [`TAIL`].
     pub fn new(text: &[u8], hidden: usize) -> Self {
         let head_len = text.len().saturating_sub(TAIL - hidden);
-        let mut shape = Self {
-            text: [0; _],
-            slack: std::array::from_fn(|at| if at < text.len() { 0 } else { u8::MAX }),
-            digits: [NO_DIGIT; _],
-            places: [NO_DIGIT; _],
+        let mut padded = [0; MAX_SHAPE_LEN + TAIL];
+        padded[..text.len()].copy_from_slice(text);
+        let places = digit_places(Portable.load(&padded, head_len), text.len() - head_len);
+        Self {
+            text: padded,
+            slack: slack_of(text.len(), head_len, places),
+            reader: DigitReader::new(places, hidden),
+            writer: DigitWriter::new(places, hidden),
             len: text.len() as u8,
             head_len: head_len as u8,
             hidden: hidden as u8,
-        };
-        shape.text[..text.len()].copy_from_slice(text);
-        for (place, digit) in digit_places(&text[head_len..], hidden) {
-            (shape.digits[place], shape.places[digit]) = (digit as u8, place as u8);
-            if let Some(slack) = shape.slack.get_mut(head_len + place) {
-                *slack = 9;
-            }
         }
-        shape
     }
 
     /// Two shapes with one text differ if they hide more or fewer digits: a `0` may be a digit in only one.
@@ -100,7 +94,7 @@ impl Shape {
     /// The number in `span`, which has this shape.
     #[inline(always)]
     pub fn parse(&self, cpu: impl Cpu, block: &[u8], span: Span) -> u64 {
-        cpu.parse_digits(cpu.load(block, span.start() + usize::from(self.head_len)), self.places)
+        self.reader.read(cpu.load(block, span.start() + usize::from(self.head_len)))
     }
 
     /// Writes `number` at `out[at..]`, which has room for the longest shape and a tail. Returns its length.
@@ -109,7 +103,7 @@ impl Shape {
         let [digits, ..] = cpu.spell([[(number / SHORT_LIMIT) as u32, (number % SHORT_LIMIT) as u32]; 4]);
         let head_len = usize::from(self.head_len);
         cpu.store(out, at, self.text);
-        cpu.store(out, at + head_len, cpu.place_digits(digits, self.digits, cpu.load(&self.text, head_len)));
+        cpu.store(out, at + head_len, cpu.place_digits(digits, &self.writer, cpu.load(&self.text, head_len)));
         self.len.into()
     }
 }

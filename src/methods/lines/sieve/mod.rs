@@ -56,7 +56,7 @@ impl Sieve {
     ) -> Decoded<Option<usize>> {
         let Self { known, used, parser } = self;
         known.learn(needles, block, parser)?;
-        if known.has_newline_in_string {
+        if known.has_newline_in_string || !block.begun.ends_line {
             return Ok(None);
         }
         let (store, additions) = (&block.reader.store, &block.reader.additions);
@@ -87,18 +87,9 @@ impl Sieve {
             values = used::values(block, needles, known, &used.in_shapes)?;
         }
         if is_open(&templates, &values) && !has_line_ids {
-            (templates, has_line_ids) = (used.templates(block, needles, known, parser)?, true);
+            templates = used.templates(block, needles, known, parser)?;
         }
         if is_open(&templates, &values) {
-            return Ok(None);
-        }
-
-        // A template has at most one newline, so if there are as many as lines, the last line has one.
-        if !has_line_ids && block.sections()?.1.varint()? != block.newlines as u64 {
-            used.read_line_ids(block)?;
-            has_line_ids = true;
-        }
-        if has_line_ids && !used.ends_with_newline(block, parser)? {
             return Ok(None);
         }
         Ok(Some(if is_counting { used.count(block, counted) } else { 0 }))

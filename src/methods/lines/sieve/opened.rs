@@ -5,7 +5,8 @@ use std::ops::Range;
 use crate::cpu::tuned;
 use crate::fault::{Decoded, ensure};
 use crate::methods::lines::block::{BlockReader, Bounds, Layout};
-use crate::methods::lines::{FORGET, LineDecoder, PADDING, Span, max_templates, max_text};
+use crate::methods::lines::decoder::check_end;
+use crate::methods::lines::{ENDS_LINE, FORGET, LineDecoder, PADDING, Span, max_templates, max_text};
 use crate::methods::{Limits, Version};
 use crate::payload::Payload;
 
@@ -13,6 +14,8 @@ use crate::payload::Payload;
 #[derive(Clone, Copy)]
 pub(crate) struct Begun {
     pub(super) bounds: Bounds,
+    /// Whether its flags say that it ends with a newline.
+    pub(super) ends_line: bool,
     /// How many templates and strings the dictionary had before the block, and how much text.
     pub(super) templates: usize,
     pub(super) strings: usize,
@@ -35,6 +38,7 @@ impl Begun {
         let (reader, mut payload) = (&mut decoder.long, Payload::new(rest));
         self.rewind(reader);
         reader.read_rest(&mut payload, self.bounds, out)?;
+        check_end(self.ends_line, out)?;
         payload.finish()
     }
 }
@@ -56,7 +60,8 @@ impl<'a> Opened<'a> {
         len: usize,
     ) -> Decoded<Option<Self>> {
         let mut payload = Payload::new(payload);
-        match payload.byte()? {
+        let flags = payload.byte()?;
+        match flags & !ENDS_LINE {
             0 => {}
             FORGET => decoder.restart(),
             _ => return Ok(None),
@@ -67,6 +72,7 @@ impl<'a> Opened<'a> {
         let bounds = Bounds { version: limits.version(), block_limit: limits.block(), len, is_mixed: false };
         let begun = Begun {
             bounds,
+            ends_line: flags & ENDS_LINE != 0,
             templates: layout.starts.len(),
             strings: store.strings.len(),
             text_len: store.text_len,

@@ -34,11 +34,6 @@ fn ends_line(text: &[u8], parts: &[Span]) -> bool {
 }
 
 impl Used {
-    pub fn read_line_ids(&mut self, block: &mut Opened<'_>) -> Decoded<()> {
-        self.line_count = block.read_line_ids(&mut block.sections()?.1)?;
-        Ok(())
-    }
-
     /// Reads the line ids, and sums up their templates.
     pub fn templates(
         &mut self,
@@ -47,7 +42,7 @@ impl Used {
         known: &Known,
         parser: &mut Parser,
     ) -> Decoded<Templates> {
-        self.read_line_ids(block)?;
+        self.line_count = block.read_line_ids(&mut block.sections()?.1)?;
         let BlockReader { store, layout, line_ids, .. } = &*block.reader;
         self.noted.drain(..).for_each(|id| self.facts[id as usize] = Facts::default());
         let (facts, text) = (sized(&mut self.facts, layout.starts.len()), &store.bytes[..]);
@@ -67,13 +62,6 @@ impl Used {
             templates.note_edges(needles, text, parts);
         }
         Ok(templates)
-    }
-
-    /// The line ids must have been read.
-    pub fn ends_with_newline(&self, block: &Opened<'_>, parser: &mut Parser) -> Decoded<bool> {
-        let BlockReader { store, layout, line_ids, .. } = &*block.reader;
-        let start = layout.starts[line_ids[self.line_count] as usize] as usize;
-        Ok(ends_line(&store.bytes, parser.parts(&store.bytes, &mut (start..store.text_len))?))
     }
 
     /// How many lines have any of `needles` in their templates, which must have been summed up. A long line

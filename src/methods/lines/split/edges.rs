@@ -57,6 +57,7 @@ pub(crate) struct Masks {
     colons: Mask,
     commas: Mask,
     fields: Mask,
+    paths: Mask,
     kind: Fields,
     runs: Vec<Runs>,
     #[cfg(target_arch = "x86_64")]
@@ -73,6 +74,7 @@ impl Masks {
             colons: zeros,
             commas: zeros,
             fields: zeros,
+            paths: zeros,
             kind,
             runs: vec![Runs::default(); if kind == Fields::Values { WORDS } else { 0 }],
             #[cfg(target_arch = "x86_64")]
@@ -99,8 +101,13 @@ impl Masks {
             mask.set(count + 1, 0);
         }
         self.fields.set(count + 1, 0);
+        if self.kind == Fields::Paths {
+            self.find_paths(cpu, bytes, start, count, inside);
+        }
         self.find_fields(count);
         match self.kind {
+            Fields::Paths => (1..count + 1)
+                .for_each(|at| self.joiners.set(at, self.joiners.word(at) | self.paths.word(at))),
             Fields::Strings => self.add_strings(cpu, bytes, start, count),
             Fields::Values => {
                 take_values(cpu, bytes, (start, end), &mut self.runs[..count], &mut self.joiners.0[1..=count])
@@ -203,14 +210,8 @@ impl Masks {
             let from_before = upwards(self.words.word(index - 1), self.digits.word(index - 1)) >> 63;
             let from_after =
                 u64::from((next_words ^ next_words.wrapping_add(1)) & self.digits.word(index + 1) != 0) << 63;
-            let mut fields = upwards(words, (self.digits.word(index) | from_before | from_after) & words);
-            // Downwards, the reach doubles with each step.
-            let mut open = words;
-            for step in [1, 2, 4, 8, 16] {
-                fields |= open & fields >> step;
-                open &= open >> step;
-            }
-            self.fields.set(index, fields);
+            let seeds = upwards(words, (self.digits.word(index) | from_before | from_after) & words);
+            self.fields.set(index, downwards(words, seeds));
         }
     }
 
@@ -224,6 +225,33 @@ impl Masks {
             let between = self.fields.behind(index, 1) & self.fields.ahead(index, 1);
             self.joiners
                 .set(index, self.fields.word(index) | (self.joiners.word(index) | colons | commas) & between);
+        }
+    }
+
+    /// Leaves in `paths` each run of words and their punctuation that has a `/` before a letter, or a `.`
+    /// between two. Only the bits `inside` of the last word count.
+    #[inline(always)]
+    fn find_paths(&mut self, cpu: impl Cpu, bytes: &[u8], start: usize, count: usize, inside: u64) {
+        let mut carry = 0;
+        for index in 1..count + 1 {
+            let is = |byte| mask_of(cpu, bytes, start + 64 * (index - 1), byte);
+            let (slashes, dots) = (is(b'/'), is(b'.'));
+            let inner_colons = self.colons.word(index) & self.words.ahead(index, 1);
+            let runs = self.words.word(index) | self.joiners.word(index) | inner_colons | slashes | is(b'_');
+            let runs = if index == count { runs & inside } else { runs };
+            let before_letter = self.words.ahead(index, 1) & !self.digits.ahead(index, 1);
+            let after_letter = self.words.behind(index, 1) & !self.digits.behind(index, 1);
+            let paths = upwards(runs, ((slashes | dots & after_letter) & before_letter | carry) & runs);
+            self.fields.set(index, runs);
+            self.paths.set(index, paths);
+            carry = paths >> 63;
+        }
+        carry = 0;
+        for index in (1..count + 1).rev() {
+            let runs = self.fields.word(index);
+            let paths = downwards(runs, self.paths.word(index) | runs & carry << 63);
+            self.paths.set(index, paths);
+            carry = paths & 1;
         }
     }
 
@@ -244,6 +272,16 @@ impl Masks {
 #[inline(always)]
 pub(super) fn upwards(runs: u64, seeds: u64) -> u64 {
     (runs.wrapping_add(seeds) ^ runs | seeds) & runs
+}
+
+/// The bits of `runs` that are at or below one of `seeds` in their run. The reach doubles with each step.
+#[inline(always)]
+fn downwards(mut runs: u64, mut seeds: u64) -> u64 {
+    for step in [1, 2, 4, 8, 16, 32] {
+        seeds |= runs & seeds >> step;
+        runs &= runs >> step;
+    }
+    seeds
 }
 
 /// Bit `i` is set where `bytes[at + i] == wanted`.

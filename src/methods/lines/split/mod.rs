@@ -90,7 +90,7 @@ impl Planner {
     /// Makes templates of the skeletons that `block` was split into, for at most `max_cells` cells.
     pub fn plan(&mut self, block: &[u8], max_cells: usize) {
         self.templates.tags.make_room();
-        if matches!(self.split.syntax.fields, Fields::Words | Fields::Strings) {
+        if matches!(self.split.syntax.fields, Fields::Words | Fields::Paths | Fields::Strings) {
             tuned!(|cpu| self.wildcards.find(
                 cpu,
                 block,

@@ -258,8 +258,11 @@ impl Split {
         span.len()
     }
 
-    /// Of the skeleton text in the later half of the lines, the share that no earlier line had.
-    pub fn novelty(&self) -> f32 {
+    /// Splits `sample`, which is padded. Of the skeleton text in the later half of its lines, returns the share
+    /// that no earlier line had.
+    pub fn novelty_of(&mut self, sample: &[u8], syntax: Syntax) -> f32 {
+        self.ignores_constants = true;
+        self.split(sample, syntax, sample.len());
         let (earlier, later) = self.lines.split_at(self.lines.len() / 2);
         let known = earlier.iter().max().map_or(0, |&id| id as usize + 1);
         let all: usize = later.iter().map(|&id| self.interner.spans[id as usize].len()).sum();

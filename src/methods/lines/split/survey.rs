@@ -84,24 +84,36 @@ pub(crate) fn choose_syntax(split: &mut Split, block: &[u8]) -> Syntax {
             Syntax { fields: Fields::Values, cuts: Cuts::Keys },
         ],
         Some(separator) => vec![Syntax { fields: Fields::Cells(separator), cuts: Cuts::Never }],
+        None if syntax.fields == Fields::Words && has_paths(head) => {
+            return with_paths_if_better(split, sample, syntax);
+        }
         None => return syntax,
     };
-    split.ignores_constants = true;
-    let mut novelty = |syntax: Syntax| {
-        split.split(sample, syntax, sample.len());
-        split.novelty()
-    };
-    let mut least = novelty(syntax);
+    let mut least = split.novelty_of(sample, syntax);
     for choice in finer {
         if least < MOSTLY_NEW {
             break;
         }
-        let share = novelty(choice);
+        let share = split.novelty_of(sample, choice);
         if 3.0 * share < least {
             (syntax, least) = (choice, share);
         }
     }
     syntax
+}
+
+/// Whether `text` has enough slashes and dots for most of its lines to have a path or a dotted name.
+fn has_paths(text: &[u8]) -> bool {
+    let count = |byte: u8| memchr::memchr_iter(byte, text).count();
+    count(b'/') + count(b'.') > 3 * count(b'\n')
+}
+
+/// Takes paths as fields if they are what makes the lines of `sample` new. Wildcards would find most of them,
+/// but at several times the cost, and short blocks have none.
+fn with_paths_if_better(split: &mut Split, sample: &[u8], words: Syntax) -> Syntax {
+    const OFTEN_NEW: f32 = 0.3;
+    let (paths, share) = (Syntax { fields: Fields::Paths, ..words }, split.novelty_of(sample, words));
+    if share > OFTEN_NEW && 3.0 * split.novelty_of(sample, paths) < share { paths } else { words }
 }
 
 /// Whether many keys have a digit in them, as `cpu3_idle` has. As a field, it would hide which key it is in.

@@ -16,7 +16,9 @@ pub(crate) enum Fields {
     /// Words with a digit in them.
     #[default]
     Words,
-    /// Those, and all that stands between double quotes.
+    /// Those, and paths and dotted names, each as a whole.
+    Paths,
+    /// Words with a digit in them, and all that stands between double quotes.
     Strings,
     /// The whole value of every `"key":value` and `key=value`, and no part of a key.
     Values,

@@ -7,7 +7,7 @@
 use super::skeletons::Split;
 use crate::bits::low_bits;
 use crate::buffer::filled;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, WORD_ENDS, word_ends};
 use crate::methods::lines::interner::hash_text;
 use crate::methods::lines::{HOLE, Span, middle};
 
@@ -20,7 +20,21 @@ const MAX_WILDCARDS: usize = 32;
 /// How many bytes after a word must agree.
 const FOLLOWING: usize = 3;
 
-static ENDS_WORD: [bool; 256] = super::byte_set(b" \t\r\n\"'`=,;|()[]{}<>");
+static ENDS_WORD: [bool; 256] = super::byte_set(WORD_ENDS);
+
+/// The length of the word at `at` of `text`, which is padded, up to `most`.
+#[inline(always)]
+fn word_len(cpu: impl Cpu, text: &[u8], at: usize, most: usize) -> usize {
+    let mut len = 0;
+    while len < most {
+        let ends = word_ends(cpu.load(text, at + len));
+        len += ends.trailing_zeros() as usize;
+        if ends != 0 {
+            break;
+        }
+    }
+    len.min(most)
+}
 
 /// A point in a line: `offset` bytes from one of its edges.
 #[derive(Clone, Copy, Debug, Default)]
@@ -246,7 +260,7 @@ impl<'a, C: Cpu> Study<'a, C> {
         for member in group.iter_mut() {
             member.start += skip;
             let rest = &self.text(member)[member.start.into()..];
-            let len = rest.iter().position(|&byte| ENDS_WORD[usize::from(byte)]).unwrap_or(rest.len());
+            let len = word_len(self.cpu, self.split.text.padded(), self.position(member), rest.len());
             member.end = member.start + len as u16;
             let following = self.cpu.load_u32(self.split.text.padded(), self.position(member) + len);
             let following = low_bits(following.into(), 8 * FOLLOWING.min(rest.len() - len) as u32) as u32;

@@ -24,7 +24,8 @@ const REACH: usize = 1 << 22;
 /// Whether there are zeros early in `bytes`, where a few samples can miss them.
 pub(super) fn may_be_in(bytes: &[u8]) -> bool {
     const LOOK: usize = 96 << 10;
-    memchr::memmem::find(&bytes[..bytes.len().min(LOOK)], &[0; 8]).is_some()
+    let early = &bytes[..bytes.len().min(LOOK)];
+    memchr::memchr(0, early).is_some_and(|first| memchr::memmem::find(&early[first..], &[0; 8]).is_some())
 }
 
 fn is_binary(byte: u8) -> bool {
