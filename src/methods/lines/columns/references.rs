@@ -2,7 +2,7 @@
 //!
 //! Entries are numbered in the order of first use, so "a new entry" never needs its number.
 
-use std::hint::select_unpredictable as select;
+use std::hint::{cold_path, select_unpredictable as select};
 
 use super::lists::{ListReader, ListWriter};
 use crate::arrays::estimated_bits_each;
@@ -176,15 +176,30 @@ impl ReferenceReader {
         }
     }
 
-    fn read_dictionary(
+    /// Passes over a reference for each item of `scratch`.
+    #[cfg(feature = "search")]
+    pub fn pass(
+        &mut self,
+        payload: &mut Payload<'_>,
+        lists: &mut ListReader,
+        scratch: &mut [u32],
+    ) -> Decoded<()> {
+        if payload.rest().first() != Some(&(References::Dictionary as u8)) {
+            return self.read(payload, lists, "references", 0..0, scratch).map(drop);
+        }
+        payload.byte()?;
+        self.read_symbols(payload, lists, "references", scratch.len()).map(drop)
+    }
+
+    /// Reads the lists of the coding `Dictionary` for `count` references. Returns the entry of each common
+    /// symbol, counted from the column's first, and how many symbols are [`OTHER`].
+    fn read_symbols(
         &mut self,
         payload: &mut Payload<'_>,
         lists: &mut ListReader,
         role: &'static str,
-        known: std::ops::Range<u32>,
-        out: &mut [u32],
-    ) -> Decoded<u32> {
-        // Entries are counted from the column's first here, so that one comparison checks each.
+        count: usize,
+    ) -> Decoded<([u32; 256], usize)> {
         let mut entry_of = [u32::MAX; 256];
         let common = &mut entry_of[FIRST_COMMON..][..payload.count(MAX_COMMON, "too many common entries")?];
         lists.integers(payload, role, common)?;
@@ -193,14 +208,43 @@ impl ReferenceReader {
             *entry = floor.saturating_add(*entry);
             floor = entry.saturating_add(1);
         }
-        let symbols = sized(&mut self.symbols, out.len());
+        let symbols = sized(&mut self.symbols, count);
         lists.bytes(payload, role, symbols)?;
         let other_count = memchr::memchr_iter(OTHER, symbols).count();
-        let others = sized(&mut self.others, other_count + 1);
-        lists.integers(payload, role, &mut others[..other_count])?;
+        lists.integers(payload, role, &mut sized(&mut self.others, other_count + 1)[..other_count])?;
+        Ok((entry_of, other_count))
+    }
 
+    fn read_dictionary(
+        &mut self,
+        payload: &mut Payload<'_>,
+        lists: &mut ListReader,
+        role: &'static str,
+        known: std::ops::Range<u32>,
+        out: &mut [u32],
+    ) -> Decoded<u32> {
+        /// With a symbol that is not common in so many or fewer, a branch is cheaper than working out both.
+        const SPARSE: usize = 16;
+        let (entry_of, other_count) = self.read_symbols(payload, lists, role, out.len())?;
+        let (symbols, others) = (&self.symbols[..out.len()], &self.others[..]);
         let (mut count, mut other) = (known.len() as u32, 0);
-        for (slot, &symbol) in out.iter_mut().zip(&*symbols) {
+        if SPARSE * (other_count + memchr::memchr_iter(NEW, symbols).count()) <= out.len() {
+            for (slot, &symbol) in out.iter_mut().zip(symbols) {
+                let mut entry = entry_of[usize::from(symbol)];
+                if entry >= count {
+                    cold_path();
+                    if symbol == NEW {
+                        (entry, count) = (count, count + 1);
+                    } else if symbol == OTHER {
+                        (entry, other) = (count.wrapping_sub(others[other]).wrapping_sub(1), other + 1);
+                    }
+                    ensure(entry < count, UNKNOWN_ENTRY)?;
+                }
+                *slot = known.start + entry;
+            }
+            return Ok(known.start + count);
+        }
+        for (slot, &symbol) in out.iter_mut().zip(symbols) {
             count += u32::from(symbol == NEW);
             let back = select(symbol == OTHER, others[other], 0);
             other += usize::from(symbol == OTHER);

@@ -168,6 +168,7 @@ impl Masks {
         #[cfg(target_arch = "x86_64")]
         if let Some(wide) = self.wide {
             return wide.classify(bytes[start..start + 64 * count].as_chunks().0, |word, classes| {
+                cpu.prefetch(bytes, start + 64 * word + STRETCH);
                 self.digits.set(word + 1, classes.digits);
                 self.words.set(word + 1, classes.words);
                 self.joiners.set(word + 1, classes.dots_and_dashes);

@@ -103,8 +103,6 @@ impl ColumnReader {
             let runs = sized(&mut self.misses, payload.count(count, TOO_MANY)?);
             self.lists.integers(payload, "predictions", runs)?;
         }
-        self.references
-            .read(payload, &mut self.lists, "references", 0..0, sized(&mut self.misses, count))
-            .map(drop)
+        self.references.pass(payload, &mut self.lists, sized(&mut self.misses, count))
     }
 }
