@@ -163,9 +163,9 @@ impl Run<'_> {
             Output::stdout_for(&input)?.write_whole(format!("{gap}==> {} <==\n", input.name()).as_bytes())?;
         }
         let threads = threads::for_input(self.plan, &input);
-        if threads == 1 && threads::is_worth_huge_pages(self.plan, &input) {
+        if let Some(len) = threads::huge_pages_len(self.plan, &input).filter(|_| threads == 1) {
             static ONCE: Once = Once::new();
-            ONCE.call_once(|| heap::prefer_huge_pages(threads::HUGE_PAGES_LEN));
+            ONCE.call_once(|| heap::prefer_huge_pages(len));
         }
         let job = Job { plan: self.plan, console: self.console, input: &input, threads };
         let ending = job.run(&mut self.tools)?;

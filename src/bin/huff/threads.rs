@@ -11,8 +11,9 @@ use crate::plan::{Plan, Task};
 /// Threads decode into buffers of their own, tens of MiB of them. For a log that is shorter than this, being
 /// given those pages takes longer than decoding it all on one thread.
 const MIN_QUICK_LEN: u64 = 128 << 20;
-/// About what a coder's buffers span for a log of a few MB.
-pub const HUGE_PAGES_LEN: usize = 22 << 20;
+/// About what the buffers of an encoder, and of a decoder, span for a log of a few MB.
+const ENCODER_HEAP_LEN: usize = 22 << 20;
+const DECODER_HEAP_LEN: usize = 10 << 20;
 /// Enough for the records up to the first block's header.
 const LEADING_LEN: u64 = 256;
 
@@ -29,10 +30,13 @@ pub fn for_input(plan: &Plan, input: &Input) -> usize {
     if is_better_alone { 1 } else { plan.threads() }
 }
 
-/// Whether the input is likely to fill buffers of a few MiB.
-pub fn is_worth_huge_pages(plan: &Plan, input: &Input) -> bool {
-    let least = if matches!(plan.task, Task::Compress) { 1 << 20 } else { 32 << 10 };
-    !plan.args.low_memory && input.size().is_some_and(|size| size >= least)
+/// How much of the heap is worth huge pages, if the input is likely to fill buffers of a few MiB.
+pub fn huge_pages_len(plan: &Plan, input: &Input) -> Option<usize> {
+    let (least, len) = match plan.task {
+        Task::Compress => (1 << 20, ENCODER_HEAP_LEN),
+        _ => (32 << 10, DECODER_HEAP_LEN),
+    };
+    (!plan.args.low_memory && input.size()? >= least).then_some(len)
 }
 
 /// Whatever goes wrong here is met again by the decoder, which reports it.
