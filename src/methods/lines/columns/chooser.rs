@@ -25,10 +25,9 @@ const PREDICTION_BITS: f32 = 48.0;
 const STRING_SAMPLE: usize = 128;
 /// Numbers that cost less than this each leave text and planes no chance.
 const CHEAP_NUMBER_BITS: f32 = 20.0;
-/// In haste, values that are each used this often are not tried as fresh numbers, so few values are not
-/// tried with distances, and so few entries are text of about so many bits each.
+/// In haste, values that are each used this often are not tried as fresh numbers, and so few entries
+/// are text of about so many bits each.
 const MANY_USES: usize = 16;
-const FEW_VALUES: usize = 64;
 const FEW_ENTRIES: usize = 8;
 const FEW_ENTRIES_BITS: f32 = 24.0;
 
@@ -117,8 +116,7 @@ impl Coder {
             return choices.push(Choice::new(key, References::Fresh, once, key_bits));
         }
         // The last entry is a key only while entries recur.
-        let is_hasty = self.effort.is_hasty && !is_runs;
-        if key != Some(Key::Last) && !(is_hasty && len >= MANY_USES * distinct) {
+        if key != Some(Key::Last) && !(self.effort.is_hasty && !is_runs && len >= MANY_USES * distinct) {
             let afresh = match once.coding {
                 Entries::Ids => Estimate { bits: once.bits * len as f32 / distinct as f32, ..once },
                 _ => self.as_numbers(values, misses),
@@ -134,9 +132,6 @@ impl Coder {
                 once,
                 key_bits + self.references.dictionary_bits(ids),
             ));
-            if is_hasty && distinct <= FEW_VALUES {
-                return;
-            }
             choices.push(Choice::new(
                 key,
                 References::Distances,
