@@ -74,6 +74,7 @@ impl DigitReader {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DigitWriter {
     /// For each place: its digit, or [`Self::NO_DIGIT`]. This is for a processor that can shuffle.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) order: [u8; 16],
     /// For any other, digits move towards the front by 8, 4, 2 and then 1. A byte has each of those bits set
     /// if a digit arrives there in that step.
