@@ -197,3 +197,23 @@ fn all_kernels_write_the_same_streams() {
         assert!(report.contains("ok. 1 passed"), "{cap}: {report}");
     }
 }
+
+#[test]
+fn a_path_is_a_field_where_paths_make_the_lines_new() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut name = |most: usize| String::from_iter((0..rng.usize(3..most)).map(|_| rng.lowercase()));
+    // Some paths are longer than the 64 bytes that are looked at together, and one holds the marker of a hole.
+    let mut paths = Vec::from_iter((0..60).map(|_| format!("{}/{}.{}", name(90), name(90), name(5))));
+    paths[0].push_str("\u{1}/x");
+    let line = |number| format!("{number} copied {} to {}\n", paths[rng.usize(..60)], paths[rng.usize(..60)]);
+    let (lines, text) = (4000, String::from_iter((0..4000).map(line)).into_bytes());
+    assert!(size(&text) < 4 * lines);
+
+    // Short blocks have no wildcards, and would spell out each pair of paths.
+    let flushed = write_pieces(text.chunks(8 * KIB), true, WriterOptions::new());
+    assert_decodes_to(&flushed, &text, WriterOptions::new());
+    assert!(2 * flushed.len() < 9 * lines, "{} bytes", flushed.len());
+    for len in (100 * KIB..).step_by(7).take(20) {
+        round_trip(&text[..len], WriterOptions::new());
+    }
+}
