@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each program that includes this module uses a part of it")]
 
+pub mod listings;
 pub mod logs;
 pub mod patterns;
 pub mod structured;

@@ -27,8 +27,8 @@ const STRING_SAMPLE: usize = 128;
 const CHEAP_NUMBER_BITS: f32 = 20.0;
 /// In haste, values that are each used this often are not tried as fresh numbers, and so few entries
 /// are text of about so many bits each.
-const MANY_USES: usize = 16;
-const FEW_ENTRIES: usize = 8;
+const MANY_USES: usize = 10;
+const FEW_ENTRIES: usize = 32;
 const FEW_ENTRIES_BITS: f32 = 24.0;
 
 impl Coder {

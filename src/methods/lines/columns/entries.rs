@@ -122,7 +122,7 @@ pub(crate) fn as_bytes(
     }
     // A sample hides how much LZ77 finds among names and paths, which are seldom all as long.
     let handicap = if part.iter().all(|span| span.len().abs_diff(part[0].len()) <= 2) { 1.0 } else { 1.3 };
-    text.min(Estimate { coding: Entries::Ids, bits: handicap * planes::best_order(block, part, len).1 })
+    text.min(Estimate { coding: Entries::Ids, bits: handicap * planes::best_order(block, spans, len).1 })
 }
 
 /// About what LZ77 makes of `text`: four bytes that were seen before are part of a match.

@@ -10,7 +10,6 @@ use crate::cpu::{Cpu, Portable, tuned};
 use crate::fault::{Decoded, ensure};
 use crate::huffman::histogram::{estimated_bits, log2};
 use crate::methods::lines::Span;
-use crate::methods::lines::middle;
 use crate::payload::Payload;
 
 /// The longest entry that planes can hold.
@@ -33,15 +32,17 @@ pub(crate) fn best_order(block: &[u8], ids: &[Span], count: f32) -> (Order, f32)
     const SAMPLE: usize = 48;
     /// About what a plane costs beside its symbols, with the time to set up its code.
     const PLANE_BITS: f32 = 48.0;
-    let (ids, mut counts, mut seen) = (&ids[middle(ids.len(), SAMPLE)], [0; 256], [[0u64; 4]; MAX_LEN]);
-    for id in ids {
+    // One code serves a whole plane. Neighbours, such as sorted paths, are more alike than that.
+    let ids = ids.iter().step_by(ids.len().div_ceil(SAMPLE).max(1));
+    let (mut counts, mut seen) = ([0; 256], [[0u64; 4]; MAX_LEN]);
+    for id in ids.clone() {
         for (seen, &byte) in seen.iter_mut().zip(id.of(block)) {
             seen[usize::from(byte / 64)] |= 1 << (byte % 64);
             counts[usize::from(byte)] += 1;
         }
     }
     let (total, longest) =
-        ids.iter().fold((0, 1), |(total, longest), id| (total + id.len(), id.len().max(longest)));
+        ids.clone().fold((0, 1), |(total, longest), id| (total + id.len(), id.len().max(longest)));
     let len_bits = if total == longest * ids.len() { 0.0 } else { 2.0 * count };
     let all_kinds = counts.iter().filter(|&&count| count > 0).count() as f32;
     let row_bits =
