@@ -4,7 +4,7 @@
 //! only while there is a doubt. A *cost* is the size for each byte of input.
 //! Text that only looks like a log is found out on a small sample.
 
-use super::lines::{LineEncoder, PADDING};
+use super::lines::{LineEncoder, PADDING, middle};
 use super::long_repeats::LongRepeats;
 use super::lz::{Effort, Matcher, Parsed, Parser, SequenceWriter};
 
@@ -12,6 +12,11 @@ const ESTIMATOR: Effort = Effort { parser: Parser::Double, table_log: 15 };
 /// The estimator looks no farther back than this, which its tables can index.
 const MAX_SPAN: usize = 15 << 20;
 const PARTS: usize = 8;
+/// In a close contest the level's own parser codes at most this much, in pieces of the next size.
+const MEASURED_LEN: usize = 1 << 20;
+const MEASURED_PIECE: usize = 1 << 17;
+/// What that parser gains on the estimator when it has a whole window to search.
+const WINDOW_GAIN: f32 = 0.96;
 const TRIAL_LEN: usize = 24 << 10;
 /// On lines that are mostly new, LZ77 gains more from a longer block than the line model does.
 const TRIAL_MARGIN: f32 = 0.96;
@@ -19,7 +24,7 @@ const TRIAL_MARGIN: f32 = 0.96;
 const GOOD_RATIO: usize = 6;
 /// Below this cost most of the size is in a few places, which a sample may miss, and a whole parse is quick.
 const UNEVEN_COST: f32 = 1.0 / 16.0;
-/// Lines that leave less than this share of their bytes as new text are what the model is made for.
+/// Lines that leave less than this share of their bytes as new text or ids are what the model is made for.
 const MAX_PLAIN_TEXT_SHARE: f32 = 0.2;
 /// Fewer lines than this may not pay for the headers of their columns.
 const MIN_PLAIN_LINES: usize = 1000;
@@ -30,8 +35,10 @@ const MIN_PENALTY: usize = 2 << 20;
 const MAX_PENALTY: usize = 16 << 20;
 
 pub(super) struct Referee {
-    /// The size that the level's LZ77 makes, as a share of the estimator's.
+    /// The size that the level's LZ77 makes where it does well, as a share of the estimator's.
     strength: f32,
+    /// The level's parser, if its strength varies enough to be measured.
+    slow_parser: Option<Parser>,
     reach: usize,
     matcher: Matcher,
     long_repeats: LongRepeats,
@@ -58,6 +65,8 @@ impl Referee {
         };
         Self {
             strength,
+            slow_parser: Some(rival.parser)
+                .filter(|parser| !matches!(parser, Parser::Single | Parser::Double)),
             reach,
             matcher: Matcher::new(ESTIMATOR, reach),
             long_repeats: LongRepeats::default(),
@@ -143,6 +152,24 @@ impl Referee {
     /// About what LZ77 makes of each of `bytes[start..]`, with the bytes before as its history.
     /// Where LZ77 may be below `rival`, the estimate is more careful.
     pub fn lz_cost(&mut self, bytes: &[u8], start: usize, rival: f32) -> f32 {
+        let cost = self.estimated_cost(bytes, start, rival);
+        let quick_cost = cost / self.strength;
+        let Some(parser) = self.slow_parser.filter(|_| (cost..quick_cost).contains(&rival)) else {
+            return cost;
+        };
+        let part = &bytes[start..][middle(bytes.len() - start, MEASURED_LEN)];
+        let size = self.slow_size(parser, part);
+        let measured = if part.len() == bytes.len() {
+            size / part.len() as f32
+        } else {
+            WINDOW_GAIN * quick_cost * size / self.quick_size(part, 0, part.len())
+        };
+        self.free_buffers();
+        measured
+    }
+
+    /// [`Self::lz_cost`], if the level's parser does as well as it can.
+    fn estimated_cost(&mut self, bytes: &[u8], start: usize, rival: f32) -> f32 {
         let skipped = start.saturating_sub(self.reach).max(bytes.len().saturating_sub(MAX_SPAN));
         let (bytes, start) = (&bytes[skipped..], start.saturating_sub(skipped));
         let len = bytes.len() - start;
@@ -161,9 +188,24 @@ impl Referee {
             return sampled;
         }
         let exact = cost(len);
-        // That has made the buffers as large as a block.
-        (self.parts, self.parsed, self.sequences, self.payload) = Default::default();
+        self.free_buffers();
         exact
+    }
+
+    /// To follow a parse of more than a sample, which makes the buffers as large as its input.
+    fn free_buffers(&mut self) {
+        (self.parts, self.parsed, self.sequences, self.payload) = Default::default();
+    }
+
+    /// The size that `parser` makes of `bytes`.
+    fn slow_size(&mut self, parser: Parser, bytes: &[u8]) -> f32 {
+        let mut matcher = Matcher::new(Effort { parser, table_log: 18 }, self.reach.min(MEASURED_LEN));
+        self.payload.clear();
+        for start in (0..bytes.len()).step_by(MEASURED_PIECE) {
+            let bytes = &bytes[..bytes.len().min(start + MEASURED_PIECE)];
+            self.sequences.write(&bytes[start..], matcher.parse(bytes, start), &mut self.payload);
+        }
+        self.payload.len() as f32
     }
 
     /// The estimator's size for `bytes[start..]`, from parts of about `sample_len` bytes in all.

@@ -2,7 +2,7 @@
 
 use huffstream::{Level, Method};
 
-use crate::common::{logs, patterns};
+use crate::common::{listings, logs, patterns};
 use crate::{KIB, at_each_level, options, round_trip};
 
 fn size(data: &[u8], method: Method) -> usize {
@@ -56,6 +56,23 @@ fn auto_is_within_one_percent_of_lz_or_better() {
     for data in [logs::access(len, 1), logs::every_line_new(len, 1), patterns::records(len, 1)] {
         let (auto, lz) = (size(&data, Method::Auto), size(&data, Method::Lz));
         assert!(auto <= lz + lz / 100, "{auto} against {lz}");
+    }
+}
+
+#[test]
+fn sorted_paths_are_not_taken_for_random_ids() {
+    let log = listings::sorted_paths(1);
+    let (lines, lz) = (size(&log, Method::Lines), size(&log, Method::Lz));
+    assert!(lines <= lz + lz / 20, "{lines} against {lz}");
+}
+
+#[test]
+fn auto_takes_the_line_model_where_a_slow_parser_gains_little() {
+    let log = listings::checksums(1);
+    for level in [4, 7].into_iter().filter_map(Level::new) {
+        let [auto, lines, lz] = [Method::Auto, Method::Lines, Method::Lz]
+            .map(|method| round_trip(&log, options(method, level)).len());
+        assert!(auto <= lines && lines < lz, "{auto}, {lines} and {lz} at level {level}");
     }
 }
 

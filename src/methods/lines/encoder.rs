@@ -48,7 +48,7 @@ impl LineEncoder {
         self.long.restart();
     }
 
-    /// How much text the last long block has sent through LZ77.
+    /// How much the last long block has added to the dictionary's text, ids included.
     pub fn last_text_len(&self) -> usize {
         self.long.text_len
     }

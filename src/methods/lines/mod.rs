@@ -24,7 +24,8 @@ mod wrapping;
 pub(super) use decoder::LineDecoder;
 pub(super) use effort::LineEffort;
 pub(super) use encoder::LineEncoder;
-use sample::{middle, windows};
+pub(super) use sample::middle;
+use sample::windows;
 use span::{Place, Span, fetch_ahead};
 use tag::Tag;
 

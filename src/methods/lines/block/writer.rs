@@ -41,7 +41,7 @@ pub(crate) struct BlockWriter {
     pub column_bits: Vec<f32>,
     /// What [`Self::write_quickly`] uses in place of `columns` and `matcher`.
     quick: Option<Box<(ColumnWriter, Matcher)>>,
-    /// How much text the last block has sent through LZ77.
+    /// How much the last block has added to the dictionary's text, ids included.
     pub text_len: usize,
 }
 
@@ -198,6 +198,7 @@ impl BlockWriter {
     fn write_text(&mut self, block: &[u8], dictionary: &mut Dictionary, out: &mut Vec<u8>) {
         let Dictionary { text, templates, strings, .. } = dictionary;
         let (mut unplaced, mut in_text) = (strings.settle(), Vec::new());
+        let known_len = text.len();
         self.id_starts.clear();
         for batch in self.sections.batches.iter().filter(|batch| batch.coding != EntryCoding::Numbers) {
             let spans = unplaced.split_off_mut(..batch.count).unwrap_or_default();
@@ -223,7 +224,7 @@ impl BlockWriter {
                 at = span.end() + 1;
             }
         }
-        self.text_len = text.len() - start;
+        self.text_len = text.len() - known_len;
         if self.mixes {
             let mixer = self.mixer.get_or_insert_with(|| Box::new(TextCoder::new(Limits::MAX.block())));
             return mixer.write(&text.bytes()[start..], out);
