@@ -1,7 +1,7 @@
 //! One front for the parsers: it sizes their tables to the data and keeps them up with the history.
 
 use super::finder::{Finder, MARGIN, thinned};
-use super::greedy::Greedy;
+use super::greedy::{self, Greedy};
 use super::lazy;
 use super::optimal::Optimal;
 use super::rows::Rows;
@@ -44,7 +44,9 @@ pub(crate) struct Matcher {
     reach: usize,
     /// The size of the tables in use; 0 when they have to be cleared.
     table_log: u32,
-    /// The positions before this have been offered to the tables.
+    /// How many bytes at the start of the buffer are left out, because a greedy parser cannot number so many.
+    skipped: usize,
+    /// The positions before this, counted from there, have been offered to the tables.
     indexed: usize,
     greedy: Greedy,
     rows: Rows,
@@ -62,6 +64,7 @@ impl Matcher {
             effort,
             reach,
             table_log: 0,
+            skipped: 0,
             indexed: 0,
             greedy: Greedy::default(),
             rows: Rows::default(),
@@ -116,10 +119,13 @@ impl Matcher {
         if bytes.len() <= start + MARGIN {
             return &[];
         }
+        let skipped = self.skip_for(bytes.len());
+        let (bytes, start) = (&bytes[skipped..], start - skipped);
         self.fit_tables(bytes.len(), start);
         let first = self.indexed.max(start.saturating_sub(self.reach));
-        let unparsed = first..starts.first().map_or(start, |&at| at as usize).max(first);
-        let starts = starts.iter().map(|&at| at as usize).filter(|&at| at >= first);
+        let starts = starts.iter().map(|&at| (at as usize).saturating_sub(skipped));
+        let unparsed = first..starts.clone().next().unwrap_or(start).max(first);
+        let starts = starts.filter(|&at| at >= first);
         let unindexed = |near| thinned(unparsed.clone(), near).chain(starts.clone());
         self.indexed = bytes.len() - MARGIN;
         let Self { greedy, rows, tree, optimal, recent, sequences, reach, .. } = self;
@@ -161,6 +167,17 @@ impl Matcher {
         sequences
     }
 
+    /// How much of a buffer of `len` bytes to leave out. That changes in long steps, each of which empties
+    /// the tables, and leaves more than any block that a greedy parser is given.
+    fn skip_for(&mut self, len: usize) -> usize {
+        let excess = if self.is_greedy() { len.saturating_sub(greedy::MAX_LEN) } else { 0 };
+        let skipped = excess.next_multiple_of(greedy::MAX_LEN / 4);
+        if std::mem::replace(&mut self.skipped, skipped) != skipped {
+            self.restart();
+        }
+        skipped
+    }
+
     /// Starts the tables afresh if they are too small for `len` bytes, or hold positions from
     /// `start` on, which a parse that was thrown away leaves behind.
     fn fit_tables(&mut self, len: usize, start: usize) {
@@ -179,6 +196,33 @@ impl Matcher {
             Parser::Double => self.greedy.reset(log, true),
             Parser::Lazy { .. } | Parser::OptimalRows { .. } => self.rows.reset(log),
             Parser::OptimalTree { .. } => self.tree.reset(log),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The dictionary's text can grow this long at the archive setting.
+    #[test]
+    fn greedy_parsers_find_true_matches_in_a_buffer_longer_than_their_positions() {
+        const STEP: usize = 1 << 20;
+        let mut phrase = vec![0; 5000];
+        fastrand::Rng::with_seed(1).fill(&mut phrase);
+        let buffer = phrase.repeat(28 * STEP / phrase.len());
+        for parser in [Parser::Single, Parser::Double] {
+            let mut matcher = Matcher::new(Effort { parser, table_log: 16 }, greedy::MAX_LEN);
+            for start in (15 * STEP..buffer.len() - STEP).step_by(STEP) {
+                let (mut at, mut matched) = (start, 0);
+                for sequence in matcher.parse_after(&[start as u32 - 5000], &buffer[..start + STEP], start) {
+                    let (len, offset) = (sequence.len as usize, sequence.offset as usize);
+                    at += sequence.literals as usize;
+                    assert!(buffer[at..][..len] == buffer[at - offset..][..len]);
+                    (at, matched) = (at + len, matched + len);
+                }
+                assert!(matched > STEP / 10 * 9, "{matched} from {start}");
+            }
         }
     }
 }
