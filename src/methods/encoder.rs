@@ -329,6 +329,7 @@ impl BlockEncoder {
                 BlockKind::AdaptiveHuffman
             }
             Method::Auto if self.tuning.archives => {
+                self.lines.iter_mut().for_each(|lines| lines.free_buffers());
                 let archiver = self.archiver.get_or_insert_default();
                 let (kind, len) = archiver.next_block(block, out);
                 self.left_for_lz = len + archiver.coded_ahead();

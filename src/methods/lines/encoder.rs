@@ -38,7 +38,10 @@ impl LineEncoder {
     pub fn undo(&mut self) {
         self.dictionary.undo();
         // A mixer cannot unlearn, and starts afresh only with the dictionary.
-        self.dictionary.is_void |= self.long.mixes;
+        if self.long.mixes {
+            self.dictionary.is_void = true;
+            self.long.forget_text();
+        }
         self.long.restart();
     }
 
@@ -46,6 +49,11 @@ impl LineEncoder {
         self.dictionary.is_void = true;
         self.short_syntax = Default::default();
         self.long.restart();
+    }
+
+    /// Makes way for another method's buffers.
+    pub fn free_buffers(&mut self) {
+        self.long.free_buffers();
     }
 
     /// How much the last long block has added to the dictionary's text, ids included.

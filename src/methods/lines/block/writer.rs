@@ -95,10 +95,16 @@ impl BlockWriter {
         ];
         self.peak_loads = std::array::from_fn(|index| loads[index].max(self.peak_loads[index]));
         if self.peak_loads.iter().sum::<usize>() > MAX_LOAD_PER_CELL * self.max_cells {
-            self.planner.free_buffers();
-            self.columns.free_buffers(self.max_cells);
-            (self.dealer, self.sections, self.sequences, self.parsed, self.peak_loads) = Default::default();
+            self.free_buffers();
         }
+    }
+
+    /// Keeps only what lasts from block to block.
+    pub fn free_buffers(&mut self) {
+        self.planner.free_buffers();
+        self.columns.free_buffers(self.max_cells);
+        self.quick.iter_mut().for_each(|quick| quick.0.free_buffers(self.max_cells));
+        (self.dealer, self.sections, self.sequences, self.parsed, self.peak_loads) = Default::default();
     }
 
     /// Takes note that the dictionary was emptied.

@@ -12,6 +12,9 @@ use crate::methods::lz::hash;
 /// A line with more fields is taken as several lines.
 pub(crate) const MAX_FIELDS: usize = 64;
 
+/// A block ends once it has this many skeletons. With its wildcards, each takes about 1 KiB to plan.
+const MAX_SKELETONS: usize = 1 << 16;
+
 /// The zeros before the skeletons of a stretch.
 const FRONT: usize = 64;
 const _: () = assert!(Cuts::LOOK_BEHIND <= FRONT);
@@ -93,7 +96,7 @@ impl Split {
         let mut start = 0;
         // Each skeleton takes memory in every later step, so there are limits to them, their holes and their text.
         while start < len
-            && self.skeletons.len() < max_cells / 8
+            && self.skeletons.len() < MAX_SKELETONS.min(max_cells / 8)
             && self.holes.len() < max_cells / 4
             && self.text.len() < 6 * max_cells
         {
