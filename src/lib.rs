@@ -53,39 +53,51 @@
 //! chooses leaks it through the size. For input that you do not trust, set
 //! [`max_decoded_size`](ReaderOptions::max_decoded_size) and [`max_memory`](ReaderOptions::max_memory).
 
-mod adapters;
-mod arithmetic;
-mod arrays;
-mod bits;
-mod buffer;
+// The layers, from the bottom up. Each uses only those before it, and `docs/architecture.md` explains them.
 mod cpu;
-mod error;
-mod fault;
-#[cfg(feature = "cli")]
-mod foreign;
+
+mod base;
+
+mod arithmetic;
 pub mod huffman;
-mod ledger;
+
+mod arrays;
+
+mod lz;
+
+mod lines;
+
 mod methods;
-mod options;
-mod payload;
-#[cfg(feature = "python")]
-mod python;
-pub mod report;
+
+mod stream;
+
+mod threads;
+
+mod adapters;
+
+mod files;
+
+mod log;
 #[cfg(feature = "search")]
 pub mod search;
-mod stream;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "python")]
+mod python;
 #[doc(hidden)]
 pub mod unstable;
 
 #[cfg(feature = "tokio")]
 pub use adapters::{AsyncHuffmanReader, AsyncHuffmanWriter};
-pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter};
-pub use adapters::{LogEvent, LogFile, LogOptions};
-pub use adapters::{Summary, append, compress, decompress, prepare_append, split};
-pub use error::{Error, ErrorKind};
+pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter, compress, decompress};
+pub use files::{Summary, append, prepare_append, split};
+pub use log::{LogEvent, LogFile, LogOptions};
 pub use methods::{Level, Method};
-pub use options::{ReaderOptions, WriterOptions};
-pub use stream::{Decoder, Encoder, LostRange, is_compressed};
+pub use stream::error::{Error, ErrorKind};
+pub use stream::options::{ReaderOptions, WriterOptions};
+pub use stream::{Decoder, Encoder, LostRange, is_compressed, report};
 
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]

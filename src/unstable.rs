@@ -1,25 +1,18 @@
-//! Inner layers for this package's own commands, tests, benchmark and fuzz targets. They are no part of
+//! Inner layers for this package's own tests, benchmark and fuzz targets. They are no part of
 //! the public API, and any release may change them.
 
-pub use crate::adapters::command;
 pub use crate::arithmetic::mixing::bare as mixing;
 use crate::arrays;
+use crate::base::payload::Payload;
 #[cfg(fuzzing)]
 pub use crate::cpu::Kernels;
-use crate::payload::Payload;
 #[cfg(fuzzing)]
 use crate::{
-    fault::Fault,
+    base::fault::Fault,
     methods::{BlockDecoder, BlockKind, Limits, Version},
 };
 
-/// Other compressors' files, for this package's commands.
-#[cfg(feature = "cli")]
-pub mod foreign {
-    pub use crate::foreign::{Format, MAGIC_LEN, Reader};
-}
-
-/// The stages of a search, for `huffgrep` and the tests.
+/// The stages of a search, for the tests.
 #[cfg(feature = "search")]
 pub mod search {
     pub use crate::search::stages::*;

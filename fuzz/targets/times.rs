@@ -3,9 +3,9 @@
 #![no_main]
 #![allow(dead_code, reason = "the command uses more of these modules")]
 
-#[path = "../../src/bin/huffgrep/time/range.rs"]
+#[path = "../../src/cli/huffgrep/time/range.rs"]
 mod range;
-#[path = "../../src/bin/huffgrep/time/stamp.rs"]
+#[path = "../../src/cli/huffgrep/time/stamp.rs"]
 mod stamp;
 
 use huffstream_fuzz::Dice;

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::error::Error;
 use crate::stream::count_newlines;
+use crate::stream::error::Error;
 
 /// The claim that some whole segments hold a number of newlines.
 #[derive(Debug)]
-pub(super) struct Audit {
+pub(crate) struct Audit {
     /// The decoded positions that have not been seen yet.
     unseen: Range<u64>,
     /// How many newlines they must hold, or `None` once there have been too many.
@@ -38,6 +38,6 @@ impl Audit {
     }
 }
 
-pub(super) fn false_count(offset: u64) -> Error {
+pub(crate) fn false_count(offset: u64) -> Error {
     Error::corrupt("a line count from this segment on is false").at(offset)
 }

@@ -2,12 +2,12 @@
 
 use std::io::{Read, Write};
 
-use super::parallel::Observer;
 use super::read_state::ReadState;
 use super::write_state::WriteState;
 use super::{HuffmanReader, HuffmanWriter};
-use crate::options::{ReaderOptions, WriterOptions};
+use crate::stream::options::{ReaderOptions, WriterOptions};
 use crate::stream::{Next, Parser, Point};
+use crate::threads::Observer;
 
 /// The allocations of the last writer and reader, for the next ones that have the same options. Unlike
 /// `reset`, it lets each borrow its own file.

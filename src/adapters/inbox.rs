@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::error::Error;
+use crate::stream::error::Error;
 use crate::stream::{Decoder, Step};
 
 /// The size of the first read. The buffer doubles each time that the source fills it.

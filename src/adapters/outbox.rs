@@ -8,7 +8,7 @@ use crate::stream::Output;
 const GATHER_LIMIT: usize = 256 << 10;
 
 #[derive(Default)]
-pub(super) struct Outbox {
+pub(crate) struct Outbox {
     buffer: Vec<u8>,
     /// How much of the buffer the sink has taken.
     sent: usize,
@@ -48,7 +48,7 @@ impl Outbox {
     }
 }
 
-pub(super) struct Sending<'a, W> {
+pub(crate) struct Sending<'a, W> {
     outbox: &'a mut Outbox,
     sink: &'a mut W,
     /// After the first error the sink is left alone.
@@ -82,7 +82,7 @@ impl<W: Write> Output for Sending<'_, W> {
 
 /// Writes `bytes[*sent..]`, and keeps `sent` true whatever happens.
 #[inline]
-pub(super) fn send_from(bytes: &[u8], sent: &mut usize, sink: &mut impl Write) -> io::Result<()> {
+pub(crate) fn send_from(bytes: &[u8], sent: &mut usize, sink: &mut impl Write) -> io::Result<()> {
     while *sent < bytes.len() {
         match uninterrupted(|| sink.write(&bytes[*sent..]))? {
             0 => return Err(io::Error::new(ErrorKind::WriteZero, "the sink takes no more bytes")),
@@ -94,7 +94,7 @@ pub(super) fn send_from(bytes: &[u8], sent: &mut usize, sink: &mut impl Write) -
 
 /// Repeats `call` for as long as a signal interrupts it.
 #[inline]
-pub(super) fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+pub(crate) fn uninterrupted<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     loop {
         match call() {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}

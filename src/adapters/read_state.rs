@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::audit::Audit;
 use super::inbox::Inbox;
-use super::parallel::ParallelDecoder;
-use crate::error::{Error, ErrorKind};
-use crate::options::ReaderOptions;
+use crate::stream::error::{Error, ErrorKind};
+use crate::stream::options::ReaderOptions;
 use crate::stream::{Decoder, LostRange, Point, Step};
+use crate::threads::ParallelDecoder;
 
-pub(super) struct ReadState {
+pub(crate) struct ReadState {
     pub options: ReaderOptions,
     decoder: Decoder,
     /// When present it does the work, and `decoder` stays idle.

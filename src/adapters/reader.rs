@@ -3,11 +3,11 @@
 use std::io::{self, BufRead, Read};
 use std::{fmt, mem};
 
-use super::files::Layout;
 use super::outbox::uninterrupted;
 use super::read_state::ReadState;
-use crate::options::ReaderOptions;
+use crate::files::Layout;
 use crate::stream::LostRange;
+use crate::stream::options::ReaderOptions;
 
 /// Reads a stream from a source, and gives the decompressed bytes.
 ///
@@ -31,10 +31,10 @@ use crate::stream::LostRange;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct HuffmanReader<R> {
-    pub(super) source: R,
-    pub(super) state: ReadState,
+    pub(crate) source: R,
+    pub(crate) state: ReadState,
     /// Read at the first seek that needs it.
-    pub(super) layout: Option<Box<Layout>>,
+    pub(crate) layout: Option<Box<Layout>>,
 }
 
 impl<R: Read> HuffmanReader<R> {

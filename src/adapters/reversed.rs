@@ -7,7 +7,7 @@ use bytes::{Buf, BytesMut};
 
 use super::inbox::Inbox;
 use super::outbox::{send_from, uninterrupted};
-use crate::options::{ReaderOptions, WriterOptions};
+use crate::stream::options::{ReaderOptions, WriterOptions};
 use crate::stream::{Decoder, Encoder, LostRange, Step};
 
 /// Reads plain bytes from a source and gives the compressed stream, as for a request body.

@@ -12,8 +12,8 @@ use tokio::io::{AsyncBufRead, AsyncRead, AsyncWrite, ReadBuf};
 
 use super::read_state::ReadState;
 use super::write_state::{Phase, WriteState};
-use crate::options::{ReaderOptions, WriterOptions};
 use crate::stream::LostRange;
+use crate::stream::options::{ReaderOptions, WriterOptions};
 
 /// A task yields once it has coded this much, so after every block but those of a few flushed lines.
 const TURN_LEN: u64 = 16 << 10;

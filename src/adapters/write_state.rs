@@ -3,12 +3,12 @@
 use std::io::{self, ErrorKind, Write};
 
 use super::outbox::{Outbox, uninterrupted};
-use super::parallel::{Observer, ParallelEncoder};
-use crate::options::WriterOptions;
 use crate::stream::Encoder;
+use crate::stream::options::WriterOptions;
+use crate::threads::{Observer, ParallelEncoder};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Phase {
+pub(crate) enum Phase {
     Open,
     /// No more input is taken, and the end marker is still to be made.
     Closing,
@@ -18,7 +18,7 @@ pub(super) enum Phase {
     Failed(ErrorKind),
 }
 
-pub(super) struct WriteState {
+pub(crate) struct WriteState {
     pub options: WriterOptions,
     encoder: Encoder,
     /// When present it does the work, and `encoder` stays idle.

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::{fmt, mem, thread};
 
-use super::parallel::Observer;
 use super::write_state::{Phase, WriteState};
-use crate::options::WriterOptions;
+use crate::stream::options::WriterOptions;
+use crate::threads::Observer;
 
 const HAS_SINK: &str = "the sink is taken only by methods that consume the writer";
 
@@ -50,21 +50,21 @@ impl<W: Write> HuffmanWriter<W> {
         Self::from_parts(sink, WriteState::new(options, options.workers()))
     }
 
-    pub(super) fn from_parts(sink: W, state: WriteState) -> Self {
+    pub(crate) fn from_parts(sink: W, state: WriteState) -> Self {
         Self { sink: Some(sink), state }
     }
 
-    pub(super) fn into_parts(mut self) -> (W, WriteState) {
+    pub(crate) fn into_parts(mut self) -> (W, WriteState) {
         let state = mem::replace(&mut self.state, WriteState::new(WriterOptions::new(), 1));
         (self.abort(), state)
     }
 
-    pub(super) fn observe(&mut self, on_coded: Option<Observer>) {
+    pub(crate) fn observe(&mut self, on_coded: Option<Observer>) {
         self.state.observe(on_coded);
     }
 
     /// Leaves the stream as it is, and begins another in the same sink.
-    pub(super) fn start_over(&mut self) {
+    pub(crate) fn start_over(&mut self) {
         self.state.reset();
     }
 

@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::fault::{Decoded, ensure};
+use crate::base::fault::{Decoded, ensure};
 
 /// The chance that a bit is 1, in 65,536ths. It is never 0.
 pub(crate) type Probability = u16;

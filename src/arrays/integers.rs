@@ -4,12 +4,12 @@
 //! need no more bits, and each doubling above that has 2^p classes. In a signed list the lowest
 //! bit of a value, its sign, is kept in the lowest bit of the class.
 
-use crate::bits::{BitReader, BitWriter, MAX_BITS, low_bits};
-use crate::buffer::sized;
+use crate::base::bits::{BitReader, BitWriter, MAX_BITS, low_bits};
+use crate::base::buffer::sized;
+use crate::base::fault::{Decoded, Fault, ensure};
+use crate::base::payload::Payload;
 use crate::cpu::{Cpu, tuned, unchecked};
-use crate::fault::{Decoded, Fault, ensure};
 use crate::huffman::histogram::estimated_bits;
-use crate::payload::Payload;
 
 const MAX_PRECISION: u32 = 7;
 /// Added to the precision of a signed list.

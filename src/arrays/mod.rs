@@ -5,12 +5,12 @@ pub(crate) mod runs;
 
 pub(crate) use integers::{Integer, IntegerReader, IntegerWriter, estimated_bits_each};
 
-use crate::fault::{Decoded, Fault};
+use crate::base::fault::{Decoded, Fault};
+use crate::base::payload::Payload;
 use crate::huffman::histogram::{Histogram, estimated_bits, histogram};
 use crate::huffman::lengths::code_lengths;
 use crate::huffman::streams::{self, STREAMS};
 use crate::huffman::table::{MAX_CODE_LEN, MAX_STORED_LEN, read_lengths, write_lengths};
-use crate::payload::Payload;
 
 /// The byte that starts every array but the empty one.
 pub(crate) mod coding {

@@ -3,8 +3,8 @@
 //! The controls are pairs of varints: so many literals, then so many repeats of the last byte.
 
 use super::read_plain;
-use crate::fault::{Decoded, ensure};
-use crate::payload::{Payload, put_count};
+use crate::base::fault::{Decoded, ensure};
+use crate::base::payload::{Payload, put_count};
 
 /// The fewest repeats that pay for a pair of controls.
 const MIN_REPEATS: usize = 3;

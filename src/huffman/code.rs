@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Frequencies;
 use super::lengths::{CodeLengths, canonical_codes, code_lengths};
-use crate::bits::{BitReader, BitWriter};
+use crate::base::bits::{BitReader, BitWriter};
 use crate::cpu::Portable;
 
 /// A canonical prefix code over bytes: shorter codewords come first, and those of one length are

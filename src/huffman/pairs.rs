@@ -2,7 +2,7 @@
 
 use super::lengths::{CodeLengths, for_each_code};
 use super::table::{MAX_CODE_LEN, REVERSED, TABLE_SIZE};
-use crate::bits::low_bits;
+use crate::base::bits::low_bits;
 use crate::cpu::{Cpu, IS_PAIR};
 
 /// For each value of a stream's next bits, the one or two symbols that they start with.

@@ -1,12 +1,12 @@
 //! The code lengths of an array as they are stored, and the look-up tables built from them.
 
 use super::lengths::{CodeLengths, canonical_codes, for_each_code};
-use crate::bits::{BitReader, BitWriter, low_bits};
+use crate::base::bits::{BitReader, BitWriter, low_bits};
+use crate::base::fault::{Decoded, Fault, ensure};
+use crate::base::payload::Payload;
 #[cfg(target_arch = "x86_64")]
 use crate::cpu::{Avx512, CodePlanes, tuned};
 use crate::cpu::{Cpu, Portable};
-use crate::fault::{Decoded, Fault, ensure};
-use crate::payload::Payload;
 
 /// The longest code in a stream. One look-up in a table of 4 KiB decodes any symbol.
 pub(crate) const MAX_CODE_LEN: u8 = 11;

@@ -6,9 +6,9 @@
 
 use std::collections::VecDeque;
 
-use crate::bits::{BitReader, BitWriter};
+use crate::base::bits::{BitReader, BitWriter};
+use crate::base::fault::{Decoded, ensure};
 use crate::cpu::Portable;
-use crate::fault::{Decoded, ensure};
 
 const SYMBOLS: usize = 256;
 const NODES: usize = 2 * SYMBOLS - 1;

@@ -4,7 +4,7 @@
 //! how often it goes either way. No table is sent, and a likely byte costs far less than a bit.
 
 use crate::arithmetic::{AdaptiveBit, BitCoder, BitDecoder, BitEncoder, unseen};
-use crate::fault::Decoded;
+use crate::base::fault::Decoded;
 
 /// The root is fork 1, and the children of fork `i` are `2 * i` and `2 * i + 1`.
 pub(super) struct ByteTree([AdaptiveBit<1023>; 256]);

@@ -3,15 +3,15 @@
 #[cfg(feature = "search")]
 mod deferred;
 
-use super::lines::{self, LineDecoder};
-use super::lz::{History, SLACK, SequenceReader, compact};
 use super::lzw::LzwDecoder;
 use super::{BlockKind, Limits, Version, bwt, one_pass};
 use crate::arrays::{self, runs};
-use crate::buffer::sized;
-use crate::fault::Decoded;
-use crate::ledger::Ledger;
-use crate::payload::Payload;
+use crate::base::buffer::sized;
+use crate::base::fault::Decoded;
+use crate::base::ledger::Ledger;
+use crate::base::payload::Payload;
+use crate::lines::{self, LineDecoder};
+use crate::lz::{History, SLACK, SequenceReader, compact};
 
 const SMALL_WINDOW: usize = 64 << 10;
 const _: () = assert!(lines::PADDING <= SLACK);

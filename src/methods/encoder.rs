@@ -3,14 +3,14 @@
 use super::archive::Archiver;
 use super::flushes::{Flushes, ShortBlock};
 use super::levels::Tuning;
-use super::lines::LineEncoder;
-use super::lz::{Matcher, SequenceWriter, compact};
 use super::lzw::LzwEncoder;
 use super::referee::Referee;
 use super::window::Window;
 use super::{BlockKind, Method, SEAL_LEN, Settings, bwt, one_pass, split};
 use crate::arrays::{self, runs};
 use crate::huffman::histogram::sampled_bits_each;
+use crate::lines::LineEncoder;
+use crate::lz::{Matcher, SequenceWriter, compact};
 
 /// Up to this length a block has fixed codes, and up to the next it has them if they are smaller.
 const ALWAYS_COMPACT: usize = 1024;

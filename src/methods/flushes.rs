@@ -1,8 +1,8 @@
 //! Decides which of the blocks that flushes make go to the line model as short blocks.
 
 use super::BlockKind;
-use super::lines::short::MAX_RESUMED_LEN;
 use crate::cpu::tuned;
+use crate::lines::short::MAX_RESUMED_LEN;
 
 /// The model takes memory and time to set up, which a stream that ends within so many bytes is spared.
 const WARM_UP_LEN: usize = 2 << 10;

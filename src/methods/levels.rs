@@ -1,9 +1,9 @@
 //! What each level does.
 
-use super::lines::{LineEffort, short};
-use super::lz::Effort;
-use super::lz::Parser::{self, *};
 use super::{Level, Limits, Method, Settings, Version};
+use crate::lines::{LineEffort, short};
+use crate::lz::Effort;
+use crate::lz::Parser::{self, *};
 
 /// Everything that a level sets.
 #[derive(Clone, Copy, Debug)]
@@ -152,7 +152,7 @@ impl Tuning {
         };
         let limits = Limits::new(version, window_log, block_log).unwrap_or(Limits::MAX);
         let has_short_lines = matches!(settings.method, Method::Auto | Method::Lines)
-            && limits.block() >= short::MIN_BLOCK_LIMIT;
+            && limits.block() >= Limits::MIN_BLOCK_FOR_SHORT_LINES;
         Self {
             limits,
             block_len: if sorts { limits.block() } else { limits.block().min(1 << 17) },

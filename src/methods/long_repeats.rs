@@ -1,8 +1,8 @@
 //! Notices input that repeats earlier input at length. LZ77 codes that for next to nothing, while
 //! the line model would code each column again.
 
-use super::lz::hash;
 use crate::cpu::{Cpu, Portable};
+use crate::lz::hash;
 
 /// One position in so many leaves a mark, and so many in a row are looked up.
 const STRIDE: usize = 1024;
@@ -48,7 +48,7 @@ impl LongRepeats {
         marks.drain(..marks.len().saturating_sub(reach / STRIDE));
         let first = marks.len();
         marks.extend((0..count).map(|index| mark(bytes, index * STRIDE)));
-        let table = crate::buffer::filled(table, 1 << TABLE_LOG, 0);
+        let table = crate::base::buffer::filled(table, 1 << TABLE_LOG, 0);
         let mut entered = 0;
         (0..PROBES).map(|probe| count * (2 * probe + 1) / (2 * PROBES)).all(|probe| {
             for index in entered..first + probe {

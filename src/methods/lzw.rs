@@ -3,9 +3,9 @@
 //! Each string but the last of a block defines the next code: that string and the byte after it.
 //! Both sides count the code from that moment, so they agree on the width without looking ahead.
 
-use crate::bits::{BitReader, BitWriter, bit_len};
+use crate::base::bits::{BitReader, BitWriter, bit_len};
+use crate::base::fault::{Decoded, ensure};
 use crate::cpu::Portable;
-use crate::fault::{Decoded, ensure};
 
 /// Codes below this one stand for single bytes. This one empties the dictionary.
 const RESET: usize = 256;

@@ -8,9 +8,7 @@ mod decoder;
 mod encoder;
 mod flushes;
 mod levels;
-mod lines;
 mod long_repeats;
-mod lz;
 mod lzw;
 mod one_pass;
 mod referee;
@@ -20,10 +18,11 @@ mod window;
 
 pub(crate) use decoder::BlockDecoder;
 pub(crate) use encoder::{Block, BlockEncoder};
-#[cfg(feature = "search")]
-pub(crate) use lines::sieve;
+pub(crate) use settings::Settings;
 pub use settings::{Level, Method};
-pub(crate) use settings::{Limits, Settings, Version};
+
+pub(crate) use crate::base::limits::{Limits, Version};
+use crate::lines;
 
 /// The length of the checksum in a [sealed](BlockKind::is_sealed) payload.
 pub(crate) const SEAL_LEN: usize = 4;

@@ -3,7 +3,7 @@
 //! A block that would not shrink is sent as it is, but under its method's kind, so that the decoder
 //! learns from it too. Otherwise a stream of short flushes would never get started.
 
-use crate::fault::Decoded;
+use crate::base::fault::Decoded;
 
 /// A code that both sides change in the same way after each byte.
 pub(super) trait Model: Default {

@@ -4,9 +4,9 @@
 //! only while there is a doubt. A *cost* is the size for each byte of input.
 //! Text that only looks like a log is found out on a small sample.
 
-use super::lines::{LineEncoder, PADDING, middle};
 use super::long_repeats::LongRepeats;
-use super::lz::{Effort, Matcher, Parsed, Parser, SequenceWriter};
+use crate::lines::{LineEncoder, PADDING, middle};
+use crate::lz::{Effort, Matcher, Parsed, Parser, SequenceWriter};
 
 const ESTIMATOR: Effort = Effort { parser: Parser::Double, table_log: 15 };
 /// The estimator looks no farther back than this, which its tables can index.

@@ -1,6 +1,6 @@
 //! The encoder's buffer: history, and after it the bytes that are in no block yet.
 
-use super::lines::PADDING;
+use crate::lines::PADDING;
 
 /// Up to this size the buffer doubles. Then it gets all the room that it will need, which saves
 /// copying and takes no memory until it is written to.
@@ -42,12 +42,12 @@ impl Window {
 
     /// `len` pending bytes, and then [`PADDING`] bytes of any value.
     pub fn padded(&mut self, len: usize) -> &[u8] {
-        &crate::buffer::sized(&mut self.bytes, self.coded + len + PADDING)[self.coded..]
+        &crate::base::buffer::sized(&mut self.bytes, self.coded + len + PADDING)[self.coded..]
     }
 
     /// The history, and then what [`Self::padded`] gives.
     pub fn padded_with_history(&mut self, len: usize) -> &[u8] {
-        crate::buffer::sized(&mut self.bytes, self.coded + len + PADDING)
+        crate::base::buffer::sized(&mut self.bytes, self.coded + len + PADDING)
     }
 
     /// Appends `input`. The buffer is not expected to hold more than `most` bytes.

@@ -5,7 +5,7 @@ use std::io;
 use pyo3::exceptions::{PyBlockingIOError, PyOSError};
 use pyo3::prelude::*;
 
-use crate::error::{Error, ErrorKind};
+use crate::stream::error::{Error, ErrorKind};
 
 /// The exception for a failure in the file called `name`. One that Python code raised passes through.
 pub(super) fn exception(py: Python<'_>, failure: io::Error, name: Option<&Py<PyAny>>) -> PyErr {

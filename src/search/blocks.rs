@@ -8,8 +8,8 @@ use super::segments::Segments;
 use super::sifting::{Sifting, Want};
 use super::source::{Permit, Piece, Source};
 use crate::adapters::Inbox;
-use crate::error::ErrorKind;
-use crate::options::ReaderOptions;
+use crate::stream::error::ErrorKind;
+use crate::stream::options::ReaderOptions;
 use crate::stream::{Decoder, Point, Step};
 
 const READ_LEN: u64 = 64 << 10;

@@ -12,8 +12,8 @@ use super::blocks::Blocks;
 use super::part::Part;
 use super::scanner::{Detail, Query, Run, Scanner, Sink, count_lines};
 use super::source::{Plain, Source};
-use crate::options::ReaderOptions;
 use crate::stream::count_newlines;
+use crate::stream::options::ReaderOptions;
 
 /// A line that a [`Search`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]

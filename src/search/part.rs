@@ -6,8 +6,9 @@ use std::ops::Range;
 use super::blocks::Blocks;
 use super::segments::Segments;
 use super::source::{Permit, Piece, Skipped, Source};
-use crate::adapters::{HuffmanReader, split};
-use crate::options::ReaderOptions;
+use crate::adapters::HuffmanReader;
+use crate::files::split;
+use crate::stream::options::ReaderOptions;
 
 /// The lines that [`split`] gives. What comes before them is reported as skipped.
 #[derive(Debug)]

@@ -3,9 +3,10 @@
 use std::io::{self, Read, Seek};
 use std::sync::Arc;
 
-use crate::adapters::{HuffmanReader, Summary};
-use crate::error::Error;
+use crate::adapters::HuffmanReader;
+use crate::files::Summary;
 use crate::stream::Point;
+use crate::stream::error::Error;
 
 /// Where the segments of a file begin, numbered from 0. There is always a first. In a file of very many,
 /// neighbours count as one. So do all in a file whose records cannot be followed to its end.

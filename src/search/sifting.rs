@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::requirement::{Certainty, Clause, Literal, Requirement};
 use super::source::{Permit, Skipped};
-use crate::error::Error;
-use crate::methods::sieve::{Needle, Needles, Places, Question};
+use crate::lines::sieve::{Needle, Needles, Places, Question};
+use crate::stream::error::Error;
 use crate::stream::{Aim, Decoder, Sifted, Sifter, Step};
 
 /// With more, each needle would be too short to tell blocks apart. The NUL is one more.

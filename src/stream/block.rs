@@ -3,8 +3,8 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{CRC_LEN, Output, check_byte, magic};
-use crate::error::{Error, ErrorKind};
 use crate::methods::{Block, BlockKind, Limits, SEAL_LEN, Version};
+use crate::stream::error::{Error, ErrorKind};
 
 const FORM_BITS: u32 = 2;
 const KIND_BITS: u32 = 4;

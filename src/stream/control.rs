@@ -5,8 +5,8 @@ use byteorder::{ByteOrder, LittleEndian};
 use super::index::Index;
 use super::restart::{HEADER_LEN, MARKER_LEN};
 use super::{CRC_LEN, Output, Place, check_byte, checked, seal};
-use crate::error::{Error, ErrorKind};
-use crate::payload::{Payload, put_varint};
+use crate::base::payload::{Payload, put_varint};
+use crate::stream::error::{Error, ErrorKind};
 
 pub(super) const END_TAG: u8 = 0x04;
 pub(super) const SKIPPABLE_TAG: u8 = 0x08;

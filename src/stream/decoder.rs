@@ -8,9 +8,9 @@ use super::block::BlockHeader;
 use super::recovery::Recovery;
 use super::restart::MARKER_LEN;
 use super::{LostRange, Next, Parser, Point, SegmentDecoder};
-use crate::error::{Error, ErrorKind};
-use crate::ledger::Ledger;
-use crate::options::ReaderOptions;
+use crate::base::ledger::Ledger;
+use crate::stream::error::{Error, ErrorKind};
+use crate::stream::options::ReaderOptions;
 
 /// How far a decoder got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

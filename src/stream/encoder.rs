@@ -5,7 +5,7 @@ use std::fmt;
 use bytes::{Buf, BytesMut};
 
 use super::{Cutter, Framer, Output, SegmentEncoder};
-use crate::options::WriterOptions;
+use crate::stream::options::WriterOptions;
 
 /// Compresses from one buffer to another, for callers that do their own I/O.
 ///

@@ -2,7 +2,7 @@
 
 use super::Output;
 use super::control::{self, SKIPPABLE_TAG};
-use crate::payload::{Payload, put_varint};
+use crate::base::payload::{Payload, put_varint};
 
 /// The first byte of the body.
 const TOPIC: u8 = 1;

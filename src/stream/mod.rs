@@ -8,12 +8,15 @@ mod control;
 mod cutter;
 mod decoder;
 mod encoder;
+pub(crate) mod error;
 mod framer;
 mod index;
 mod line_count;
 mod magic;
+pub(crate) mod options;
 mod parser;
 mod recovery;
+pub mod report;
 mod restart;
 mod segment;
 #[cfg(feature = "search")]

@@ -5,9 +5,9 @@ use super::block::{BlockHeader, is_block};
 use super::control::{self, END_TAG, End, MIN_END_LEN, SKIPPABLE_TAG};
 use super::magic::{self, MAGIC};
 use super::restart::{HEADER_LEN, MARKER_LEN, Restart};
-use crate::error::{Error, ErrorKind};
 use crate::methods::Limits;
-use crate::options::ReaderOptions;
+use crate::stream::error::{Error, ErrorKind};
+use crate::stream::options::ReaderOptions;
 
 /// Where a segment begins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::magic::NO_MAGIC;
 use super::restart::Restart;
 use super::{CRC_LEN, Parser, Place, Point};
-use crate::error::{Error, ErrorKind};
+use crate::stream::error::{Error, ErrorKind};
 
 /// Once this many losses wait to be taken, later ones are merged into the last.
 const MAX_LOSSES: usize = 1024;

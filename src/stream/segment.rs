@@ -4,8 +4,8 @@ use std::ops::AddAssign;
 
 use super::block::{BlockHeader, block_crc, write_block};
 use super::{Output, Place, count_newlines};
-use crate::error::{Error, ErrorKind};
 use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings, Version};
+use crate::stream::error::{Error, ErrorKind};
 
 /// What some block records cover.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,10 +3,10 @@
 use super::decoder::Handler;
 use super::segment::verify;
 use super::{BlockHeader, Decoder, SegmentDecoder, Step};
-use crate::error::Error;
-use crate::fault::Decoded;
+use crate::base::fault::Decoded;
+use crate::lines::sieve::{Begun, Needles, Opened, Question, Sieve};
 use crate::methods::BlockKind;
-use crate::methods::sieve::{Begun, Needles, Opened, Question, Sieve};
+use crate::stream::error::Error;
 
 /// What is wanted of the next block.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::restart::Restart;
 use super::{End, Next, Parser};
-use crate::error::Error;
+use crate::stream::error::Error;
 
 /// The bytes of a header that no check byte guards.
 const UNGUARDED_LEN: usize = 4;

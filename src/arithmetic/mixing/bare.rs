@@ -1,7 +1,7 @@
 //! The two codings with no block around them, for the tests and the fuzz targets.
 
 use super::{ListCoder, TextCoder};
-use crate::payload::Payload;
+use crate::base::payload::Payload;
 
 /// The codes for `pieces`, one after another.
 pub fn encode_text(pieces: &[&[u8]], block_limit: usize) -> Vec<u8> {

@@ -7,10 +7,10 @@ use super::matches::{Match, Matches, TRUSTS, agreement};
 use super::predictor::{Confirmer, Guess, Speller};
 use super::{hash, read_code, table_log, write_code};
 use crate::arithmetic::BitCoder;
-use crate::bits::{MAX_BITS, bit_len};
+use crate::base::bits::{MAX_BITS, bit_len};
+use crate::base::fault::{Decoded, Fault, ensure};
+use crate::base::payload::Payload;
 use crate::cpu::tuned;
-use crate::fault::{Decoded, Fault, ensure};
-use crate::payload::Payload;
 
 const ORDERS: [usize; 3] = [16, 5, 3];
 /// A match this long is asked about before an integer is spelt out.

@@ -16,8 +16,8 @@ pub(crate) use list::ListCoder;
 pub(crate) use text::TextCoder;
 
 use super::{BitDecoder, BitEncoder};
-use crate::fault::Decoded;
-use crate::payload::{Payload, put_count};
+use crate::base::fault::Decoded;
+use crate::base::payload::{Payload, put_count};
 
 /// The largest table has 2^22 nodes, which is 16 MiB.
 const MAX_TABLE_LOG: u32 = 22;

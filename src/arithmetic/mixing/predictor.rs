@@ -4,7 +4,7 @@ use super::hash;
 use super::matches::TRUSTS;
 use super::node::{Node, STATES};
 use crate::arithmetic::{AdaptiveBit, BitCoder, Logit, Mixer, stretch, unseen};
-use crate::bits::bit_len;
+use crate::base::bits::bit_len;
 
 /// The nodes for so many bits in a row lie side by side, so each context misses the cache once for them.
 const GROUP_BITS: u32 = 4;

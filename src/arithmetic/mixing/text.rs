@@ -4,9 +4,9 @@ use super::matches::{Match, Matches, agreement};
 use super::predictor::{Confirmer, Guess, Speller};
 use super::{hash, read_code, table_log, write_code};
 use crate::arithmetic::BitCoder;
+use crate::base::fault::Decoded;
+use crate::base::payload::Payload;
 use crate::cpu::tuned;
-use crate::fault::Decoded;
-use crate::payload::Payload;
 
 const ORDERS: [usize; 3] = [22, 6, 4];
 /// A match this long is asked about before a byte is spelt out.

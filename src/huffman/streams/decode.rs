@@ -5,13 +5,13 @@ use std::array::from_fn;
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{BATCH, BATCH_BYTES, size_width};
-use crate::bits::BitReader;
+use crate::base::bits::BitReader;
+use crate::base::fault::{Decoded, ensure};
+use crate::base::payload::Payload;
 use crate::cpu::{Cpu, Portable, tuned, unchecked};
-use crate::fault::{Decoded, ensure};
 use crate::huffman::lengths::CodeLengths;
 use crate::huffman::pairs::PairLookup;
 use crate::huffman::table::{Lookup, TABLE_SIZE, with_lookup};
-use crate::payload::Payload;
 
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
 const MARKER: u64 = 1 << 63;

@@ -3,7 +3,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::{BATCH, BATCH_BYTES, overhead, size_width};
-use crate::bits::BitWriter;
+use crate::base::bits::BitWriter;
 use crate::cpu::{Cpu, Portable, unchecked};
 use crate::huffman::lengths::CodeLengths;
 use crate::huffman::table::EncodeTable;

@@ -10,7 +10,7 @@ pub(crate) use decode::decode;
 pub(crate) use encode::encode;
 
 use super::table::MAX_CODE_LEN;
-use crate::bits::MAX_BITS;
+use crate::base::bits::MAX_BITS;
 
 pub(crate) const STREAMS: usize = 6;
 /// The symbols that fit between two refills or flushes.
@@ -38,11 +38,11 @@ mod tests {
     use fastrand::Rng;
 
     use super::{STREAMS, decode, encode};
+    use crate::base::payload::Payload;
     use crate::cpu::Kernels;
     use crate::huffman::histogram::histogram;
     use crate::huffman::lengths::{CodeLengths, code_lengths};
     use crate::huffman::table::MAX_CODE_LEN;
-    use crate::payload::Payload;
 
     /// Symbols whose codes are far shorter in some streams than in others, so that streams end apart.
     fn uneven(len: usize, alphabet: u8, rng: &mut Rng) -> (Vec<u8>, CodeLengths, Vec<u8>) {

@@ -7,8 +7,8 @@ mod model;
 mod transform;
 
 use crate::arithmetic::{BitDecoder, BitEncoder};
-use crate::fault::Decoded;
-use crate::payload::{Payload, put_count};
+use crate::base::fault::Decoded;
+use crate::base::payload::{Payload, put_count};
 use model::Model;
 
 /// Appends the payload for `block`, which is not empty.

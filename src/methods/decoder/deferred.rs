@@ -1,11 +1,11 @@
 //! A long block of lines in two steps, of which a search can leave out the second.
 
 use super::{BlockDecoder, SLACK};
-use crate::buffer::{reserve, sized};
-use crate::fault::Decoded;
+use crate::base::buffer::{reserve, sized};
+use crate::base::fault::Decoded;
+use crate::lines::PADDING;
+use crate::lines::sieve::{Begun, Opened};
 use crate::methods::Version;
-use crate::methods::lines::PADDING;
-use crate::methods::lines::sieve::{Begun, Opened};
 
 impl BlockDecoder {
     pub fn version(&self) -> Version {

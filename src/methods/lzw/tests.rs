@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use quickcheck::{Gen, QuickCheck};
 
 use super::*;
-use crate::fault::Fault;
+use crate::base::fault::Fault;
 
 /// Packs codes of the given widths one bit at a time.
 fn pack(codes: &[(usize, u32)]) -> Vec<u8> {

@@ -11,8 +11,8 @@ use pyo3::prelude::*;
 use super::cache::Remote;
 use super::cuts::Cut;
 use super::reader::{GAP, RangeReader};
-use crate::error::Error;
 use crate::python::reader::{Decoded, read_buffered};
+use crate::stream::error::Error;
 
 /// The fields of Python's `Part`.
 #[derive(FromPyObject)]

@@ -11,8 +11,8 @@ use super::cache::Cache;
 use super::cuts::Cut;
 use super::part::{Part, PartReader, ends_within_line};
 use crate::ReaderOptions;
-use crate::error::Error;
 use crate::search::stages::{Blocks, Permit, Piece, Source};
+use crate::stream::error::Error;
 
 /// Yields the blocks between a part's cuts, and then the rest of its last line. The first line is yielded
 /// even if it belongs to the part before.

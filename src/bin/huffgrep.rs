@@ -1,0 +1,5 @@
+//! The `huffgrep` program. Its code is in `src/cli/huffgrep`.
+
+fn main() -> std::process::ExitCode {
+    huffstream::cli::huffgrep::main()
+}

@@ -1,0 +1,131 @@
+//! Small files, which threads share one file each and which are synced together.
+//!
+//! A file of one segment has no work for a second thread, and costs less to code than to sync. Messages
+//! are held back, so that they come in the order of the files.
+
+use std::collections::HashSet;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::{fs, mem};
+
+use rustix::process::{Resource, getrlimit};
+
+use crate::cli::huff::console::{self, Console};
+use crate::cli::huff::ending::Ending;
+use crate::cli::huff::failure::Outcome;
+use crate::cli::huff::files::{self, Admit, Input, STDIO};
+use crate::cli::huff::job::{Job, Tools};
+use crate::cli::huff::plan::{Destination, Plan, Task};
+
+/// A larger file is worth a progress bar, and perhaps threads of its own.
+const MAX_FILE_LEN: u64 = 4 << 20;
+/// Compressed files stand for many times their length.
+const MAX_COMPRESSED_LEN: u64 = 256 << 10;
+/// These bound the wait for messages, and the space that outputs take before `--rm` frees any.
+const MAX_FILES: u64 = 1024;
+const MAX_TOTAL_LEN: u64 = 64 << 20;
+/// A file that waits for its sync keeps its source and its output open. As many again are left for the rest.
+const DESCRIPTORS_PER_FILE: u64 = 4;
+
+pub struct Batch<'a> {
+    plan: &'a Plan,
+    console: Console,
+    paths: Vec<PathBuf>,
+    /// Deleting one name of a file would look like a change to the other.
+    identities: HashSet<(u64, u64)>,
+    total_len: u64,
+    max_files: usize,
+    /// One for each thread.
+    tools: Vec<Tools>,
+}
+
+impl<'a> Batch<'a> {
+    /// `None` unless each file has an output of its own, or none.
+    pub fn new(plan: &'a Plan, console: Console) -> Option<Self> {
+        let is_apart =
+            plan.task == Task::Test || (plan.destination == Destination::Beside && !plan.is_live());
+        (is_apart && plan.has_several_inputs()).then(|| {
+            let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+            Self {
+                plan,
+                console,
+                paths: Vec::new(),
+                identities: HashSet::new(),
+                total_len: 0,
+                max_files: (descriptors / DESCRIPTORS_PER_FILE).min(MAX_FILES) as usize,
+                tools: (0..plan.threads()).map(|_| Tools::default()).collect(),
+            }
+        })
+    }
+
+    /// Takes the file if it is small, and has nothing to do with those that were taken before.
+    pub fn add(&mut self, path: &Path) -> bool {
+        let most = if self.plan.task == Task::Compress { MAX_FILE_LEN } else { MAX_COMPRESSED_LEN };
+        let has_room = self.paths.len() < self.max_files && self.total_len < MAX_TOTAL_LEN;
+        // A name with the wrong suffix may be that of another file's output.
+        if !has_room || path.as_os_str() == STDIO || !self.plan.wants(path) {
+            return false;
+        }
+        let Ok(metadata) = fs::symlink_metadata(path) else { return false };
+        let fits = metadata.is_file()
+            && metadata.len() <= most
+            && self.identities.insert((metadata.dev(), metadata.ino()));
+        if fits {
+            self.paths.push(path.to_owned());
+            self.total_len += metadata.len();
+        }
+        fits
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.paths.is_empty()
+    }
+
+    /// Does all the files that have been taken, and reports each.
+    pub fn run(&mut self, mut report: impl FnMut(Outcome)) {
+        let (plan, console) = (self.plan, self.console.without_bars());
+        let worked = files::share(mem::take(&mut self.paths), &mut self.tools, |path, tools| {
+            console::hold(|| work_on_file(plan, console, &path, tools))
+        });
+        let (mut outputs, mut waiting) = (Vec::new(), Vec::new());
+        let mut set_aside = |(input, mut ending): (Input, Ending)| {
+            outputs.extend(ending.output.take());
+            waiting.push((input, ending));
+        };
+        let worked: Vec<_> = worked
+            .into_iter()
+            .map(|(outcome, messages)| (outcome.map(|left| left.map(&mut set_aside)), messages))
+            .collect();
+        // Each source is closed by the thread that deletes it, since only then are its blocks freed.
+        let synced = waiting.into_iter().zip(files::commit_durably(outputs)).collect();
+        let ended = files::overlapped(synced, |((input, ending), synced)| {
+            console::hold(|| ending.after_sync(&input, synced?, console))
+        });
+        let mut ended = ended.into_iter();
+        for (outcome, messages) in worked {
+            console::release(&messages);
+            report(outcome.and_then(|waited| {
+                let Some((outcome, messages)) = waited.and_then(|()| ended.next()) else { return Ok(()) };
+                console::release(&messages);
+                outcome
+            }));
+        }
+        self.identities.clear();
+        self.total_len = 0;
+    }
+}
+
+/// Returns what is left to do if the output has to wait for a sync.
+fn work_on_file(
+    plan: &Plan,
+    console: Console,
+    path: &Path,
+    tools: &mut Tools,
+) -> Outcome<Option<(Input, Ending)>> {
+    let input = Input::open(path, Admit::SeenToBeRegular)?;
+    let ending = Job { plan, console, input: &input, threads: 1 }.run(tools)?;
+    if ending.needs_sync() && ending.output.is_some() {
+        return Ok(Some((input, ending)));
+    }
+    ending.settle(&input, console).map(|()| None)
+}

@@ -1,0 +1,92 @@
+//! Makes outputs durable, so that their sources may go.
+//!
+//! The order is what counts: an output's data reaches the disk, then it takes its name, then the name
+//! reaches the disk. Several outputs take each step together, and so share its wait.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rustix::io::Errno;
+
+use super::{Output, close, directory_of, overlapped};
+use crate::cli::huff::console::Console;
+use crate::cli::huff::failure::{Blame, Failure, Outcome};
+
+/// Proof that an output and its name are on disk, as far as its file system lets us see to that.
+#[derive(Debug)]
+#[must_use]
+pub struct Synced {
+    /// What could not be synced, and why.
+    caveat: Option<Failure>,
+}
+
+impl Synced {
+    pub fn report(self, console: Console) {
+        self.caveat.into_iter().for_each(|caveat| console.warn_of(caveat));
+    }
+}
+
+/// Whether an error means that there is no such thing here as this sync, and not that it failed.
+fn is_impossible(error: &io::Error) -> bool {
+    let errors = [Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS];
+    Errno::from_io_error(error).is_some_and(|errno| errors.contains(&errno))
+}
+
+pub fn sync_and_close(file: File) -> io::Result<()> {
+    file.sync_all().or_else(|error| if is_impossible(&error) { Ok(()) } else { Err(error) })?;
+    close(file)
+}
+
+fn sync_directory(directory: &Path) -> io::Result<()> {
+    File::open(directory)?.sync_all()
+}
+
+/// A directory that may be written to but not read cannot be opened, and some file systems sync none. As
+/// for gzip, neither stands in the way. An error of the disk does.
+fn judge_directory(outcome: &io::Result<()>, name: &str) -> Outcome<Synced> {
+    match outcome {
+        Ok(()) => Ok(Synced { caveat: None }),
+        Err(error) if is_impossible(error) || error.kind() == io::ErrorKind::PermissionDenied => {
+            let what = format!("{name}: is written, but its directory cannot be synced");
+            Ok(Synced { caveat: Some(Failure::io(&what, error)) })
+        }
+        Err(error) => {
+            Err(Failure::io(&format!("{name}: is written, but syncing its directory failed"), error)
+                .remedy("nothing was deleted"))
+        }
+    }
+}
+
+/// Syncs the name of a file whose data has been synced.
+pub fn sync_name(path: &Path, name: &str) -> Outcome<Synced> {
+    judge_directory(&sync_directory(directory_of(&fs::canonicalize(path).blame(name)?)), name)
+}
+
+/// Commits regular files durably, and gives the outcome for each.
+pub fn commit_durably(outputs: Vec<Output>) -> Vec<Outcome<Synced>> {
+    let synced = overlapped(outputs, |mut output| {
+        output.give_metadata();
+        let outcome = output.file().sync_all();
+        (output, outcome)
+    });
+    let publish = |(output, synced): (Output, io::Result<()>)| {
+        let name = output.name().to_owned();
+        let caveat = match synced {
+            Err(error) if is_impossible(&error) => {
+                Some(Failure::io(&format!("{name}: is written, but cannot be synced"), &error))
+            }
+            outcome => outcome.map(|()| None).blame(&name)?,
+        };
+        let directory = output.directory().to_owned();
+        output.commit().map(|()| (name, directory, caveat))
+    };
+    let published: Vec<Outcome<_>> = synced.into_iter().map(publish).collect();
+    let mut directories: HashMap<PathBuf, io::Result<()>> = HashMap::new();
+    let mut sync = |(name, directory, caveat): (String, PathBuf, Option<Failure>)| {
+        let outcome = directories.entry(directory).or_insert_with_key(|directory| sync_directory(directory));
+        judge_directory(outcome, &name).map(|synced| Synced { caveat: caveat.or(synced.caveat) })
+    };
+    published.into_iter().map(|published| published.and_then(&mut sync)).collect()
+}

@@ -1,0 +1,161 @@
+//! A file that is written under a private name, and gets its real one only when it is whole.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+
+use rustix::fs::Mode;
+use tempfile::TempPath;
+
+use super::{Input, directory_of, is_unchanged, locks};
+use crate::cli::huff::signals;
+
+/// Coding a file of this size takes a moment at any level, so a signal can wait for it.
+const BRIEF_LEN: u64 = 64 << 10;
+const PRIVATE: u32 = 0o600;
+/// The mode of a new file before the umask.
+pub(super) const SHARED: u32 = 0o666;
+const GROUP: u32 = 0o070;
+const OTHERS: u32 = 0o007;
+const SET_UID: u32 = 0o4000;
+const SET_GID: u32 = 0o2000;
+const ALL_BITS: u32 = 0o7777;
+
+/// The staged files. Each is removed when it is dropped from here.
+static UNFINISHED: Mutex<BTreeMap<PathBuf, TempPath>> = Mutex::new(BTreeMap::new());
+/// Staged files are created, renamed and removed under a share of this lock. So a signal, which takes all of
+/// it, finds each of them either absent or listed.
+static GATE: RwLock<()> = RwLock::new(());
+
+fn unfinished() -> MutexGuard<'static, BTreeMap<PathBuf, TempPath>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes the staged files. No other can be created or renamed while the result lives.
+pub fn remove_unfinished() -> impl Sized {
+    let gate = GATE.write();
+    unfinished().clear();
+    gate
+}
+
+/// What may have the target's name when the staged file takes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Claim {
+    /// Nothing. A file that appears in the meantime is as safe as one that was there before.
+    New,
+    /// Any file without a live writer.
+    Any,
+    /// The source, as it was when it was opened.
+    Source,
+}
+
+/// A staged file, which is removed if this is dropped before `publish`.
+#[derive(Debug)]
+pub(super) struct Staged {
+    path: PathBuf,
+    target: PathBuf,
+    claim: Claim,
+    source: Option<Metadata>,
+    has_metadata: bool,
+}
+
+impl Staged {
+    /// The file is in the target's directory, as a rename cannot cross file systems. Its name is
+    /// short whatever the target's is.
+    pub fn create(target: PathBuf, claim: Claim, input: &Input) -> io::Result<(File, Self)> {
+        match input.size() {
+            Some(..=BRIEF_LEN) => signals::guard(),
+            _ => signals::watch()?,
+        }
+        let _gate = GATE.read();
+        let create =
+            |path: &Path| File::options().read(true).write(true).create_new(true).mode(PRIVATE).open(path);
+        let (file, temporary) =
+            tempfile::Builder::new().prefix(".huff-").make_in(directory_of(&target), create)?.into_parts();
+        let path = temporary.to_path_buf();
+        unfinished().insert(path.clone(), temporary);
+        Ok((file, Self { path, target, claim, source: input.heritage().cloned(), has_metadata: false }))
+    }
+
+    pub fn target(&self) -> &Path {
+        &self.target
+    }
+
+    pub fn give_metadata(&mut self, file: &File) {
+        if !std::mem::replace(&mut self.has_metadata, true) {
+            let mode = self.source.as_ref().map_or_else(|| SHARED & !umask(), |source| inherit(file, source));
+            // Some file systems have no modes. The file then stays private, which harms nothing.
+            let _ = file.set_permissions(Permissions::from_mode(mode));
+        }
+    }
+
+    /// Gives the file its name.
+    pub fn publish(self) -> io::Result<()> {
+        // A writer may have started on the old file since it was first asked.
+        let _held = if self.claim == Claim::Any { locks::hold(&self.target)? } else { None };
+        if let (Claim::Source, Some(source)) = (self.claim, &self.source)
+            && !is_unchanged(&fs::symlink_metadata(&self.target)?, source)
+        {
+            return Err(io::Error::other("changed while it was read, so it was not replaced"));
+        }
+        signals::check();
+        let _gate = GATE.read();
+        let temporary = unfinished().remove(&self.path).ok_or(io::ErrorKind::NotFound)?;
+        match self.claim {
+            Claim::New => rename_to_new(temporary, &self.target),
+            Claim::Any | Claim::Source => temporary.persist(&self.target).map_err(|failed| failed.error),
+        }
+    }
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        let _gate = GATE.read();
+        unfinished().remove(&self.path);
+    }
+}
+
+/// Some file systems have neither a rename that refuses to replace nor hard links. The best that can be done
+/// there is to look first.
+fn rename_to_new(temporary: TempPath, target: &Path) -> io::Result<()> {
+    match temporary.persist_noclobber(target) {
+        Err(failed) if failed.error.kind() != io::ErrorKind::AlreadyExists => {
+            match fs::symlink_metadata(target) {
+                Ok(_) => Err(rustix::io::Errno::EXIST.into()),
+                Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+                Err(_) => failed.path.persist(target).map_err(|failed| failed.error),
+            }
+        }
+        outcome => outcome.map_err(|failed| failed.error),
+    }
+}
+
+/// Copies the owner, the group and the times as far as is allowed, and gives the mode that goes
+/// with them: no right passes to an owner or a group that did not have it.
+fn inherit(file: &File, source: &Metadata) -> u32 {
+    if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
+        let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
+    }
+    let mut mode = source.mode() & ALL_BITS;
+    let (owner, group) = file.metadata().map(|own| (own.uid(), own.gid())).ok().unzip();
+    if group != Some(source.gid()) && fchown(file, None, Some(source.gid())).is_err() {
+        let others_as_group = (mode & OTHERS) << OTHERS.count_ones();
+        mode &= !(SET_GID | GROUP) | others_as_group;
+    }
+    if owner != Some(source.uid()) && fchown(file, Some(source.uid()), None).is_err() {
+        mode &= !SET_UID;
+    }
+    mode
+}
+
+/// The mask can only be read by setting it. Files with a source of their own do not ask, and only for those
+/// do other threads create files.
+fn umask() -> u32 {
+    let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(mask);
+    #[allow(clippy::useless_conversion, reason = "modes have 16 bits on macOS and the BSDs")]
+    mask.bits().into()
+}

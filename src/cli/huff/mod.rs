@@ -1,0 +1,183 @@
+//! `huff`: compresses and decompresses files, as gzip does.
+//!
+//! [`args`] and [`plan`] decide what to do, [`job`] does it to one file, [`batch`] shares small files among
+//! threads, and [`files`] alone touches the file system. Whatever depends on the format is the library's.
+
+mod args;
+mod batch;
+mod compress;
+mod console;
+mod decompress;
+mod ending;
+mod excerpt;
+mod failure;
+mod feed;
+mod files;
+mod follow;
+mod inherited;
+mod inspect;
+mod job;
+mod list;
+mod live;
+mod pipe;
+mod plan;
+mod recompress;
+mod signals;
+mod sink;
+mod sniff;
+mod threads;
+mod units;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Once;
+use std::{env, mem};
+
+use clap::CommandFactory;
+
+use super::heap;
+use args::{Args, MANUAL};
+use batch::Batch;
+use console::Console;
+use failure::{Blame, Outcome};
+use files::{Admit, Input, Output, STDIO, Walk};
+pub use inherited::note_closed_streams;
+use job::{Job, Tools};
+use list::Listing;
+use plan::{Destination, Plan, Task};
+
+/// Runs the command on the arguments of this process.
+pub fn main() -> ExitCode {
+    let plan = match Plan::parse(env::args_os().collect()) {
+        Ok(plan) => plan,
+        Err(usage) if usage.use_stderr() => usage.exit(),
+        Err(help) => return print_help(&help),
+    };
+    let console = Console::new(&plan.args);
+    let mut run = Run {
+        console,
+        listing: Listing::new(plan.args.json),
+        batch: Batch::new(&plan, console),
+        tools: Tools::default(),
+        has_named: false,
+        failed: false,
+        plan: &plan,
+    };
+    let outcome = run.all();
+    run.report(outcome);
+    if run.failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}
+
+/// Prints the help or the version. Left to itself, clap would ignore an error in that.
+fn print_help(help: &clap::Error) -> ExitCode {
+    let printed =
+        Output::stdout().and_then(|output| match help.print().and_then(|()| io::stdout().flush()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                signals::die_of(signal_hook::consts::SIGPIPE)
+            }
+            outcome => outcome.blame(output.name()).and_then(|()| output.commit()),
+        });
+    printed.map_or_else(
+        |failure| {
+            console::release(&format!("huff: {failure}\n"));
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+/// One pass over the files on the command line.
+struct Run<'a> {
+    plan: &'a Plan,
+    console: Console,
+    listing: Listing,
+    batch: Option<Batch<'a>>,
+    tools: Tools,
+    /// Whether a file's name has been printed above its lines.
+    has_named: bool,
+    failed: bool,
+}
+
+impl Run<'_> {
+    fn all(&mut self) -> Outcome {
+        if let Some(artifact) = self.plan.args.generate {
+            return Output::print(artifact.render(Args::command(), &MANUAL).blame("--generate")?);
+        }
+        signals::install(self.plan.is_live()).blame("signal handling")?;
+        for path in &self.plan.args.files {
+            self.operand(path);
+        }
+        self.run_batch();
+        self.listing.finish()
+    }
+
+    fn operand(&mut self, path: &Path) {
+        let plan = self.plan;
+        // The output's name would be made from the link's or the FIFO's, which is rarely what was meant.
+        let admit =
+            if plan.destination == Destination::Beside { Admit::RegularOnly } else { Admit::Anything };
+        let is_directory =
+            || path.as_os_str() != STDIO && path.is_dir() && (admit == Admit::Anything || !path.is_symlink());
+        if !(plan.args.recursive && is_directory()) {
+            return self.take(&plan.resolve(path), admit);
+        }
+        for entry in Walk::new(path).filter(|entry| entry.as_ref().map_or(true, |path| plan.wants(path))) {
+            match entry {
+                Ok(path) => self.take(&path, Admit::RegularOnly),
+                Err(failure) => {
+                    self.run_batch();
+                    self.report(Err(failure));
+                }
+            }
+        }
+    }
+
+    /// Adds the file to the batch or, after those that are in it, does it alone.
+    fn take(&mut self, path: &Path, admit: Admit) {
+        let add = |run: &mut Self| run.batch.as_mut().is_some_and(|batch| batch.add(path));
+        if !(add(self) || (self.run_batch() && add(self))) {
+            let outcome = self.file(path, admit);
+            self.report(outcome);
+        }
+    }
+
+    /// Returns whether there was anything to do.
+    fn run_batch(&mut self) -> bool {
+        let Some(mut batch) = self.batch.take_if(|batch| !batch.is_empty()) else { return false };
+        batch.run(|outcome| self.report(outcome));
+        self.batch = Some(batch);
+        true
+    }
+
+    fn file(&mut self, path: &Path, admit: Admit) -> Outcome {
+        let input = Input::open(path, admit)?;
+        if self.plan.reads_compressed() && !self.plan.args.force {
+            input.refuse_terminal()?;
+        }
+        if self.plan.task == Task::List {
+            return self.listing.add(&input, self.console);
+        }
+        if self.plan.names_files() {
+            let gap = if mem::replace(&mut self.has_named, true) { "\n" } else { "" };
+            Output::stdout_for(&input)?.write_whole(format!("{gap}==> {} <==\n", input.name()).as_bytes())?;
+        }
+        let threads = threads::for_input(self.plan, &input);
+        if let Some(len) = threads::huge_pages_len(self.plan, &input).filter(|_| threads == 1) {
+            static ONCE: Once = Once::new();
+            ONCE.call_once(|| heap::prefer_huge_pages(len));
+        }
+        let job = Job { plan: self.plan, console: self.console, input: &input, threads };
+        let ending = job.run(&mut self.tools)?;
+        ending.settle(&input, self.console)
+    }
+
+    /// One failure does not stop the rest, but a signal that was put off does.
+    fn report(&mut self, outcome: Outcome) {
+        if let Err(failure) = outcome {
+            self.console.error(failure);
+            self.failed = true;
+        }
+        signals::resume();
+    }
+}

@@ -1,0 +1,179 @@
+//! A map of the segments in a file.
+
+use std::io::{self, Read, Seek};
+use std::iter;
+
+use super::extent::Extent;
+use super::replay::Replay;
+use super::walk::Walk;
+use crate::stream::error::Error;
+use crate::stream::options::ReaderOptions;
+use crate::stream::{End, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
+
+/// At most 2 MiB of them. The segments between two points are found by walking.
+type Points = Thinned<Point, { 1 << 16 }>;
+
+#[derive(Debug, Default)]
+pub(crate) struct Layout {
+    /// Where the file begins in its source, and how long it was.
+    pub(super) origin: u64,
+    pub(super) len: u64,
+    /// Its length without the zeros at its end that are no part of a sound record.
+    pub(super) filled_len: u64,
+    single_stream: bool,
+    /// Some of the segments' starts, in order. Those from an index are checked when they are used.
+    pub(super) points: Vec<Point>,
+    /// Where the whole records end.
+    pub(super) stop: Place,
+    pub(super) streams: u64,
+    pub(super) segments: u64,
+    pub(super) finished: bool,
+    /// What is wrong at `stop`, unless the file just ends there or in the next record.
+    pub(super) damage: Option<Error>,
+}
+
+impl Layout {
+    pub(super) fn read<R: Read + Seek>(file: &mut Extent<R>, options: ReaderOptions) -> io::Result<Self> {
+        let ReaderOptions { single_stream, max_memory, .. } = options;
+        let layout = match Self::from_indexes(file)? {
+            Some(layout) if layout.streams == 1 || !single_stream => layout,
+            _ => Self::from_walk(file, &mut Walk::new(Point::default(), single_stream), max_memory)?,
+        };
+        Ok(Self { origin: file.origin, len: file.len, single_stream, ..layout })
+    }
+
+    /// Reads a file of finished streams, perhaps with zeros after them, from its end markers.
+    pub(super) fn from_indexes<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
+        let zeros_start = file.zeros_start()?;
+        for len in zeros_start..=file.len.min(zeros_start + End::MAX_FINAL_ZEROS as u64) {
+            if let Some(layout) = Self::from_end_markers(&mut file.up_to(len))? {
+                return Ok(Some(layout));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Follows end markers back from the end of the file, if that leads exactly to its start.
+    fn from_end_markers<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
+        let mut layout = Self { finished: true, filled_len: file.len, ..Self::default() };
+        // Until the total is known, their decoded positions in the file count from its end.
+        let mut points = Points::default();
+        let mut start = file.len;
+        while start > 0 {
+            let Some((end, stream_start)) = stream_ending_at(file, start)? else { return Ok(None) };
+            start = stream_start;
+            layout.stop.decoded += end.place.decoded;
+            if layout.stop.decoded > MAX_OFFSET {
+                return Ok(None);
+            }
+            for &in_stream in end.index.kept().iter().rev().chain(iter::once(&Place::default())) {
+                let decoded = layout.stop.decoded - in_stream.decoded;
+                points.push(Point {
+                    in_file: Place { compressed: start + in_stream.compressed, decoded },
+                    in_stream,
+                });
+            }
+            layout.streams += 1;
+            layout.segments += 1 + end.index.pushed();
+        }
+        layout.stop.compressed = file.len;
+        layout.points = points.kept().iter().rev().copied().collect();
+        for point in &mut layout.points {
+            point.in_file.decoded = layout.stop.decoded - point.in_file.decoded;
+        }
+        Ok((layout.streams > 0).then_some(layout))
+    }
+
+    /// After a power cut a file can have its length but not its last bytes, which then read as zeros. So
+    /// the walk takes the file to end where those begin, unless the record that reaches into them is sound.
+    pub(super) fn from_walk<R: Read + Seek>(
+        file: &mut Extent<R>,
+        walk: &mut Walk,
+        max_memory: u64,
+    ) -> io::Result<Self> {
+        let mut points = Points::default();
+        let (mut streams, mut last) = (0, Point::default());
+        let mut filled_len = file.zeros_start()?;
+        loop {
+            while let Some(point) = walk.next_segment(&mut file.up_to(filled_len), u64::MAX)? {
+                streams += u64::from(point.in_stream == Place::default());
+                points.push(point);
+                last = point;
+            }
+            if filled_len == file.len || walk.damage.is_some() || walk.parser.is_done() {
+                break;
+            }
+            let Some((end, is_block)) = walk.peek(file)?.filter(|&(end, _)| end > filled_len) else { break };
+            if is_block && Replay::new(last, max_memory).first_fault(file, end, &[])?.is_some() {
+                break;
+            }
+            filled_len = end;
+        }
+        let stop = walk.parser.place();
+        Ok(Self {
+            points: points.kept().to_vec(),
+            stop,
+            streams,
+            segments: points.pushed(),
+            finished: walk.parser.is_done() || (walk.parser.has_ended() && stop.compressed == filled_len),
+            filled_len,
+            damage: walk.damage.take(),
+            ..Self::default()
+        })
+    }
+
+    /// Where the whole records end, if zeros have taken the place of the rest of a stream.
+    pub(super) fn zeroed_at(&self) -> Option<u64> {
+        let is_zeroed = self.filled_len < self.len && !self.finished && self.damage.is_none();
+        is_zeroed.then_some(self.stop.compressed)
+    }
+
+    /// The decoded length of the whole blocks.
+    pub(super) fn decoded_len(&self) -> Result<u64, Error> {
+        self.damage.clone().map_or(Ok(self.stop.decoded), Err)
+    }
+
+    /// The last segment that begins at or before the decoded `position`. If damage hides it, this is an
+    /// earlier one, and decoding from there reports the damage.
+    pub(super) fn segment_at<R: Read + Seek>(
+        &self,
+        file: &mut Extent<R>,
+        position: u64,
+    ) -> io::Result<Point> {
+        let known = self.points.partition_point(|point| point.in_file.decoded <= position);
+        let mut found = self.points[..known].last().copied().unwrap_or_default();
+        let mut walk = Walk::new(found, self.single_stream);
+        while let Some(point) = walk.next_segment(file, position)? {
+            found = point;
+        }
+        Ok(found)
+    }
+
+    /// Walks the records of the segment that begins at `point`.
+    pub(super) fn segment<R: Read + Seek>(&self, file: &mut Extent<R>, point: Point) -> io::Result<Segment> {
+        let mut walk = Walk::new(point, self.single_stream);
+        walk.next_segment(file, u64::MAX)?;
+        walk.next_segment(file, u64::MAX)?;
+        let end = walk.damage.map_or(Ok(walk.parser.place().decoded), Err)?;
+        let newlines = walk.newlines.filter(|_| end - point.in_file.decoded >= MIN_COUNTED_LEN);
+        Ok(Segment { end, newlines })
+    }
+}
+
+pub(super) struct Segment {
+    /// The decoded position at which it ends.
+    pub end: u64,
+    /// Its line count, unless it has none or is quicker to decode than to find.
+    pub newlines: Option<u64>,
+}
+
+/// The end marker that ends at `offset` and the start of its stream, if it and the header are sound.
+fn stream_ending_at<R: Read + Seek>(file: &mut Extent<R>, offset: u64) -> io::Result<Option<(End, u64)>> {
+    let Some(trailer_start) = offset.checked_sub(End::TRAILER_LEN as u64) else { return Ok(None) };
+    let len = End::len_from_trailer(&file.read_at(trailer_start, End::TRAILER_LEN)?);
+    let Some(end_start) = offset.checked_sub(len as u64) else { return Ok(None) };
+    let Some(end) = End::from_record(&file.read_at(end_start, len)?) else { return Ok(None) };
+    let Some(start) = end_start.checked_sub(end.place.compressed) else { return Ok(None) };
+    let header = Point { in_file: Place { compressed: start, decoded: 0 }, ..Point::default() };
+    Ok(Walk::new(header, true).next_segment(file, 0)?.map(|_| (end, start)))
+}

@@ -1,0 +1,87 @@
+//! What a file holds, found without decoding it.
+
+use std::io::{self, Read, Seek};
+
+use super::extent::Extent;
+use super::layout::Layout;
+use crate::stream::error::{Error, ErrorKind};
+use crate::stream::options::ReaderOptions;
+use crate::stream::{Place, Point};
+
+/// The sizes and the structure of a file.
+///
+/// ```
+/// use std::io::Cursor;
+/// use huffstream::Summary;
+///
+/// let summary = Summary::read(Cursor::new(huffstream::compress(b"twelve bytes")))?;
+/// assert_eq!((summary.decoded_len(), summary.streams(), summary.is_finished()), (12, 1, true));
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Summary {
+    compressed_len: u64,
+    decoded_len: u64,
+    streams: u64,
+    segments: u64,
+    finished: bool,
+    zeros_len: u64,
+}
+
+impl Summary {
+    /// Reads the end markers of `source` or, if it is unfinished, its block headers. It covers the source
+    /// from its very start, and leaves it at no particular position. No payload is checked, unless the
+    /// last block ends in a zero: only decoding its segment tells whether that block is torn.
+    ///
+    /// # Errors
+    /// If the source fails, has no whole stream header, or is not sound in the records that are read.
+    pub fn read(source: impl Read + Seek) -> io::Result<Self> {
+        Self::read_with_points(source).map(|(summary, ..)| summary)
+    }
+
+    /// As [`read`](Self::read), with the segments' starts that it found and the end of the whole records.
+    pub(crate) fn read_with_points(mut source: impl Read + Seek) -> io::Result<(Self, Vec<Point>, Place)> {
+        let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, ReaderOptions::new())?;
+        let decoded_len = layout.decoded_len()?;
+        let Layout { len: compressed_len, streams, segments, finished, filled_len, points, stop, .. } =
+            layout;
+        let zeros_len = compressed_len - filled_len;
+        if streams == 0 && zeros_len == 0 {
+            return Err(Error::new(ErrorKind::Truncated, "there is no whole header")
+                .at(compressed_len)
+                .into());
+        }
+        Ok((Self { compressed_len, decoded_len, streams, segments, finished, zeros_len }, points, stop))
+    }
+
+    /// The length of the file.
+    pub fn compressed_len(&self) -> u64 {
+        self.compressed_len
+    }
+
+    /// How many bytes its whole blocks decode to.
+    pub fn decoded_len(&self) -> u64 {
+        self.decoded_len
+    }
+
+    /// How many streams are joined in it.
+    pub fn streams(&self) -> u64 {
+        self.streams
+    }
+
+    /// How many segments they have in all. Every stream has at least one.
+    pub fn segments(&self) -> u64 {
+        self.segments
+    }
+
+    /// Whether it ends with an end marker, or with one and then zeros.
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+
+    /// How many zeros it ends in that are no part of a sound record: padding, or what a power cut left.
+    #[doc(hidden)] // For the command's notices, and no part of the public API.
+    pub fn zeros_len(&self) -> u64 {
+        self.zeros_len
+    }
+}

@@ -1,0 +1,229 @@
+//! Decodes one column: which entry each of its cells holds, then the text of those entries.
+
+#[cfg(feature = "search")]
+mod alone;
+
+use std::ops::Range;
+
+use super::entries::EntryCoding;
+use super::lists::ListReader;
+use super::numbers::{Base, NumberReader, Surroundings};
+use super::planes::{Order, Planes};
+use super::predict::{Key, Misses, Restorer};
+use super::recalls::RecallReader;
+use super::references::ReferenceReader;
+use super::shapes::Renderer;
+use super::store::Store;
+use crate::base::buffer::{reserve, sized};
+use crate::base::fault::{Decoded, ensure};
+use crate::base::limits::Version;
+use crate::base::payload::Payload;
+use crate::lines::{Place, Span};
+
+const TOO_MANY_SHAPES: &str = "there are more shapes than numbers";
+
+/// What a column has added to the dictionary: a range of its strings, or of the block's shapes.
+#[derive(Clone, Copy)]
+pub(crate) struct Added {
+    pub coding: EntryCoding,
+    pub items: Span,
+}
+
+/// A column whose cells are in the row, and whose entries are still to be read.
+pub(crate) struct FilledColumn<'a> {
+    entries: Range<usize>,
+    places: &'a [Place],
+    row: &'a [u32],
+}
+
+#[derive(Default)]
+pub(crate) struct ColumnReader {
+    /// By entry: its text in the store, and its value. Only those below `entry_count` are the block's.
+    pub spans: Vec<Span>,
+    values: Vec<u64>,
+    pub entry_count: usize,
+    pub lists: ListReader,
+    restorer: Restorer,
+    references: ReferenceReader,
+    numbers: NumberReader,
+    recalls: RecallReader,
+    pub planes: Planes,
+    runs: Vec<u32>,
+    misses: Vec<u32>,
+    first_places: Vec<Place>,
+}
+
+impl ColumnReader {
+    /// Starts a block, whose first entries are the templates, of which it has the `used` ones.
+    pub fn start(&mut self, parts: &[Span], used: &[u32], cells: usize) {
+        self.entry_count = parts.len();
+        reserve(&mut self.spans, self.entry_count + cells);
+        reserve(&mut self.values, self.entry_count + cells);
+        let (spans, values) =
+            (sized(&mut self.spans, self.entry_count), sized(&mut self.values, self.entry_count));
+        values[0] = 0;
+        // Each part takes at least a byte of the store, so its index is a place in the store too.
+        for id in used.iter().map(|&id| id as usize) {
+            (spans[id], values[id]) = (Span::new(parts[id].start(), 0), 0);
+        }
+    }
+
+    /// Enters the cells at `places` in `row`. The entries in `known` exist already; returns where
+    /// the new ones, which follow them, end.
+    pub fn read_cells(
+        &mut self,
+        payload: &mut Payload<'_>,
+        role: &'static str,
+        places: &[Place],
+        known: Range<usize>,
+        row: &mut [u32],
+    ) -> Decoded<usize> {
+        let known = known.start as u32..known.end as u32;
+        let Some(key) = Key::from_byte(payload.byte()?)? else {
+            let entries = sized(&mut self.misses, places.len());
+            let end = self.references.read(payload, &mut self.lists, role, known, entries)?;
+            places.iter().zip(&*entries).for_each(|(place, &entry)| row[place.index()] = entry);
+            return Ok(end as usize);
+        };
+        const TOO_MANY: &str = "a column has more misses than cells";
+        let count = payload.count(places.len(), TOO_MANY)?;
+        let runs = sized(&mut self.runs, payload.count(count, TOO_MANY)?);
+        self.lists.integers(payload, "predictions", runs)?;
+        let entries = sized(&mut self.misses, places.len());
+        let end =
+            self.references.read(payload, &mut self.lists, role, known, &mut entries[..count])? as usize;
+        self.restorer.restore(key, places, Misses { runs, entries, count, range: end.max(1) }, row)?;
+        Ok(end)
+    }
+
+    /// Enters the next column's cells in `row`. Its entries must be read next.
+    pub fn read_column_cells<'a>(
+        &mut self,
+        payload: &mut Payload<'_>,
+        places: &'a [Place],
+        row: &'a mut [u32],
+    ) -> Decoded<FilledColumn<'a>> {
+        let first = self.entry_count;
+        self.entry_count = self.read_cells(payload, "references", places, first..first, row)?;
+        sized(&mut self.spans, self.entry_count);
+        sized(&mut self.values, self.entry_count);
+        Ok(FilledColumn { entries: first..self.entry_count, places, row })
+    }
+
+    /// Reads the entries of a column that has `added` some of the dictionary's strings, or of `shapes`.
+    pub fn read_entries(
+        &mut self,
+        payload: &mut Payload<'_>,
+        column: FilledColumn<'_>,
+        added: Added,
+        shapes: &[Span],
+        store: &mut Store,
+    ) -> Decoded<()> {
+        const WRONG_COUNT: &str = "a column has not as many entries as its cells name";
+        let entries = column.entries.clone();
+        if added.coding != EntryCoding::Numbers {
+            let numbers = self.recalls.read(
+                payload,
+                &mut self.lists,
+                added.items,
+                store.strings.len(),
+                entries.len(),
+            )?;
+            ensure(numbers.len() == entries.len(), WRONG_COUNT)?;
+            self.values[entries.clone()].fill(0);
+            self.spans[entries]
+                .iter_mut()
+                .zip(numbers)
+                .for_each(|(span, &at)| *span = store.strings[at as usize]);
+            return Ok(());
+        }
+        let mut section = payload.counted_bytes()?;
+        payload.within(&mut section, |payload| {
+            ensure(payload.count(entries.len(), WRONG_COUNT)? == entries.len(), WRONG_COUNT)?;
+            ensure(added.items.len() <= entries.len(), TOO_MANY_SHAPES)?;
+            self.read_values(payload, Version::Two, &column)?;
+            self.numbers.read_shapes(payload, &mut self.lists, &store.bytes, added.items.of(shapes))?;
+            self.render_numbers(payload, entries, store)?;
+            payload.finish()
+        })
+    }
+
+    /// In format 1 a column's entries follow its cells, and none outlives its block.
+    pub fn read_format_1_entries(
+        &mut self,
+        payload: &mut Payload<'_>,
+        column: FilledColumn<'_>,
+        store: &mut Store,
+    ) -> Decoded<()> {
+        let entries = column.entries.clone();
+        let spans = &mut self.spans[entries.clone()];
+        self.values[entries.clone()].fill(0);
+        match EntryCoding::read(Version::One, payload)? {
+            EntryCoding::Text => {
+                spans.iter_mut().try_for_each(|span| store.next_line().map(|line| *span = line))
+            }
+            EntryCoding::Numbers => {
+                self.read_values(payload, Version::One, &column)?;
+                self.numbers.shapes.clear();
+                for _ in 0..payload.count(entries.len(), TOO_MANY_SHAPES)? {
+                    let shape = store.next_line()?;
+                    self.numbers.shapes.push(Renderer::new(&store.bytes, shape, 0));
+                }
+                self.render_numbers(payload, entries, store)
+            }
+            EntryCoding::Planes | EntryCoding::Row => {
+                let longest = self.planes.read_lens(payload, &mut self.lists, spans.len())?;
+                let limit = store.make_room(spans.len(), longest);
+                self.planes.read(
+                    payload,
+                    &mut self.lists,
+                    Order::Planes,
+                    &mut store.bytes,
+                    (&mut store.rendered, limit),
+                    spans,
+                )
+            }
+        }
+    }
+
+    fn read_values(
+        &mut self,
+        payload: &mut Payload<'_>,
+        version: Version,
+        column: &FilledColumn<'_>,
+    ) -> Decoded<()> {
+        let &FilledColumn { ref entries, mut places, row } = column;
+        let base = Base::read(version, payload)?;
+        if base.needs_places() && entries.len() < places.len() {
+            let (firsts, mut count) = (sized(&mut self.first_places, entries.len() + 1), 0);
+            for &place in places {
+                firsts[count] = place;
+                count += usize::from(row[place.index()] as usize == entries.start + count);
+            }
+            places = firsts;
+        }
+        let values = &mut self.values[..entries.end];
+        let mut around = Surroundings { row, values, memory: &mut self.restorer.memory };
+        self.numbers.read_values(payload, &mut self.lists, base, entries.clone(), places, &mut around)
+    }
+
+    fn render_numbers(
+        &mut self,
+        payload: &mut Payload<'_>,
+        entries: Range<usize>,
+        store: &mut Store,
+    ) -> Decoded<()> {
+        let longest = self.numbers.shapes.iter().map(|shape| shape.text.len()).max().unwrap_or(0);
+        let limit = store.make_room(entries.len(), longest);
+        let (values, spans) = (&self.values[entries.clone()], &mut self.spans[entries]);
+        self.numbers.render(
+            payload,
+            &mut self.lists,
+            values,
+            &mut store.bytes,
+            &mut store.rendered,
+            limit,
+            spans,
+        )
+    }
+}

@@ -1,0 +1,72 @@
+//! The line model: a dictionary of line templates, with their fields in typed columns.
+//! `docs/line-model.md` explains it, and `docs/format.md` has the payload.
+//!
+//! The data goes through [`split`], then [`columns`], and [`block`] puts the payload together. Each
+//! uses only those before it. The glossary in `docs/line-model.md` has the terms.
+
+mod block;
+mod catalog;
+mod columns;
+mod decoder;
+mod dictionary;
+mod effort;
+mod encoder;
+mod interner;
+mod sample;
+pub(crate) mod short;
+#[cfg(feature = "search")]
+pub(crate) mod sieve;
+mod span;
+mod split;
+mod tag;
+mod wrapping;
+
+pub(crate) use decoder::LineDecoder;
+pub(crate) use effort::LineEffort;
+pub(crate) use encoder::LineEncoder;
+pub(crate) use sample::middle;
+use sample::windows;
+use span::{Place, Span, fetch_ahead};
+use tag::Tag;
+
+use crate::base::limits::{Limits, Version};
+
+/// Ends a template that has no newline.
+const END: u8 = 0;
+/// Marks a hole. In a template, the tag of the hole's column follows.
+const HOLE: u8 = 1;
+const MAX_HOLES: usize = 255;
+/// The flag that empties the dictionary before a block.
+const FORGET: u8 = 1;
+/// The flag of a block whose text is coded by context mixing, and whose arrays and lists may be.
+const MIXED: u8 = 16;
+/// The flag of a block that promises to end with a newline, which lets a search pass over it.
+const ENDS_LINE: u8 = 32;
+/// A block's new text is coded in pieces of this size.
+const TEXT_PIECE: usize = 1 << 18;
+/// The bytes that must follow any text which is read a vector at a time.
+pub(crate) const PADDING: usize = 128;
+
+/// The most cells in a block.
+const fn max_cells(block_limit: usize) -> usize {
+    block_limit / 8
+}
+
+/// The most templates in the dictionary.
+const fn max_templates(block_limit: usize) -> usize {
+    block_limit / 8
+}
+
+/// The most strings in the dictionary.
+const fn max_strings(block_limit: usize) -> usize {
+    block_limit / 4
+}
+
+/// The most text in the dictionary: what one block may need, and in format 2 about as much again.
+fn max_text(version: Version, block_limit: usize) -> usize {
+    let one_block = block_limit + block_limit / 2;
+    match version {
+        Version::One => one_block,
+        Version::Two => one_block + (2 * block_limit).min(Limits::MAX.window() / 4),
+    }
+}

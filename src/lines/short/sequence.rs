@@ -1,0 +1,230 @@
+//! Which template each line has, and what is remembered of each template's holes.
+
+use super::hash_pair;
+use super::integers::{Bit, Integers};
+use super::recent::Recent;
+use super::value::Value;
+use crate::arithmetic::BitCoder;
+use crate::base::fault::{Decoded, Fault, ensure};
+use crate::base::limits::Version;
+use crate::lines::{END, HOLE, MAX_HOLES, Span, Tag};
+
+/// A template has its state in the place that the low bits of its number give.
+const STATES: usize = 1 << 12;
+/// When the states have more slots than this, all are dropped.
+const MAX_SLOTS: usize = 1 << 14;
+const HISTORY_BITS: u32 = 12;
+/// The longest value that a slot keeps the text of.
+pub(super) const KEPT_LEN: usize = 16;
+
+/// A hole of one template, with the text that follows it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slot {
+    pub last: Value,
+    /// The text of `last`, if `kept_len` is not 0. That spares parsing and rendering, and is no part of the model.
+    pub kept: [u8; KEPT_LEN],
+    pub kept_len: u8,
+    /// How many times in a row it has held `last` again, up to 255.
+    pub repeats: u8,
+    /// The class of the last difference that it had.
+    pub magnitude: u8,
+    pub tag: Tag,
+    pub text: Span,
+}
+
+/// Templates are counted from 1 here, so that 0 is none.
+#[derive(Clone, Copy, Default)]
+struct State {
+    template: u32,
+    /// The text before the first hole.
+    text: Span,
+    /// Of [`Sequence::slots`].
+    slots: Span,
+    /// The last two templates that came after it, the latest first, and whether each comes again.
+    followers: [u32; 2],
+    follows: [Bit; 2],
+    /// The [`Sequence::era`] that its slots' kept texts are from.
+    era: u32,
+}
+
+/// The template that last followed some lines, and a bit for each of the last times: whether it came again.
+#[derive(Clone, Copy, Default)]
+struct Guess {
+    template: u32,
+    outcomes: u8,
+}
+
+pub(super) struct Sequence {
+    states: Vec<State>,
+    pub slots: Vec<Slot>,
+    /// How often the kept texts have been dropped. Each time adds to the dictionary's text, so it cannot wrap.
+    era: u32,
+    /// The last lines' templates, the latest first.
+    last: [u32; 4],
+    guesses: [Vec<Guess>; 2],
+    is_guessed: [[[Bit; 4]; 16]; 2],
+    was_new: bool,
+    is_new: [Bit; 2],
+    is_recent: Bit,
+    recent: Recent<u32>,
+    ranks: Integers<16>,
+    ages: Integers<32>,
+}
+
+impl Default for Sequence {
+    fn default() -> Self {
+        Self {
+            states: vec![State::default(); STATES],
+            slots: Vec::new(),
+            era: 0,
+            last: [0; _],
+            guesses: std::array::from_fn(|_| vec![Guess::default(); 1 << HISTORY_BITS]),
+            is_guessed: Default::default(),
+            was_new: false,
+            is_new: Default::default(),
+            is_recent: Bit::default(),
+            recent: Recent::default(),
+            ranks: Integers::default(),
+            ages: Integers::default(),
+        }
+    }
+}
+
+impl Sequence {
+    /// Codes the number of a line's template. That is `count`, the number there are, for a new one.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl BitCoder, number: usize, count: usize) -> Decoded<usize> {
+        let wanted = number as u32 + 1;
+        let [first, second, third, fourth] = self.last.map(u64::from);
+        let pair = first << 32 | second;
+        let places = [hash_pair(pair, third << 32 | fourth, HISTORY_BITS), hash_pair(pair, 0, HISTORY_BITS)];
+        let guesses = [0, 1].map(|order| self.guesses[order][places[order] as usize]);
+        let state = &mut self.states[first as usize % STATES];
+        let candidates = [guesses[0].template, guesses[1].template, state.followers[0], state.followers[1]];
+        let mut found = 0;
+        for (index, &candidate) in candidates.iter().enumerate() {
+            if candidate == 0 || candidates[..index].contains(&candidate) {
+                continue;
+            }
+            let bit = match guesses.get(index) {
+                Some(guess) => {
+                    let agreement = 2 * usize::from(candidate == candidates[index + 1])
+                        + usize::from(candidate == candidates[index + 2]);
+                    &mut self.is_guessed[index][usize::from(guess.outcomes)][agreement]
+                }
+                None => &mut state.follows[index - 2],
+            };
+            if bit.code(coder, candidate == wanted) {
+                found = candidate;
+                break;
+            }
+        }
+        if found == 0 {
+            found = self.code_unforeseen(coder, wanted, count as u32)?;
+        }
+        let followers = &mut self.states[first as usize % STATES].followers;
+        if followers[0] != found {
+            *followers = [found, followers[0]];
+        }
+        for (guesses, place) in self.guesses.iter_mut().zip(places) {
+            let guess = &mut guesses[place as usize];
+            *guess = Guess {
+                template: found,
+                outcomes: (guess.outcomes << 1 | u8::from(guess.template == found)) % 16,
+            };
+        }
+        self.last = [found, self.last[0], self.last[1], self.last[2]];
+        self.was_new = found as usize > count;
+        Ok(found as usize - 1)
+    }
+
+    #[inline(always)]
+    fn code_unforeseen<C: BitCoder>(&mut self, coder: &mut C, wanted: u32, count: u32) -> Decoded<u32> {
+        let found = if self.is_new[usize::from(self.was_new)].code(coder, wanted > count) {
+            count + 1
+        } else {
+            let rank = if C::ENCODES { self.recent.rank_of(wanted, usize::MAX) } else { None };
+            if self.is_recent.code(coder, rank.is_some()) {
+                return self.recent.take(self.ranks.code(coder, rank.unwrap_or(0)));
+            }
+            let age = self.ages.code(coder, count.wrapping_sub(wanted) as usize);
+            ensure(age < count as usize, "a line names a template that does not exist")?;
+            count - age as u32
+        };
+        self.recent.push(found);
+        Ok(found)
+    }
+
+    /// The templates that a new one, just coded, is likely to resemble: that of the line before it,
+    /// and the one that was expected in its place.
+    pub fn likely_sources(&self) -> [Option<usize>; 2] {
+        let expected = self.states[self.last[1] as usize % STATES].followers[1];
+        [self.last[1], expected].map(|template| (template as usize).checked_sub(1))
+    }
+
+    /// The first text and the slots of template `number`, which starts at `start` of `text`.
+    #[inline(always)]
+    pub fn open(&mut self, number: usize, text: &[u8], start: usize) -> Decoded<(Span, Span)> {
+        let (template, place) = (number as u32 + 1, (number + 1) % STATES);
+        if self.states[place].template != template {
+            self.admit(template, text, start)?;
+        } else if self.states[place].era != self.era {
+            self.enter_era(place);
+        }
+        Ok((self.states[place].text, self.states[place].slots))
+    }
+
+    /// Drops the text that every slot has kept. Those of other templates than this line's lose it when
+    /// they are next opened, so that the work is in proportion to the cells.
+    pub fn drop_kept(&mut self) {
+        self.era += 1;
+        self.enter_era(self.last[0] as usize % STATES);
+    }
+
+    #[cold]
+    fn enter_era(&mut self, place: usize) {
+        let State { slots, era, .. } = &mut self.states[place];
+        self.slots[slots.start()..slots.end()].iter_mut().for_each(|slot| slot.kept_len = 0);
+        *era = self.era;
+    }
+
+    #[inline(never)]
+    fn admit(&mut self, template: u32, text: &[u8], start: usize) -> Decoded<()> {
+        if self.slots.len() > MAX_SLOTS {
+            self.slots.clear();
+            self.states.iter_mut().for_each(|state| state.template = 0);
+        }
+        let (first, mut first_text) = (self.slots.len(), Span::default());
+        if first + MAX_HOLES > self.slots.capacity() {
+            // The last step is to the most that there can be, and is taken while there is little to copy.
+            self.slots
+                .reserve_exact(if first < MAX_SLOTS / 8 { 2 * first } else { MAX_SLOTS } + MAX_HOLES - first);
+        }
+        walk(text, start, |tag, part| match tag {
+            None => first_text = part,
+            Some(tag) => self.slots.push(Slot { tag, text: part, ..Slot::default() }),
+        })?;
+        let slots = Span::new(first, self.slots.len() - first);
+        self.states[template as usize % STATES] =
+            State { template, text: first_text, slots, era: self.era, ..State::default() };
+        Ok(())
+    }
+}
+
+/// Calls `part` with each text of the template at `at`, and the tag before it. Returns where it ends.
+pub(super) fn walk(text: &[u8], mut at: usize, mut part: impl FnMut(Option<Tag>, Span)) -> Decoded<usize> {
+    const UNFINISHED: Fault = Fault::Corrupt("a template has no end");
+    let mut tag = None;
+    for _ in 0..=MAX_HOLES {
+        let stop =
+            at + memchr::memchr3(END, HOLE, b'\n', text.get(at..).ok_or(UNFINISHED)?).ok_or(UNFINISHED)?;
+        part(tag, Span::new(at, stop - at + usize::from(text[stop] == b'\n')));
+        if text[stop] != HOLE {
+            return Ok(stop + 1);
+        }
+        let (next, len) =
+            Tag::from_bytes(Version::Two, [1, 2].map(|by| text.get(stop + by).copied().unwrap_or(0)));
+        (tag, at) = (Some(next), stop + 1 + len);
+    }
+    Err(Fault::Corrupt("a template has too many holes"))
+}

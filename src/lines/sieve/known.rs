@@ -1,0 +1,77 @@
+//! A summary of the whole dictionary, which keeps up as that grows.
+
+use memchr::memchr;
+
+use super::edges::Cuts;
+use super::needles::{Needles, Places};
+use super::opened::{Opened, Parser};
+use super::summary::{Templates, Values};
+use crate::base::fault::Decoded;
+use crate::lines::Span;
+use crate::lines::block::BlockReader;
+use crate::lines::columns::EntryCoding;
+
+#[derive(Default)]
+pub(super) struct Known {
+    /// The dictionary's, when the summary began.
+    era: u64,
+    pub templates: Templates,
+    pub strings: Values,
+    /// How many of each have been noted.
+    template_count: usize,
+    string_count: usize,
+    /// Those that the strings have been tried at.
+    pub cuts: Cuts,
+    /// The format allows it, though no encoder has a use for it.
+    pub has_newline_in_string: bool,
+}
+
+impl Known {
+    /// Numbers the block's new templates, and notes all that is new in the dictionary.
+    pub fn learn(&mut self, needles: &Needles, block: &mut Opened<'_>, parser: &mut Parser) -> Decoded<()> {
+        if self.era != block.reader.era {
+            *self = Self { era: block.reader.era, ..Self::default() };
+        }
+        self.catch_up(needles, block, parser)?;
+        block.number_templates(parser, |text, parts| self.templates.note_edges(needles, text, parts))?;
+
+        // Each stretch of new text is searched whole. A needle that seems to lie across two pieces does no harm.
+        let BlockReader { store, layout, additions, .. } = &*block.reader;
+        let text = &store.bytes[..];
+        self.templates.inside |= needles.within(needles.literal, text, additions.templates.clone());
+        let ids = block.begun.text_len..additions.templates.start;
+        self.has_newline_in_string |= memchr(b'\n', &text[ids]).is_some();
+        let columns = additions.columns.iter().filter(|added| added.coding != EntryCoding::Numbers);
+        let stretches = columns.filter_map(|added| {
+            let strings = added.items.of(&store.strings);
+            let (start, end) = (strings.first()?.start(), strings.last()?.end());
+            Some(Span::new(start, end - start))
+        });
+        self.strings.inside |= needles.within_any(Places::MAX, text, stretches);
+
+        // The old strings need another look only at cuts that no template had before.
+        let cuts = self.templates.edges.cuts_at_holes(needles);
+        let new_cuts = Cuts { before: cuts.before & !self.cuts.before, after: cuts.after & !self.cuts.after };
+        let (old, new) = store.strings.split_at(self.string_count);
+        self.strings.note_edges(needles, new_cuts, text, old.iter().copied());
+        self.strings.note_edges(needles, cuts, text, new.iter().copied());
+        (self.cuts, self.template_count, self.string_count) =
+            (cuts, layout.starts.len(), store.strings.len());
+        Ok(())
+    }
+
+    /// Notes what blocks that were not sifted have added, but for the edges of strings.
+    fn catch_up(&mut self, needles: &Needles, block: &Opened<'_>, parser: &mut Parser) -> Decoded<()> {
+        let BlockReader { store, layout, .. } = &*block.reader;
+        let text = &store.bytes[..];
+        for &start in &layout.starts[self.template_count..] {
+            let parts = parser.parts(text, &mut (start as usize..store.text_len))?;
+            self.templates.note_edges(needles, text, parts);
+            self.templates.inside |= needles.within_any(needles.literal, text, parts.iter().copied());
+        }
+        let strings = &store.strings[self.string_count..block.begun.strings];
+        self.strings.inside |= needles.within_any(Places::MAX, text, strings.iter().copied());
+        self.has_newline_in_string |= strings.iter().any(|string| string.of(text).contains(&b'\n'));
+        Ok(())
+    }
+}

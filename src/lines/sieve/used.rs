@@ -1,0 +1,119 @@
+//! Summaries of only those templates and values that one block uses.
+
+use super::known::Known;
+use super::needles::{Needles, Places};
+use super::opened::{Opened, Parser};
+use super::summary::{Templates, Values};
+use crate::base::buffer::sized;
+use crate::base::fault::{Decoded, Fault};
+use crate::lines::Span;
+use crate::lines::block::BlockReader;
+use crate::lines::columns::EntryCoding;
+
+/// What is known of a template that the block uses.
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    is_used: bool,
+    ends_line: bool,
+    /// The needles that are within its parts, for certain.
+    inside: Places,
+}
+
+#[derive(Default)]
+pub(super) struct Used {
+    /// For each column of numbers: the needles that its shapes admit.
+    pub in_shapes: Vec<Places>,
+    line_count: usize,
+    /// By template. Only those in `noted` are not the default.
+    facts: Vec<Facts>,
+    noted: Vec<u32>,
+}
+
+fn ends_line(text: &[u8], parts: &[Span]) -> bool {
+    parts.last().is_some_and(|part| part.of(text).ends_with(b"\n"))
+}
+
+impl Used {
+    /// Reads the line ids, and sums up their templates.
+    pub fn templates(
+        &mut self,
+        block: &mut Opened<'_>,
+        needles: &Needles,
+        known: &Known,
+        parser: &mut Parser,
+    ) -> Decoded<Templates> {
+        self.line_count = block.read_line_ids(&mut block.sections()?.1)?;
+        let BlockReader { store, layout, line_ids, .. } = &*block.reader;
+        self.noted.drain(..).for_each(|id| self.facts[id as usize] = Facts::default());
+        let (facts, text) = (sized(&mut self.facts, layout.starts.len()), &store.bytes[..]);
+        let (mut templates, mut left) = (Templates::default(), block.begun.len());
+        for &id in &line_ids[1..=self.line_count] {
+            if facts[id as usize].is_used {
+                continue;
+            }
+            let parts = parser.parts(text, &mut (layout.starts[id as usize] as usize..store.text_len))?;
+            left = left
+                .checked_sub(parts.iter().map(|part| part.len()).sum())
+                .ok_or(Fault::Corrupt("templates are longer than their block"))?;
+            let inside = needles.within_any(known.templates.inside, text, parts.iter().copied());
+            facts[id as usize] = Facts { is_used: true, ends_line: ends_line(text, parts), inside };
+            self.noted.push(id);
+            templates.inside |= inside;
+            templates.note_edges(needles, text, parts);
+        }
+        Ok(templates)
+    }
+
+    /// How many lines have any of `needles` in their templates, which must have been summed up. A long line
+    /// has several.
+    pub fn count(&self, block: &Opened<'_>, needles: Places) -> usize {
+        let (mut count, mut is_found) = (0, false);
+        for &id in &block.reader.line_ids[1..=self.line_count] {
+            let Facts { ends_line, inside, .. } = self.facts[id as usize];
+            is_found |= inside & needles != 0;
+            count += usize::from(is_found & ends_line);
+            is_found &= !ends_line;
+        }
+        count
+    }
+}
+
+/// Sums up the block's entries. Numbers are rendered only where their shapes admit a needle.
+pub(super) fn values(
+    block: &mut Opened<'_>,
+    needles: &Needles,
+    known: &Known,
+    in_shapes: &[Places],
+) -> Decoded<Values> {
+    let (mut entries, _) = block.sections()?;
+    let BlockReader { store, additions, columns, .. } = &mut *block.reader;
+    let (mut values, mut in_shapes) = (Values::default(), in_shapes.iter());
+    let (mut cells_left, mut bytes_left) = (block.begun.bounds.most_cells(), block.begun.len());
+    for &added in &additions.columns {
+        if added.coding != EntryCoding::Numbers {
+            let numbers = columns.read_string_numbers(&mut entries, added, store, cells_left)?;
+            let strings = numbers.iter().map(|&number| store.strings[number as usize]);
+            cells_left -= numbers.len();
+            bytes_left = bytes_left
+                .checked_sub(strings.clone().map(Span::len).sum())
+                .ok_or(Fault::Corrupt("entries are longer than their block"))?;
+            values.inside |=
+                needles.within_any(known.strings.inside & !values.inside, &store.bytes, strings.clone());
+            values.note_edges(needles, known.cuts, &store.bytes, strings);
+            continue;
+        }
+        values.note_shapes(needles, known.cuts, &store.bytes, added.items.of(&additions.shapes));
+        let admitted = in_shapes.next().map_or(Places::MAX, |&admitted| admitted) & !values.inside;
+        if admitted == 0 {
+            entries.counted_bytes()?;
+        } else if let Some(numbers) =
+            columns.read_numbers_alone(&mut entries, added, &additions.shapes, store, cells_left)?
+        {
+            cells_left -= numbers.len();
+            values.inside |= needles.within_any(admitted, &store.bytes, numbers.iter().copied());
+        } else {
+            values.inside |= admitted;
+        }
+    }
+    Ok(values)
+}

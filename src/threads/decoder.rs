@@ -1,0 +1,225 @@
+//! Decodes segments on several threads.
+
+use std::collections::VecDeque;
+use std::io::{self, Read};
+use std::mem;
+
+use super::decode_job::DecodeJob;
+use super::pool::Pool;
+use super::spare_buffers::SpareBuffers;
+use crate::adapters::inbox::Inbox;
+use crate::stream::error::Error;
+use crate::stream::options::ReaderOptions;
+use crate::stream::{Next, Parser, Point};
+
+/// How much memory the jobs may take for each thread: a segment of the default size with its
+/// compressed form, and some to spare.
+const WEIGHT_PER_THREAD: usize = 24 << 20;
+
+/// Why no more jobs are being made. The caller hears of it after the jobs that are out.
+enum Halt {
+    End,
+    Source(io::Error),
+    Fault(Error),
+    /// A worker could not be started or has died, and a job went with it.
+    Broken,
+}
+
+pub(crate) struct ParallelDecoder {
+    pool: Pool<DecodeJob>,
+    parser: Parser,
+    max_weight: usize,
+    /// How much weight may be out for now. After a seek it starts low and grows with what is delivered,
+    /// so that a short read does not pay for a segment on every thread.
+    allowance: usize,
+    weight_out: usize,
+    /// The job that blocks are being gathered in.
+    job: DecodeJob,
+    /// Jobs of lines that wait to learn whether a block within `window` after them needs history.
+    held: VecDeque<DecodeJob>,
+    window: usize,
+    /// The job whose output the caller is reading.
+    current: DecodeJob,
+    /// A finished job, kept for its lists.
+    spare: DecodeJob,
+    buffers: SpareBuffers,
+    halt: Option<Halt>,
+}
+
+impl ParallelDecoder {
+    pub fn new(options: ReaderOptions, workers: usize) -> Self {
+        let buffers = SpareBuffers::default();
+        Self {
+            pool: Pool::new(buffers.clone(), workers),
+            parser: Parser::new(options, Point::default()),
+            max_weight: workers.saturating_mul(WEIGHT_PER_THREAD),
+            allowance: usize::MAX,
+            weight_out: 0,
+            job: DecodeJob::default(),
+            held: VecDeque::new(),
+            window: 0,
+            current: DecodeJob::default(),
+            spare: DecodeJob::default(),
+            buffers,
+            halt: None,
+        }
+    }
+
+    /// Gets ready for input that begins at `point`.
+    pub fn jump(&mut self, point: Point) {
+        self.pool.abandon();
+        self.parser = Parser::new(self.parser.options(), point);
+        self.job.clear(&self.buffers);
+        self.held.clear();
+        self.current.clear(&self.buffers);
+        (self.weight_out, self.halt) = (0, None);
+        self.allowance = 1;
+    }
+
+    /// Gets ready for a new input, which is expected to be read in full.
+    pub fn reset(&mut self) {
+        self.jump(Point::default());
+        self.allowance = usize::MAX;
+    }
+
+    pub fn padding(&self) -> u64 {
+        self.parser.padding()
+    }
+
+    #[inline]
+    pub fn block(&self) -> &[u8] {
+        self.current.output()
+    }
+
+    /// Makes [`block`](Self::block) the next decoded bytes, and returns their length: zero at the end.
+    pub fn next_block(&mut self, inbox: &mut Inbox, source: &mut impl Read) -> io::Result<usize> {
+        loop {
+            if let Some(fault) = &self.current.fault {
+                return Err(fault.clone().into());
+            }
+            self.current.clear(&self.buffers);
+            self.spare = mem::take(&mut self.current);
+            self.feed(inbox, source);
+            match self.pool.collect(true)? {
+                Some(job) => self.current = job,
+                None => return self.report_halt(),
+            }
+            self.weight_out -= self.current.weight();
+            self.allowance = self.allowance.saturating_add(self.current.output().len() / 2);
+            if !self.current.output().is_empty() {
+                return Ok(self.current.output().len());
+            }
+        }
+    }
+
+    fn report_halt(&mut self) -> io::Result<usize> {
+        match &self.halt {
+            Some(Halt::Fault(fault)) => Err(fault.clone().into()),
+            Some(Halt::Broken) => Err(io::Error::other("a worker thread failed")),
+            _ => match self.halt.take() {
+                Some(Halt::Source(error)) => Err(error),
+                _ => Ok(0),
+            },
+        }
+    }
+
+    /// Submits jobs until enough are out, or the source might keep the caller waiting for bytes that are
+    /// already on their way. Afterwards a job is out, or there is a halt.
+    fn feed(&mut self, inbox: &mut Inbox, source: &mut impl Read) {
+        while self.halt.is_none() && self.weight_out < self.allowance.min(self.max_weight) {
+            match self.take_record(inbox) {
+                Ok(true) => {}
+                Ok(false) if self.may_read(inbox) => self.read(inbox, source),
+                Ok(false) => return self.submit_all(),
+                Err(fault) => self.halt = Some(Halt::Fault(fault)),
+            }
+        }
+        if self.halt.is_some() || self.pool.jobs_out() == 0 {
+            self.submit_all();
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.pool.jobs_out() == 0 && self.job.is_empty() && self.held.is_empty()
+    }
+
+    /// A live source that has gone quiet gave a short read last, or stopped between two records.
+    fn may_read(&self, inbox: &Inbox) -> bool {
+        self.is_idle() || (inbox.was_satisfied() && !inbox.unread().is_empty())
+    }
+
+    fn read(&mut self, inbox: &mut Inbox, source: &mut impl Read) {
+        self.halt = match inbox.read_chunk(source) {
+            Ok(0) => Some(self.parser.check_stop(inbox.unread()).map_or_else(Halt::Fault, |()| Halt::End)),
+            Ok(_) => None,
+            // By the time that the jobs are delivered, this would no longer be news.
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock && !self.is_idle() => None,
+            Err(error) => Some(Halt::Source(error)),
+        };
+    }
+
+    /// Takes one record from the inbox, if it holds a whole one.
+    fn take_record(&mut self, inbox: &mut Inbox) -> Result<bool, Error> {
+        let len = match self.parser.next(inbox.unread())? {
+            Next::Incomplete { .. } => return Ok(false),
+            Next::Block(header) => {
+                let Some(record) = inbox.unread().get(..header.record_len()) else {
+                    return Ok(false);
+                };
+                if !self.job.has_room_for(&header) {
+                    self.close_job();
+                }
+                self.job.add(header, self.parser.place().compressed, record);
+                self.parser.pass_block(&header);
+                self.job.is_history |= !header.is_lines();
+                if self.job.is_full() {
+                    self.close_job();
+                }
+                header.record_len()
+            }
+            Next::Segment { len, limits, point } => {
+                self.close_job();
+                self.release(self.held.len(), false);
+                self.window = limits.window();
+                self.job.begins = Some((limits, point.in_stream.decoded));
+                len
+            }
+            Next::Control { len } => len,
+        };
+        inbox.consume(len);
+        Ok(true)
+    }
+
+    /// Submits every block so far, ready for whatever follows them.
+    fn submit_all(&mut self) {
+        self.close_job();
+        self.release(self.held.len(), true);
+    }
+
+    /// Ends the job that is being gathered, and submits those whose part in the history is known.
+    fn close_job(&mut self) {
+        if self.job.is_empty() {
+            return;
+        }
+        let job = mem::replace(&mut self.job, mem::take(&mut self.spare));
+        self.weight_out += job.weight();
+        let reads_history = job.is_history;
+        self.held.push_back(job);
+        if reads_history {
+            return self.release(self.held.len(), true);
+        }
+        while self.held.iter().skip(1).map(|job| job.decoded_len).sum::<usize>() >= self.window {
+            self.release(1, false);
+        }
+    }
+
+    fn release(&mut self, count: usize, is_history: bool) {
+        for mut job in self.held.drain(..count) {
+            let begins_segment = job.begins.is_some();
+            job.is_history = is_history;
+            if self.pool.submit(job, begins_segment).is_err() {
+                self.halt = Some(Halt::Broken);
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Codes segments on several threads.
+//!
+//! The calling thread does all the I/O and cuts the work into jobs. The jobs of one segment go to one
+//! worker, in order, so a segment of any size streams through in bounded memory.
+
+mod decode_job;
+mod decoder;
+mod encoder;
+mod pool;
+mod spare_buffers;
+
+pub(crate) use decoder::ParallelDecoder;
+pub use encoder::Observer;
+pub(crate) use encoder::ParallelEncoder;
