@@ -44,6 +44,7 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `cli` | on | the commands `huff` and `huffgrep`; turn it off to leave out their dependencies |
+//! | `capi` | off | the functions of the C library, which `huffstream.h` declares |
 //! | `search` | on with `cli` | the `search` module, which finds the lines that match a regex |
 //! | `tokio` | off | `AsyncHuffmanWriter` and `AsyncHuffmanReader` |
 //!
@@ -81,6 +82,9 @@ mod log;
 #[cfg(feature = "search")]
 pub mod search;
 
+#[cfg(feature = "capi")]
+#[doc(hidden)]
+pub mod capi;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -88,6 +92,9 @@ pub mod cli;
 mod python;
 #[doc(hidden)]
 pub mod unstable;
+// The viewer calls into its web page, so it links only as WebAssembly. Clippy checks it on any target.
+#[cfg(all(feature = "viewer", any(target_family = "wasm", clippy)))]
+mod viewer;
 
 #[cfg(feature = "tokio")]
 pub use adapters::{AsyncHuffmanReader, AsyncHuffmanWriter};
