@@ -6,3 +6,4 @@ pub(crate) mod fault;
 pub(crate) mod ledger;
 pub(crate) mod limits;
 pub(crate) mod payload;
+pub(crate) mod zigzag;

@@ -178,6 +178,13 @@ pub(crate) trait Cpu: Copy {
     }
 }
 
+/// Bit `i` is set where `bytes[at + i] == wanted`, for the 64 bytes from `at` on.
+#[inline(always)]
+pub(crate) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: u8) -> u64 {
+    u64::from(cpu.positions_of(cpu.load(bytes, at), wanted))
+        | u64::from(cpu.positions_of(cpu.load(bytes, at + 32), wanted)) << 32
+}
+
 /// Evaluates `$body` with the best [`Cpu`] for this processor, bounds checks included.
 macro_rules! tuned {
     (|$cpu:ident| $body:expr) => {

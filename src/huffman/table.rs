@@ -4,6 +4,7 @@ use super::lengths::{CodeLengths, canonical_codes, for_each_code};
 use crate::base::bits::{BitReader, BitWriter, low_bits};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::payload::Payload;
+use crate::base::zigzag::{unzigzag, zigzag};
 #[cfg(target_arch = "x86_64")]
 use crate::cpu::{Avx512, CodePlanes, tuned};
 use crate::cpu::{Cpu, Portable};
@@ -35,9 +36,8 @@ pub(crate) fn write_lengths<'a>(lengths: &CodeLengths, buffer: &'a mut [u8; MAX_
             put_step(&mut bits, GAP);
             bits.put_golomb(Portable, (symbol - next_symbol - 1) as u32, 0);
         }
-        let change = len as i32 - last;
-        let zigzag = (if change > 0 { 2 * change - 1 } else { -2 * change }) as u32;
-        put_step(&mut bits, zigzag + u32::from(zigzag >= GAP));
+        let fall = zigzag((last - len as i32).into()) as u32;
+        put_step(&mut bits, fall + u32::from(fall >= GAP));
         (last, next_symbol) = (len as i32, symbol + 1);
     });
     bits.finish()
@@ -60,8 +60,7 @@ pub(crate) fn read_lengths(payload: &mut Payload<'_>) -> Decoded<CodeLengths> {
             symbol += bits.take_golomb(0).ok_or(INCOMPLETE)? as usize + 1;
             continue;
         }
-        let zigzag = (step - u32::from(step > GAP)) as i32;
-        last += if zigzag & 1 == 1 { (zigzag + 1) / 2 } else { -zigzag / 2 };
+        last -= unzigzag((step - u32::from(step > GAP)).into()) as i32;
         if !(1..=i32::from(MAX_CODE_LEN)).contains(&last) {
             return Err(BAD_LENGTH);
         }

@@ -56,7 +56,7 @@ pub(super) fn same_text(cpu: impl Cpu, a_text: &[u8], a: Span, b_text: &[u8], b:
 }
 
 #[derive(Clone, Copy, Default)]
-struct Slot {
+struct Bucket {
     /// Never 0, except in an empty slot.
     hash: u32,
     id: u32,
@@ -70,9 +70,9 @@ pub(super) struct Vacancy {
 
 #[derive(Default)]
 pub(super) struct Interner {
-    slots: Vec<Slot>,
+    slots: Vec<Bucket>,
     mask: usize,
-    spare: Vec<Slot>,
+    spare: Vec<Bucket>,
     pub spans: Vec<Span>,
 }
 
@@ -80,7 +80,7 @@ impl Interner {
     /// Forgets every string. Call it before the first.
     pub fn clear(&mut self, expected: usize) {
         let slots = (4 * expected).next_power_of_two().clamp(MIN_SLOTS, MAX_FIRST_SLOTS);
-        filled(&mut self.slots, slots, Slot::default());
+        filled(&mut self.slots, slots, Bucket::default());
         self.mask = slots - 1;
         self.spans.clear();
     }
@@ -127,7 +127,7 @@ impl Interner {
     pub fn insert(&mut self, vacancy: Vacancy, span: Span) -> u32 {
         let id = self.spans.len() as u32;
         self.spans.push(span);
-        self.slots[vacancy.index] = Slot { hash: vacancy.hash, id };
+        self.slots[vacancy.index] = Bucket { hash: vacancy.hash, id };
         // A sparse table seldom needs a second probe; a large one is fuller, to save memory.
         let most = if self.mask < 1 << 16 { self.mask / 4 } else { self.mask / 2 };
         if self.spans.len() > most {
@@ -154,7 +154,7 @@ impl Interner {
             count += usize::from(slot.hash != 0);
         }
         self.mask = if self.mask < 1 << 15 { 4 * self.mask + 3 } else { 2 * self.mask + 1 };
-        let slots = filled(&mut self.slots, self.mask + 1, Slot::default());
+        let slots = filled(&mut self.slots, self.mask + 1, Bucket::default());
         for slot in &used[..count] {
             let mut probes = (0..MAX_PROBES).map(|probe| (slot.hash as usize + probe) & self.mask);
             if let Some(index) = probes.find(|&index| slots[index].hash == 0) {

@@ -7,9 +7,8 @@ use crate::base::buffer::{reserve, sized};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::Payload;
-use crate::cpu::tuned;
+use crate::cpu::{positions_in_word, tuned};
 use crate::lines::columns::{Added, ColumnReader, EntryCoding, Order, Store};
-use crate::lines::split::positions_in_word;
 use crate::lines::{PADDING, Span, TEXT_PIECE, Tag, max_cells, max_strings, max_text};
 use crate::lz::History;
 

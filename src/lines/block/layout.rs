@@ -5,8 +5,7 @@ use std::ops::Range;
 use crate::base::buffer::{filled, sized};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
-use crate::cpu::{Cpu, tuned, unchecked};
-use crate::lines::split::positions_in_word;
+use crate::cpu::{Cpu, positions_in_word, tuned, unchecked};
 use crate::lines::{END, HOLE, MAX_HOLES, Place, Span, Tag};
 
 /// A template that the block uses: its range of [`Layout::texts`] and [`Layout::tags`].

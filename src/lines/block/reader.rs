@@ -2,7 +2,7 @@
 
 use super::additions::{Additions, Bounds};
 use super::layout::{Budget, Layout};
-use super::render::{Cells, render};
+use super::render::{Rendering, render};
 use crate::base::buffer::{filled, sized};
 use crate::base::fault::{Decoded, ensure};
 use crate::base::ledger::Ledger;
@@ -74,7 +74,7 @@ impl BlockReader {
         if let Some(ledger) = &mut payload.ledger {
             self.note_templates(ledger);
         }
-        let cells = Cells {
+        let cells = Rendering {
             row: &self.row[..cell_count],
             templates: self.layout.parts.len(),
             texts: &self.layout.texts,

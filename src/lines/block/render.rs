@@ -8,7 +8,7 @@ use crate::lines::{PADDING, Span};
 
 /// A block whose columns have all been decoded.
 #[derive(Clone, Copy)]
-pub(crate) struct Cells<'a> {
+pub(crate) struct Rendering<'a> {
     /// For each line a template, then an entry that is no template for each of its holes.
     pub row: &'a [u32],
     /// How many of the entries are templates.
@@ -23,17 +23,17 @@ pub(crate) struct Cells<'a> {
 
 /// Fills all of `out` but its last `PADDING` bytes.
 #[allow(unsafe_code)]
-pub(crate) fn render(cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
+pub(crate) fn render(cells: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
     assert!(out.len() >= PADDING);
-    // SAFETY: the fields of `Cells` say why each look-up is in range. Each cell is checked against
+    // SAFETY: the fields of `Rendering` say why each look-up is in range. Each cell is checked against
     // the end of the block before it is copied, and a copy overshoots by less than `PADDING`.
     unsafe { unchecked!(|cpu| interleave(cpu, cells, out)) }
 }
 
 #[inline(always)]
-fn interleave(cpu: impl Cpu, cells: Cells<'_>, out: &mut [u8]) -> Decoded<()> {
+fn interleave(cpu: impl Cpu, cells: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
     const WRONG_LENGTH: &str = "lines are not as long as their block";
-    let Cells { row, templates, texts, entries, store } = cells;
+    let Rendering { row, templates, texts, entries, store } = cells;
     let (end, mut at, mut part) = (out.len() - PADDING, 0, 0);
     for &cell in row {
         let entry = cpu.get(entries, cell as usize);

@@ -3,9 +3,9 @@
 use super::coder::{Choice, Coder, Target};
 use super::entries::{self, Entries, Estimate};
 use super::numbers::Surroundings;
-use super::predict::{Cells, Key, Neighbour};
+use super::predict::{CellIds, Key, Neighbour};
 use super::references::{Ids, References};
-use super::values::Values;
+use super::values::DistinctValues;
 use crate::arrays::estimated_bits_each;
 use crate::huffman::histogram::log2;
 use crate::lines::middle;
@@ -36,8 +36,8 @@ impl Coder {
     pub(crate) fn choices(
         &mut self,
         block: &[u8],
-        values: &Values,
-        cells: Cells<'_>,
+        values: &DistinctValues,
+        cells: CellIds<'_>,
         target: &mut Target<'_>,
     ) -> Vec<Choice> {
         let (len, distinct) = (cells.ids.len(), values.spans().len());
@@ -77,8 +77,8 @@ impl Coder {
     fn entries_once(
         &mut self,
         block: &[u8],
-        values: &Values,
-        cells: Cells<'_>,
+        values: &DistinctValues,
+        cells: CellIds<'_>,
         target: &mut Target<'_>,
     ) -> Estimate {
         let distinct = values.spans().len();
@@ -105,8 +105,8 @@ impl Coder {
         &mut self,
         key: Option<Key>,
         key_bits: f32,
-        values: &Values,
-        misses: Cells<'_>,
+        values: &DistinctValues,
+        misses: CellIds<'_>,
         once: Estimate,
         is_runs: bool,
         choices: &mut Vec<Choice>,
@@ -142,7 +142,7 @@ impl Coder {
     }
 
     /// The best coding of each of `cells` as a number; endlessly dear if they are not numbers.
-    fn as_numbers(&mut self, values: &Values, cells: Cells<'_>) -> Estimate {
+    fn as_numbers(&mut self, values: &DistinctValues, cells: CellIds<'_>) -> Estimate {
         if !values.are_parsed {
             return Estimate { coding: Entries::Text, bits: f32::INFINITY };
         }
@@ -155,7 +155,7 @@ impl Coder {
     }
 
     /// The keys that promise most, if any do, when a miss costs `miss_bits`.
-    fn rank_keys(&mut self, cells: Cells<'_>, miss_bits: f32) -> Vec<Key> {
+    fn rank_keys(&mut self, cells: CellIds<'_>, miss_bits: f32) -> Vec<Key> {
         let part = self.sample.take(cells, self.effort.sample_len(2 * cells.ids.len()));
         let neighbours = NEIGHBOURS[..self.effort.neighbours.min(cells.ids.len() / 24)].iter().copied();
         let mut ranked = Vec::new();

@@ -4,11 +4,11 @@ use super::entries::{Entries, EntryCoding, Estimate};
 use super::lists::ListWriter;
 use super::numbers::{NumberWriter, Surroundings};
 use super::planes::{self, Order, Planes};
-use super::predict::{Cells, Key, Memory, Predictor};
+use super::predict::{CellIds, Key, Memory, Predictor};
 use super::recalls::RecallWriter;
 use super::references::{Ids, ReferenceWriter, References};
 use super::sections::{Batch, Mark, Sections};
-use super::values::{Column, Deduplication, Values};
+use super::values::{Column, Deduplication, DistinctValues};
 use crate::base::payload::put_count;
 use crate::cpu::{Portable, tuned};
 use crate::lines::catalog::{Catalog, Sources};
@@ -47,7 +47,7 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub fn take<'a>(&'a mut self, cells: Cells<'a>, len: usize) -> Cells<'a> {
+    pub fn take<'a>(&'a mut self, cells: CellIds<'a>, len: usize) -> CellIds<'a> {
         if cells.ids.len() <= len {
             return cells;
         }
@@ -57,7 +57,7 @@ impl Sample {
             self.ids.extend_from_slice(&cells.ids[window.clone()]);
             self.places.extend_from_slice(&cells.places[window]);
         }
-        Cells { ids: &self.ids, places: &self.places, ..cells }
+        CellIds { ids: &self.ids, places: &self.places, ..cells }
     }
 }
 
@@ -131,7 +131,7 @@ impl Coder {
         &mut self,
         key: Option<Key>,
         references: References,
-        cells: Cells<'_>,
+        cells: CellIds<'_>,
         known: usize,
         total: usize,
         out: &mut Vec<u8>,
@@ -163,7 +163,7 @@ impl Coder {
         &mut self,
         choice: Choice,
         column: Column<'_>,
-        values: &mut Values,
+        values: &mut DistinctValues,
         first_entry: usize,
         target: &mut Target<'_>,
     ) -> usize {

@@ -1,7 +1,7 @@
 //! The codings of a column's entries, and estimates of their sizes from a sample.
 
 use super::numbers::{Base, NumberWriter, Surroundings};
-use super::predict::{Cells, Neighbour};
+use super::predict::{CellIds, Neighbour};
 use super::shapes::Numbers;
 use super::{planes, related};
 use crate::arrays::estimated_bits_each;
@@ -64,7 +64,7 @@ const TEXT_SAMPLE_BYTES: usize = 1536;
 /// The best base for `len` entries of which `part` is a sample. Beside the plain bases it tries those
 /// `related` neighbours whose values move with these, and each of `keys` as what the last value was with.
 pub(crate) fn as_numbers(
-    part: Cells<'_>,
+    part: CellIds<'_>,
     len: usize,
     numbers: &Numbers,
     (related, keys): (&[Neighbour], &[Neighbour]),

@@ -6,7 +6,7 @@ use std::hint::select_unpredictable as select;
 use std::ops::Range;
 
 use super::lists::{ListReader, ListWriter};
-use super::predict::{Cells, Memory, Neighbour};
+use super::predict::{CellIds, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
 use super::shift::Shift;
 use super::store::TOO_LONG;
@@ -14,6 +14,7 @@ use crate::base::buffer::{filled, sized};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::{Payload, put_count, put_varint};
+use crate::base::zigzag::{unzigzag, zigzag};
 use crate::cpu::{Cpu, tuned, unchecked};
 use crate::lines::{Place, Span};
 
@@ -148,7 +149,7 @@ impl NumberWriter {
     pub fn differences(
         &mut self,
         base: Base,
-        cells: Cells<'_>,
+        cells: CellIds<'_>,
         numbers: &Numbers,
         around: &mut Surroundings<'_>,
     ) -> (u64, u64, &[u64]) {
@@ -181,7 +182,7 @@ impl NumberWriter {
         if base != Base::Least {
             tuned!(|_cpu| differences
                 .iter_mut()
-                .for_each(|difference| *difference = *difference << 1 ^ (*difference as i64 >> 63) as u64));
+                .for_each(|difference| *difference = zigzag(*difference as i64)));
         }
         (origin, scale.max(1), differences)
     }
@@ -212,7 +213,7 @@ impl NumberWriter {
     pub fn write(
         &mut self,
         base: Base,
-        cells: Cells<'_>,
+        cells: CellIds<'_>,
         numbers: &Numbers,
         around: &mut Surroundings<'_>,
         lists: &mut ListWriter,
@@ -261,9 +262,7 @@ impl NumberReader {
         let differences = sized(&mut self.differences, entries.len());
         lists.integers(payload, "numbers", differences)?;
         if base != Base::Least {
-            tuned!(|_cpu| differences
-                .iter_mut()
-                .for_each(|coded| *coded = *coded >> 1 ^ (*coded & 1).wrapping_neg()));
+            tuned!(|_cpu| differences.iter_mut().for_each(|coded| *coded = unzigzag(*coded) as u64));
         }
         let value_of = |difference: &mut u64, base: u64| base.wrapping_add(difference.wrapping_mul(scale));
         around.walk(base, origin, entries.start, differences, places, value_of);

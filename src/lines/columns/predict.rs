@@ -127,7 +127,7 @@ impl Memory {
 /// The cells of a column, for the encoder. Their places are in the row, and every entry in the row
 /// is below `first_entry + range`.
 #[derive(Clone, Copy)]
-pub(crate) struct Cells<'a> {
+pub(crate) struct CellIds<'a> {
     pub places: &'a [Place],
     /// The value of each: equal values have equal ids.
     pub ids: &'a [u32],
@@ -151,9 +151,9 @@ pub(crate) struct Predictor {
 
 impl Predictor {
     /// How many of `cells` have a key that was seen before, and how many of those it predicts.
-    pub fn score(&mut self, key: Key, cells: Cells<'_>, row: &[u32]) -> (usize, usize) {
+    pub fn score(&mut self, key: Key, cells: CellIds<'_>, row: &[u32]) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(cells.first_entry as usize + cells.range, cells.range);
-        // SAFETY: as `Cells` says, a neighbour is in the row, and the table has every entry.
+        // SAFETY: as `CellIds` says, a neighbour is in the row, and the table has every entry.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, cells) = (&mut *table, floor, row, cells);
@@ -173,7 +173,7 @@ impl Predictor {
 
     /// Sorts `cells` into hits and misses, and enters them in `row`. With `FRESH` each miss is a
     /// new entry; otherwise each id is.
-    pub fn run<const FRESH: bool>(&mut self, key: Key, cells: Cells<'_>, row: &mut [u32]) {
+    pub fn run<const FRESH: bool>(&mut self, key: Key, cells: CellIds<'_>, row: &mut [u32]) {
         if key == Key::Constant {
             return self.run_constant::<FRESH>(cells, row);
         }
@@ -210,7 +210,7 @@ impl Predictor {
     }
 
     /// [`Self::run`] for [`Key::Constant`], where a miss is a cell unlike the one before.
-    fn run_constant<const FRESH: bool>(&mut self, cells: Cells<'_>, row: &mut [u32]) {
+    fn run_constant<const FRESH: bool>(&mut self, cells: CellIds<'_>, row: &mut [u32]) {
         let misses = sized(&mut self.runs, cells.ids.len() + 1);
         let (mut missed, mut last) = (0, u32::MAX);
         for (index, (&place, &id)) in cells.places.iter().zip(cells.ids).enumerate() {
@@ -224,7 +224,7 @@ impl Predictor {
     }
 
     /// Fills the lists from `runs`, which holds for each miss twice its index, plus 1 if its key was new.
-    fn list_misses(&mut self, cells: Cells<'_>) {
+    fn list_misses(&mut self, cells: CellIds<'_>) {
         let runs = &mut self.runs[..self.missed];
         let (ids, places) = (sized(&mut self.ids, runs.len()), sized(&mut self.places, runs.len()));
         let (mut count, mut hits_before) = (0, 0);
@@ -240,8 +240,8 @@ impl Predictor {
     }
 
     /// The misses of the last run over `cells`.
-    pub fn misses<'a>(&'a self, cells: Cells<'_>) -> Cells<'a> {
-        Cells {
+    pub fn misses<'a>(&'a self, cells: CellIds<'_>) -> CellIds<'a> {
+        CellIds {
             places: &self.places[..self.missed],
             ids: &self.ids[..self.missed],
             first_entry: cells.first_entry,

@@ -9,6 +9,7 @@ use crate::arrays::estimated_bits_each;
 use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::payload::{Payload, put_count};
+use crate::base::zigzag::{unzigzag, zigzag};
 use crate::cpu::tuned;
 use crate::lines::Span;
 use crate::lines::catalog::{Catalog, Sources};
@@ -19,7 +20,7 @@ const LOOK_AHEAD: usize = 8;
 #[inline(always)]
 fn code_of(number: u32, expected: &mut u32) -> u32 {
     let distance = number.wrapping_sub(std::mem::replace(expected, number + 1)) as i32;
-    1 + (distance << 1 ^ distance >> 31) as u32
+    1 + zigzag(distance.into()) as u32
 }
 
 #[derive(Default)]
@@ -114,7 +115,7 @@ impl RecallReader {
         let (mut next, mut expected, mut highest) = (added.start, added.start, 0);
         for number in numbers.iter_mut() {
             let (distance, is_new) = (number.wrapping_sub(1), *number == 0);
-            let known = expected.wrapping_add(distance >> 1 ^ (distance & 1).wrapping_neg());
+            let known = expected.wrapping_add(unzigzag(distance.into()) as u32);
             (*number, expected) = if is_new { (next, expected) } else { (known, known.wrapping_add(1)) };
             next += u32::from(is_new);
             highest = highest.max(*number);

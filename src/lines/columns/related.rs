@@ -2,7 +2,7 @@
 //! or one instant written twice in different units.
 
 use super::numbers::{Base, Surroundings};
-use super::predict::{Cells, Neighbour};
+use super::predict::{CellIds, Neighbour};
 use super::shapes::Numbers;
 use super::shift::{Shift, Step};
 
@@ -13,7 +13,7 @@ const MIN_SAVING: u32 = 2;
 
 /// The best neighbour to be near to, and the best to follow, if a few of `cells` show any.
 pub(super) fn likely_bases(
-    cells: Cells<'_>,
+    cells: CellIds<'_>,
     numbers: &Numbers,
     neighbours: &[Neighbour],
     around: &Surroundings<'_>,

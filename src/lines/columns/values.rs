@@ -1,6 +1,6 @@
 //! The values of one column, with an id for each cell: cells with one id hold equal text.
 
-use super::predict::Cells;
+use super::predict::CellIds;
 use super::shapes::Numbers;
 use crate::base::buffer::{filled, sized};
 use crate::cpu::{Cpu, unchecked};
@@ -34,7 +34,7 @@ struct Cached {
 const MAX_CACHE: usize = 2048;
 
 #[derive(Default)]
-pub(crate) struct Values {
+pub(crate) struct DistinctValues {
     /// Its spans are the text of each id.
     interner: Interner,
     /// By cell.
@@ -48,7 +48,7 @@ pub(crate) struct Values {
     pub are_parsed: bool,
 }
 
-impl Values {
+impl DistinctValues {
     /// The deduplication that is worth its cost, judged by a sample. Counters, times and random ids
     /// repeat only in runs, if at all, and are spared the hash table.
     pub fn worthwhile_deduplication(&mut self, column: Column<'_>, sample_len: usize) -> Deduplication {
@@ -131,15 +131,15 @@ impl Values {
     }
 
     /// The cells of `column`, which was identified last.
-    pub fn cells<'a>(&'a self, column: Column<'a>, first_entry: usize) -> Cells<'a> {
+    pub fn cells<'a>(&'a self, column: Column<'a>, first_entry: usize) -> CellIds<'a> {
         let len = column.places.len();
-        Cells { places: column.places, ids: &self.ids[..len], first_entry: first_entry as u32, range: len }
+        CellIds { places: column.places, ids: &self.ids[..len], first_entry: first_entry as u32, range: len }
     }
 
     /// The first of `cells` with each id.
-    pub fn distinct<'a>(&'a self, cells: Cells<'a>) -> Cells<'a> {
+    pub fn distinct<'a>(&'a self, cells: CellIds<'a>) -> CellIds<'a> {
         let count = self.interner.len();
-        Cells { places: &self.first_places[..count], ids: &self.counting[..count], ..cells }
+        CellIds { places: &self.first_places[..count], ids: &self.counting[..count], ..cells }
     }
 }
 

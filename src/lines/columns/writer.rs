@@ -3,9 +3,9 @@
 use super::coder::{Choice, Coder, Target};
 use super::entries::{self, Entries};
 use super::planes;
-use super::predict::{Cells, Key};
+use super::predict::{CellIds, Key};
 use super::references::References;
-use super::values::{Column, Deduplication, Values};
+use super::values::{Column, Deduplication, DistinctValues};
 use crate::arrays::keep_shorter;
 use crate::base::buffer::sized;
 use crate::lines::{LineEffort, Place, Tag};
@@ -29,7 +29,7 @@ struct LastChoice {
 }
 
 pub(crate) struct ColumnWriter {
-    values: Values,
+    values: DistinctValues,
     pub coder: Coder,
     /// By tag.
     last_choices: Vec<Option<LastChoice>>,
@@ -41,7 +41,7 @@ pub(crate) struct ColumnWriter {
 impl ColumnWriter {
     pub fn new(effort: LineEffort, max_cells: usize) -> Self {
         Self {
-            values: Values::default(),
+            values: DistinctValues::default(),
             coder: Coder::new(effort, max_cells),
             last_choices: Vec::new(),
             template_key: (None, 0),
@@ -51,7 +51,7 @@ impl ColumnWriter {
 
     pub fn free_buffers(&mut self, max_cells: usize) {
         (self.coder, self.values, self.line_places) =
-            (Coder::new(self.coder.effort, max_cells), Values::default(), Vec::new());
+            (Coder::new(self.coder.effort, max_cells), DistinctValues::default(), Vec::new());
     }
 
     pub fn restart(&mut self) {
@@ -74,7 +74,7 @@ impl ColumnWriter {
         // The templates are a row of their own, after one cell that holds 0.
         line_places.extend((line_places.len()..list.len()).map(|line| Place::new(line + 1, 0)));
         sized(&mut coder.row, list.len() + 1)[0] = 0;
-        let cells = Cells {
+        let cells = CellIds {
             places: &line_places[..list.len()],
             ids: list,
             first_entry: 0,

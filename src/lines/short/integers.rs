@@ -68,14 +68,3 @@ impl<const LENS: usize, const CONTEXTS: usize> Integers<LENS, CONTEXTS> {
         self.code_in(coder, 0, value as u64) as usize
     }
 }
-
-/// 0, -1, 1, -2, … as 0, 1, 2, 3, …
-#[inline(always)]
-pub(super) fn fold_sign(value: i64) -> u64 {
-    (value << 1 ^ value >> 63) as u64
-}
-
-#[inline(always)]
-pub(super) fn unfold_sign(folded: u64) -> i64 {
-    (folded >> 1 ^ (folded & 1).wrapping_neg()) as i64
-}

@@ -1,6 +1,6 @@
 //! All that the encoder and the decoder of short blocks both know, and keep in step.
 
-use super::cells::Cells;
+use super::cells::CellModel;
 use super::ids::IdModel;
 use super::integers::{Bit, code_symbol};
 use super::sequence::Sequence;
@@ -22,7 +22,7 @@ pub(super) struct Model {
     /// Whether a column's coding comes before a line.
     pub has_coding: Bit,
     pub sequence: Sequence,
-    pub cells: Cells,
+    pub cells: CellModel,
     pub text: TextModel,
     pub ids: IdModel,
     /// From shape 1 on.

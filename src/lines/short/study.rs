@@ -1,6 +1,6 @@
 //! Chooses each column's coding, from a stretch of its cells and what other columns held at each.
 
-use super::cells::{Base, Cells, Coding};
+use super::cells::{Base, CellModel, Coding};
 use super::hash_pair;
 use super::sequence::Slot;
 use super::value::Value;
@@ -62,7 +62,7 @@ impl Studies {
 
     /// Takes note that `slot`, which is not steady, is about to be coded as holding `value`.
     #[inline(always)]
-    pub fn observe(&mut self, cells: &Cells, slot: &Slot, value: Value) {
+    pub fn observe(&mut self, cells: &CellModel, slot: &Slot, value: Value) {
         match self.studies.get_mut(slot.tag.index()) {
             Some(study) if study.pause > 0 => study.pause -= 1,
             _ => self.sample(cells, slot, value),
@@ -73,7 +73,7 @@ impl Studies {
     }
 
     #[inline(never)]
-    fn sample(&mut self, cells: &Cells, slot: &Slot, value: Value) {
+    fn sample(&mut self, cells: &CellModel, slot: &Slot, value: Value) {
         let tag = slot.tag;
         if self.studies.len() <= tag.index() {
             self.studies.resize(tag.index() + 1, Study::default());
@@ -147,11 +147,11 @@ fn better_coding(samples: &[Sample], others: &[Tag; OTHERS], current: Coding) ->
     let has_numbers = samples.iter().any(|sample| sample.value.shape() != 0);
     if has_numbers {
         let related = distinct().skip(1).filter_map(|(index, &tag)| related_base(samples, index, tag));
-        for base in [Base::Column, Base::Slot, Base::Zero].into_iter().chain(related) {
+        for base in [Base::ColumnState, Base::Slot, Base::Zero].into_iter().chain(related) {
             offer(&mut best, Coding { base, zeros, ..current });
         }
     }
-    let base = if best.1.base == Base::Keyed { Base::Column } else { best.1.base };
+    let base = if best.1.base == Base::Keyed { Base::ColumnState } else { best.1.base };
     for (_, &tag) in distinct() {
         for base in [base, Base::Keyed].into_iter().take(1 + usize::from(has_numbers)) {
             offer(&mut best, Coding { key: Some(tag), base, zeros });
@@ -218,7 +218,7 @@ fn estimate(samples: &[Sample], keyed: &[Value], coding: Coding, other: usize) -
     for (sample, &keyed) in samples.iter().zip(keyed) {
         let (last, theirs) = (sample.others[0].number().unwrap_or(0), sample.others[other].number());
         let base = match coding.base {
-            Base::Column => last,
+            Base::ColumnState => last,
             Base::Slot => sample.slot.number().unwrap_or(last),
             Base::Keyed => keyed.number().unwrap_or(last),
             Base::Zero => 0,
@@ -246,7 +246,7 @@ mod tests {
 
     #[test]
     fn columns_that_have_fallen_silent_keep_no_other_from_a_study() {
-        let (mut studies, cells) = (Studies::default(), Cells::default());
+        let (mut studies, cells) = (Studies::default(), CellModel::default());
         let mut observe = |tag: usize, number: u64| {
             let slot = Slot { tag: Tag::new(tag), last: Value::of_number(1, number - 1), ..Slot::default() };
             studies.start_line();

@@ -3,9 +3,10 @@
 //! A new line is mostly an old one with a word changed. So a text starts with likely sources in place
 //! of recent offsets, an offset can be given as near to the last, and a copy can run to its source's end.
 
-use super::integers::{Bit, Integers, code_symbol, fold_sign, unfold_sign};
+use super::integers::{Bit, Integers, code_symbol};
 use crate::arithmetic::BitCoder;
 use crate::base::fault::{Decoded, Fault, ensure};
+use crate::base::zigzag::{unzigzag, zigzag};
 use crate::lines::END;
 
 pub(super) const MIN_COPY_LEN: usize = 2;
@@ -117,10 +118,10 @@ impl TextModel {
             if self.is_exact[after].code(coder, offset == recent) {
                 (recent, 0)
             } else {
-                let folded = fold_sign(offset as i64 - recent as i64).wrapping_sub(1) as usize;
+                let folded = zigzag(offset as i64 - recent as i64).wrapping_sub(1) as usize;
                 (
                     recent.wrapping_add_signed(
-                        unfold_sign(self.distances.code(coder, folded) as u64 + 1) as isize
+                        unzigzag(self.distances.code(coder, folded) as u64 + 1) as isize
                     ),
                     1,
                 )

@@ -5,7 +5,7 @@ use memchr::memchr;
 use super::edges::Cuts;
 use super::needles::{Needles, Places};
 use super::opened::{Opened, Parser};
-use super::summary::{Templates, Values};
+use super::summary::{Templates, ValueSummary};
 use crate::base::fault::Decoded;
 use crate::lines::Span;
 use crate::lines::block::BlockReader;
@@ -16,7 +16,7 @@ pub(super) struct Known {
     /// The dictionary's, when the summary began.
     era: u64,
     pub templates: Templates,
-    pub strings: Values,
+    pub strings: ValueSummary,
     /// How many of each have been noted.
     template_count: usize,
     string_count: usize,

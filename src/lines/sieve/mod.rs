@@ -16,7 +16,7 @@ use known::Known;
 pub(crate) use needles::{Needle, Needles, Places};
 use opened::Parser;
 pub(crate) use opened::{Begun, Opened};
-use summary::Values;
+use summary::ValueSummary;
 use used::Used;
 
 use super::columns::EntryCoding;
@@ -71,16 +71,16 @@ impl Sieve {
 
         let Question { is_wanted, counted } = question;
         let (mut templates, mut has_line_ids) = (known.templates.clone(), false);
-        if is_wanted(templates.found(&Values::default())) {
+        if is_wanted(templates.found(&ValueSummary::default())) {
             (templates, has_line_ids) = (used.templates(block, needles, known, parser)?, true);
         }
         // Lines that are wanted for their templates alone can still be counted, if no others are.
-        let is_counting = has_line_ids && is_wanted(templates.found(&Values::default()));
+        let is_counting = has_line_ids && is_wanted(templates.found(&ValueSummary::default()));
         if is_counting && counted == 0 {
             return Ok(None);
         }
         let in_parts = if is_counting { 0 } else { Places::MAX };
-        let is_open = |templates: &summary::Templates, values: &Values| {
+        let is_open = |templates: &summary::Templates, values: &ValueSummary| {
             is_wanted(templates.inside & in_parts | templates.with_values(values))
         };
         if is_open(&templates, &values) {

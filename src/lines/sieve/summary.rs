@@ -23,24 +23,24 @@ impl Templates {
     }
 
     /// The needles that a line may hold other than within a part, if its holes have some of `values`.
-    pub fn with_values(&self, values: &Values) -> Places {
+    pub fn with_values(&self, values: &ValueSummary) -> Places {
         values.inside | self.edges.crossing(&values.edges)
     }
 
     /// All the needles that such a line may hold.
-    pub fn found(&self, values: &Values) -> Places {
+    pub fn found(&self, values: &ValueSummary) -> Places {
         self.inside | self.with_values(values)
     }
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Values {
+pub(super) struct ValueSummary {
     /// The needles that may be within a value.
     pub inside: Places,
     pub edges: Edges,
 }
 
-impl Values {
+impl ValueSummary {
     pub fn note_edges(
         &mut self,
         needles: &Needles,

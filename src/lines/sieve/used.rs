@@ -3,7 +3,7 @@
 use super::known::Known;
 use super::needles::{Needles, Places};
 use super::opened::{Opened, Parser};
-use super::summary::{Templates, Values};
+use super::summary::{Templates, ValueSummary};
 use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault};
 use crate::lines::Span;
@@ -84,10 +84,10 @@ pub(super) fn values(
     needles: &Needles,
     known: &Known,
     in_shapes: &[Places],
-) -> Decoded<Values> {
+) -> Decoded<ValueSummary> {
     let (mut entries, _) = block.sections()?;
     let BlockReader { store, additions, columns, .. } = &mut *block.reader;
-    let (mut values, mut in_shapes) = (Values::default(), in_shapes.iter());
+    let (mut values, mut in_shapes) = (ValueSummary::default(), in_shapes.iter());
     let (mut cells_left, mut bytes_left) = (block.begun.bounds.most_cells(), block.begun.len());
     for &added in &additions.columns {
         if added.coding != EntryCoding::Numbers {

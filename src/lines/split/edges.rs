@@ -7,7 +7,7 @@
 use super::syntax::Fields;
 use super::values::{Runs, quoted, take_values};
 use crate::base::bits::low_bits;
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, positions_in_word};
 use crate::lines::{HOLE, Span};
 
 /// The most bytes that are split at a time, so that all of it stays in the nearest cache.
@@ -283,13 +283,6 @@ fn downwards(mut runs: u64, mut seeds: u64) -> u64 {
         runs &= runs >> step;
     }
     seeds
-}
-
-/// Bit `i` is set where `bytes[at + i] == wanted`.
-#[inline(always)]
-pub(crate) fn positions_in_word(cpu: impl Cpu, bytes: &[u8], at: usize, wanted: u8) -> u64 {
-    u64::from(cpu.positions_of(cpu.load(bytes, at), wanted))
-        | u64::from(cpu.positions_of(cpu.load(bytes, at + 32), wanted)) << 32
 }
 
 /// [`positions_in_word`], for a mask that is combined with others. It is hidden from the optimiser, which

@@ -15,7 +15,6 @@ mod templates;
 mod values;
 mod wildcards;
 
-pub(super) use edges::positions_in_word;
 pub(super) use survey::{choose_syntax, looks_like_a_log};
 pub(super) use syntax::Syntax;
 

@@ -1,10 +1,10 @@
 //! Splits a block into lines and fields. A line's *skeleton* is the line with a `HOLE` for each field.
 
-use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, positions_in_word, write_positions};
+use super::edges::{MAX_EDGES, Masks, STRETCH, find_holes, write_positions};
 use super::syntax::{Cuts, Fields, Syntax};
 use super::values::take_cells;
 use crate::base::buffer::sized;
-use crate::cpu::{Cpu, unchecked};
+use crate::cpu::{Cpu, positions_in_word, unchecked};
 use crate::lines::interner::{Interner, Text, same_text};
 use crate::lines::{PADDING, Span};
 use crate::lz::hash;

@@ -26,7 +26,7 @@ const MIN_LINES_TO_FILL: u32 = 32;
 
 /// Where the value of a hole is in a line, and the column that it goes to.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Slot {
+pub(crate) struct HoleRoute {
     pub extent: Extent,
     pub tag: Tag,
 }
@@ -50,12 +50,12 @@ struct Form {
 
 /// The values seen in a hole or a column: one, or more.
 #[derive(Clone, Copy)]
-enum Values {
+enum Variety {
     Constant(Span),
     Varied,
 }
 
-impl Values {
+impl Variety {
     #[inline(always)]
     fn merge(&mut self, cpu: impl Cpu, block: &[u8], other: Self) {
         match (*self, other) {
@@ -70,15 +70,15 @@ struct Hole {
     at: u16,
     /// Its value in the first line.
     first: Span,
-    values: Values,
+    values: Variety,
     column: u32,
     filled: bool,
 }
 
-struct Column {
+struct ColumnPlan {
     name: u64,
     undivided: u64,
-    values: Values,
+    values: Variety,
     len: u32,
     tag: Tag,
 }
@@ -87,7 +87,7 @@ struct Column {
 pub(crate) struct Templates {
     /// By skeleton.
     pub plans: Vec<Plan>,
-    pub slots: Vec<Slot>,
+    pub slots: Vec<HoleRoute>,
     /// This block's templates, in the order of first use.
     pub spans: Vec<Span>,
     pub text: Text,
@@ -99,7 +99,7 @@ pub(crate) struct Templates {
     form_interner: Interner,
     holes: Vec<Hole>,
     places: Vec<u16>,
-    columns: Vec<Column>,
+    columns: Vec<ColumnPlan>,
     column_by_name: ByName<u32>,
 }
 
@@ -159,12 +159,13 @@ impl Templates {
                 .first()
                 .map_or(skeleton.holes.len(), |next| usize::from(next.extent.start.edge).div_ceil(2));
             self.slots.extend(
-                (field..fields_before).map(|field| Slot { extent: Extent::of_field(field), tag: SHARED_TAG }),
+                (field..fields_before)
+                    .map(|field| HoleRoute { extent: Extent::of_field(field), tag: SHARED_TAG }),
             );
             let Some(wildcard) = wildcards.split_off_first() else { break };
             self.form_text.push(&text[copied..wildcard.start.into()]);
             self.form_text.push(&[HOLE]);
-            self.slots.push(Slot { extent: wildcard.extent, tag: SHARED_TAG });
+            self.slots.push(HoleRoute { extent: wildcard.extent, tag: SHARED_TAG });
             (copied, field) = (wildcard.end.into(), usize::from(wildcard.extent.end.edge).div_ceil(2));
         }
         self.form_text.push(&text[copied..]);
@@ -176,7 +177,7 @@ impl Templates {
             let fields_before = |edge: u8| u64::MAX.unbounded_shr(64 - u32::from(edge).div_ceil(2));
             let inside = fields_before(slot.extent.end.edge) & !fields_before(slot.extent.start.edge);
             let first = slot.extent.in_line(cpu, &split.edges, skeleton.first_edges as usize);
-            (first, if inside & !skeleton.constant == 0 { Values::Constant(first) } else { Values::Varied })
+            (first, if inside & !skeleton.constant == 0 { Variety::Constant(first) } else { Variety::Varied })
         });
         if let Some(form) = self.forms.get_mut(form as usize) {
             form.lines += skeleton.lines;
@@ -235,7 +236,7 @@ impl Templates {
                         column.values.merge(cpu, block, hole.values);
                         column.len += form.lines;
                     }
-                    None => self.columns.push(Column {
+                    None => self.columns.push(ColumnPlan {
                         name,
                         undivided,
                         values: hole.values,
@@ -252,10 +253,10 @@ impl Templates {
         for form in &self.forms {
             for hole in &mut self.holes[form.holes.start()..form.holes.end()] {
                 let column = &self.columns[hole.column as usize];
-                let Values::Constant(value) = hole.values else { continue };
+                let Variety::Constant(value) = hole.values else { continue };
                 let pays = form.lines >= MIN_LINES_TO_FILL
                     || column.len < min_column_len && value.len() < MIN_ID_LEN
-                    || matches!(column.values, Values::Constant(_));
+                    || matches!(column.values, Variety::Constant(_));
                 hole.filled = pays && value.of(block).iter().all(|&byte| byte > HOLE);
             }
         }
@@ -295,7 +296,7 @@ impl Templates {
                 );
                 copied = usize::from(hole.at) + 1;
                 match hole.values {
-                    Values::Constant(value) if hole.filled => self.text.push_padded(cpu, block, value),
+                    Variety::Constant(value) if hole.filled => self.text.push_padded(cpu, block, value),
                     _ => self.columns[hole.column as usize].tag.write_hole(&mut self.text),
                 };
             }
@@ -317,7 +318,7 @@ impl Templates {
             let holes = self.forms[plan.template as usize].holes.of(&self.holes);
             for (hole, slot) in holes.iter().zip(plan.slots.start()..).filter(|(hole, _)| !hole.filled) {
                 let tag = self.columns[hole.column as usize].tag;
-                self.slots[kept] = Slot { tag, ..self.slots[slot] };
+                self.slots[kept] = HoleRoute { tag, ..self.slots[slot] };
                 self.column_lens[tag.index()] += skeleton.lines;
                 kept += 1;
             }

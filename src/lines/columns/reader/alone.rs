@@ -5,6 +5,7 @@ use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::Payload;
+use crate::base::zigzag::unzigzag;
 use crate::cpu::Portable;
 use crate::lines::Span;
 use crate::lines::columns::shapes::{Speller, VALUE_LIMIT};
@@ -73,7 +74,7 @@ impl ColumnReader {
         let differences = sized(&mut self.values, count);
         self.lists.integers(&mut section, "numbers", differences)?;
         let Some(&coded) = differences.first() else { return Ok(None) };
-        let difference = if is_signed { coded >> 1 ^ (coded & 1).wrapping_neg() } else { coded };
+        let difference = if is_signed { unzigzag(coded) as u64 } else { coded };
         let value = origin.wrapping_add(difference.wrapping_mul(scale));
         ensure(value < VALUE_LIMIT, "a number has more than 16 digits")?;
 

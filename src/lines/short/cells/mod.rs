@@ -28,7 +28,7 @@ const KEYED_BITS: u32 = 15;
 const MAGNITUDES: usize = 6;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Column {
+pub(super) struct ColumnState {
     pub last: Value,
     /// The other column's number, shifted, at this one's last cell that did not just stay.
     followed: u64,
@@ -72,9 +72,9 @@ pub(super) struct Cell {
     pub is_new: bool,
 }
 
-pub(super) struct Cells {
+pub(super) struct CellModel {
     /// By tag.
-    pub columns: Vec<Column>,
+    pub columns: Vec<ColumnState>,
     statistics: Vec<Statistics>,
     /// How many columns have come of age.
     grown: usize,
@@ -90,7 +90,7 @@ pub(super) struct Cells {
     string_ages: Integers<32>,
 }
 
-impl Default for Cells {
+impl Default for CellModel {
     fn default() -> Self {
         Self {
             columns: Vec::new(),
@@ -108,9 +108,9 @@ impl Default for Cells {
     }
 }
 
-impl Cells {
+impl CellModel {
     #[inline(always)]
-    pub fn column(&mut self, tag: Tag) -> &mut Column {
+    pub fn column(&mut self, tag: Tag) -> &mut ColumnState {
         &mut crate::base::buffer::sized(&mut self.columns, tag.index() + 1)[tag.index()]
     }
 
@@ -197,7 +197,7 @@ impl Cells {
         &mut self,
         coder: &mut impl BitCoder,
         slot: &Slot,
-        column: &Column,
+        column: &ColumnState,
         keyed: Keyed,
         cell: Cell,
     ) -> Value {
@@ -234,10 +234,10 @@ impl Cells {
 
     /// The number that the cell's would be a difference from.
     #[inline(always)]
-    fn base(&self, slot: &Slot, column: &Column, keyed: Keyed, followed: u64) -> u64 {
+    fn base(&self, slot: &Slot, column: &ColumnState, keyed: Keyed, followed: u64) -> u64 {
         let last = column.last.number().unwrap_or(0);
         match column.coding.base {
-            Base::Column => last,
+            Base::ColumnState => last,
             Base::Slot => slot.last.number().unwrap_or(last),
             Base::Keyed => keyed.value.number().unwrap_or(last),
             Base::Zero => 0,

@@ -1,6 +1,6 @@
 //! A cell that no guess has foreseen: a recent value, a number and its shape, or a string.
 
-use super::{Cell, Cells, Column, MAGNITUDES};
+use super::{Cell, CellModel, ColumnState, MAGNITUDES};
 use crate::arithmetic::BitCoder;
 use crate::base::bits::bit_len;
 use crate::base::fault::{Decoded, Fault, ensure};
@@ -9,13 +9,13 @@ use crate::lines::short::integers::code_raw;
 use crate::lines::short::sequence::Slot;
 use crate::lines::short::value::{MAX_SHAPES, Value};
 
-impl Cells {
+impl CellModel {
     #[inline(always)]
     pub(super) fn code_unforeseen<C: BitCoder>(
         &mut self,
         coder: &mut C,
         slot: &mut Slot,
-        column: &Column,
+        column: &ColumnState,
         base: u64,
         cell: Cell,
         strings: usize,
@@ -77,7 +77,7 @@ impl Cells {
         &mut self,
         coder: &mut C,
         slot: &Slot,
-        column: &Column,
+        column: &ColumnState,
         number: u64,
         cell: Cell,
     ) -> Decoded<Cell> {
