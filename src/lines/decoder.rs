@@ -1,6 +1,9 @@
 //! A payload to its block of lines. The decoder parses no log: it renders columns and copies text.
 
-use super::block::{BlockReader, Bounds};
+use super::block::BlockReader;
+#[cfg(feature = "search")]
+use super::block::{Begun, Opened};
+use super::bounds::Bounds;
 use super::short::ShortReader;
 use super::wrapping::Wrapper;
 use super::{ENDS_LINE, FORGET, MIXED, PADDING};
@@ -10,7 +13,7 @@ use crate::base::payload::Payload;
 
 #[derive(Default)]
 pub(crate) struct LineDecoder {
-    pub(super) long: BlockReader,
+    long: BlockReader,
     short: ShortReader,
     wrapper: Wrapper,
 }
@@ -48,14 +51,46 @@ impl LineDecoder {
         }
         self.wrapper.read(flags & !(MIXED | ENDS_LINE), payload, out, |payload, text| {
             let bounds = Bounds { version, block_limit: limits.block(), len: text.len() - PADDING, is_mixed };
-            self.long.read(payload, bounds, text)
+            self.long.read_additions(payload, bounds)?;
+            self.long.read_rest(payload, bounds, text)
         })?;
         check_end(flags & ENDS_LINE != 0, out)
     }
 }
 
-/// Holds a block, which is padded, to its flag.
-pub(super) fn check_end(ends_line: bool, block: &[u8]) -> Decoded<()> {
+/// The two steps of [`LineDecoder::decode`], of which a search can leave out the second.
+#[cfg(feature = "search")]
+impl LineDecoder {
+    /// Takes in what a block of `len` bytes adds to the dictionary. A wrapped or mixed block gives `None`, and
+    /// then nothing has changed.
+    pub fn open<'a>(
+        &'a mut self,
+        payload: &'a [u8],
+        limits: Limits,
+        len: usize,
+    ) -> Decoded<Option<Opened<'a>>> {
+        let mut payload = Payload::new(payload);
+        let flags = payload.byte()?;
+        match flags & !ENDS_LINE {
+            0 => {}
+            FORGET => self.restart(),
+            _ => return Ok(None),
+        }
+        let bounds = Bounds { version: limits.version(), block_limit: limits.block(), len, is_mixed: false };
+        Opened::new(&mut self.long, payload, Begun { bounds, ends_line: flags & ENDS_LINE != 0 }).map(Some)
+    }
+
+    /// Renders the block that was opened last from the `rest` of its payload, to all of `out` but its padding.
+    pub fn finish(&mut self, begun: Begun, rest: &[u8], out: &mut [u8]) -> Decoded<()> {
+        let mut payload = Payload::new(rest);
+        self.long.read_rest(&mut payload, begun.bounds, out)?;
+        check_end(begun.ends_line, out)?;
+        payload.finish()
+    }
+}
+
+/// Checks that a padded `block` ends with a newline, if its flags promise that with `ends_line`.
+fn check_end(ends_line: bool, block: &[u8]) -> Decoded<()> {
     ensure(
         !ends_line || block[..block.len() - PADDING].ends_with(b"\n"),
         "a block does not end its last line",

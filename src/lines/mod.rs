@@ -5,6 +5,7 @@
 //! uses only those before it. The glossary in `docs/line-model.md` has the terms.
 
 mod block;
+mod bounds;
 mod catalog;
 mod columns;
 mod decoder;
@@ -18,9 +19,13 @@ pub(crate) mod short;
 pub(crate) mod sieve;
 mod span;
 mod split;
+mod store;
 mod tag;
+mod template;
 mod wrapping;
 
+#[cfg(feature = "search")]
+pub(crate) use block::{Begun, Opened};
 pub(crate) use decoder::LineDecoder;
 pub(crate) use effort::LineEffort;
 pub(crate) use encoder::LineEncoder;

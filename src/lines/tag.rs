@@ -46,7 +46,7 @@ impl Tag {
 
     /// Appends a hole with this tag to a template.
     #[inline(always)]
-    pub fn write_hole(self, template: &mut Text) -> Span {
+    pub(super) fn write_hole(self, template: &mut Text) -> Span {
         let ([first, second], len) = self.to_bytes();
         template.push_first([HOLE, first, second], 1 + len)
     }

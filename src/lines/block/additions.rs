@@ -1,100 +1,78 @@
-//! Reads what a block adds to the dictionary. That is all that later blocks need of it.
+//! Reads the first part of a long block's payload, and adds its text and strings to the dictionary.
+//! Later blocks need nothing else of a block, so a search can stop here.
 
 use std::ops::Range;
 
 use crate::arithmetic::mixing::TextCoder;
-use crate::base::buffer::{reserve, sized};
+use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::Payload;
 use crate::cpu::{positions_in_word, tuned};
-use crate::lines::columns::{Added, ColumnReader, EntryCoding, Order, Store};
-use crate::lines::{PADDING, Span, TEXT_PIECE, Tag, max_cells, max_strings, max_text};
+use crate::lines::bounds::Bounds;
+use crate::lines::columns::{Added, ColumnReader, EntryCoding, Order};
+use crate::lines::store::{Store, TOO_MUCH_TEXT};
+use crate::lines::{Span, TEXT_PIECE, Tag};
 use crate::lz::History;
 
-const TOO_MUCH_TEXT: &str = "a block has too much text";
-/// At worst every byte is a line of its own, in a hole of a new template.
-const MAX_TEXT_PER_BYTE: usize = 6;
-const FORMAT_1_TEXT_PER_BYTE: usize = 5;
-
-/// The sizes that bound a block.
-#[derive(Clone, Copy)]
-pub(crate) struct Bounds {
-    pub version: Version,
-    pub block_limit: usize,
-    /// The length of the block's text.
-    pub len: usize,
-    /// Whether the block has the flag for context mixing.
-    pub is_mixed: bool,
-}
-
-impl Bounds {
-    pub fn most_cells(self) -> usize {
-        max_cells(self.block_limit).min(2 * self.len)
-    }
-
-    /// Where the dictionary's text must end by, if it ends at `start` before the block.
-    pub fn text_limit(self, start: usize) -> usize {
-        let per_byte = if self.version == Version::One { FORMAT_1_TEXT_PER_BYTE } else { MAX_TEXT_PER_BYTE };
-        max_text(self.version, self.block_limit).min(start + per_byte * self.len)
-    }
-}
-
-/// What one block has added.
+/// What one block has added to the dictionary.
 #[derive(Default)]
 pub(crate) struct Additions {
-    /// By column, in the order of the payload. Format 1 has none.
+    /// What each column has added, in the order of the payload. Format 1 has no such list.
     pub columns: Vec<Added>,
     /// The bytes that each column takes in the directory.
     pub stored: Vec<usize>,
     /// The shapes of all columns.
     pub shapes: Vec<Span>,
-    /// The new templates, in the dictionary's text. In format 1 the columns' text is in here too.
+    /// The text of the new strings that came as ids.
+    pub ids: Range<usize>,
+    /// The text of the new templates. In format 1 the columns' text is in here too.
     pub templates: Range<usize>,
+    /// How many templates and strings the dictionary had before the block.
+    pub old_templates: usize,
+    pub old_strings: usize,
 }
 
 impl Additions {
+    /// `mixer` holds what earlier blocks with context mixing have learnt of the dictionary's text.
     pub fn read(
         &mut self,
         payload: &mut Payload<'_>,
         bounds: Bounds,
         columns: &mut ColumnReader,
         store: &mut Store,
+        mixer: &mut Option<Box<TextCoder>>,
     ) -> Decoded<()> {
         columns.lists.may_be_mixed = bounds.is_mixed;
         self.columns.clear();
         self.stored.clear();
-        (store.rendered, store.limit) = (store.text_len, bounds.text_limit(store.text_len));
+        store.begin_block(bounds);
+        (self.old_templates, self.old_strings) = (store.template_count(), store.strings().len());
+        self.ids.start = store.end();
         if bounds.version != Version::One {
             self.read_directory(payload, bounds, columns, store)?;
         }
-        let start = store.rendered;
-        self.templates = start..start + payload.count(store.limit - start, TOO_MUCH_TEXT)?;
-        let mut end = self.templates.end;
+        let (start, mut len) = (store.end(), payload.count(store.bytes_left(), TOO_MUCH_TEXT)?);
+        (self.ids.end, self.templates) = (start, start..start + len);
         if bounds.version != Version::One {
-            end += payload.count(store.limit - end, TOO_MUCH_TEXT)?;
+            len += payload.count(store.bytes_left() - len, TOO_MUCH_TEXT)?;
         }
-        reserve(&mut store.bytes, end + bounds.len + PADDING);
-        sized(&mut store.bytes, end + PADDING);
-        let mut text = Payload::new(payload.rest());
+        let (bytes, end, mut text) = (store.extend(len)?, start + len, Payload::new(payload.rest()));
         if bounds.is_mixed {
-            let mixer = store.mixer.get_or_insert_with(|| Box::new(TextCoder::new(bounds.block_limit)));
-            mixer.read(&mut text, &mut store.bytes[start..end])?;
+            let mixer = mixer.get_or_insert_with(|| Box::new(TextCoder::new(bounds.block_limit)));
+            mixer.read(&mut text, &mut bytes[start..end])?;
         } else {
-            for at in (start..end).step_by(TEXT_PIECE) {
-                let history = History::linear(&mut store.bytes, at, TEXT_PIECE.min(end - at));
+            for start in (start..end).step_by(TEXT_PIECE) {
+                let end = end.min(start + TEXT_PIECE);
+                let history = History { bytes, start, end, older_end: 0, window: end };
                 columns.lists.arrays.sequences.read(&mut text, history)?;
             }
         }
         let stored = payload.bytes(payload.rest().len() - text.rest().len())?.len();
-        payload.note(
-            "template and entry text",
-            if bounds.is_mixed { "mixed" } else { "lz" },
-            end - start,
-            stored,
-        );
-        (store.text_len, store.rendered, store.limit) = (end, end, end + bounds.len);
-        self.number_lines(store, self.templates.end..end)
+        payload.note("template and entry text", if bounds.is_mixed { "mixed" } else { "lz" }, len, stored);
+        store.keep_text();
+        store.begin_entries(bounds.len);
+        self.deal_lines(store, self.templates.end..end)
     }
 
     /// Reads each column's coding and count, and the strings that are ids.
@@ -109,35 +87,22 @@ impl Additions {
         let (mut left, mut shapes) = (bounds.most_cells(), 0);
         for _ in 0..payload.count(Tag::COUNT.min(left), "a block has too many columns")? {
             let before = payload.rest().len();
-            let (coding, count) =
-                (EntryCoding::read(bounds.version, payload)?, payload.count(left, TOO_MANY)?);
+            let coding = EntryCoding::read(bounds.version, payload)?;
+            let count = payload.count(left, TOO_MANY)?;
             left -= count;
-            let first = if coding == EntryCoding::Numbers { shapes } else { store.strings.len() };
-            if coding == EntryCoding::Numbers {
+            let items = if coding == EntryCoding::Numbers {
                 shapes += count;
+                Span::new(shapes - count, count)
             } else {
-                ensure(
-                    first + count <= max_strings(bounds.block_limit),
-                    "the dictionary has too many strings",
-                )?;
-                reserve(&mut store.strings, first + count);
-                store.strings.resize(first + count, Span::default());
-            }
+                store.add_strings(count, Span::default(), bounds)?
+            };
             if coding.is_ids() {
                 let longest = columns.planes.read_lens(payload, &mut columns.lists, count)?;
-                let limit = store.make_room(count, longest);
-                let Store { bytes, rendered, strings, .. } = store;
+                let (room, strings) = store.room_for_strings(items, count * longest);
                 let order = if coding == EntryCoding::Row { Order::Row } else { Order::Planes };
-                columns.planes.read(
-                    payload,
-                    &mut columns.lists,
-                    order,
-                    bytes,
-                    (rendered, limit),
-                    &mut strings[first..],
-                )?;
+                columns.planes.read(payload, &mut columns.lists, order, room, strings)?;
             }
-            self.columns.push(Added { coding, items: Span::new(first, count) });
+            self.columns.push(Added { coding, items });
             self.stored.push(before - payload.rest().len());
         }
         sized(&mut self.shapes, shapes);
@@ -145,10 +110,10 @@ impl Additions {
     }
 
     /// Gives each line of `text` to its column, as a string or a shape.
-    fn number_lines(&mut self, store: &mut Store, text: Range<usize>) -> Decoded<()> {
-        let Store { bytes, strings, .. } = store;
+    fn deal_lines(&mut self, store: &mut Store, text: Range<usize>) -> Decoded<()> {
+        let (room, strings) = store.room_for_strings(Span::new(0, store.strings().len()), 0);
         tuned!(|cpu| {
-            // `newlines` has those of the 64 bytes before `scanned` that have not been used.
+            // `newlines` marks the unused newlines among the 64 bytes before `scanned`.
             let (mut start, mut scanned, mut newlines) = (text.start, text.start, 0u64);
             for Added { coding, items } in &self.columns {
                 let spans = match coding {
@@ -158,7 +123,8 @@ impl Additions {
                 };
                 for span in spans {
                     while newlines == 0 && scanned < text.end {
-                        (newlines, scanned) = (positions_in_word(cpu, bytes, scanned, b'\n'), scanned + 64);
+                        newlines = positions_in_word(cpu, room.bytes, scanned, b'\n');
+                        scanned += 64;
                     }
                     let end = scanned + newlines.trailing_zeros() as usize - 64;
                     if end >= text.end {

@@ -2,65 +2,39 @@
 
 use std::ops::Range;
 
+use super::additions::Additions;
 use crate::base::buffer::{filled, sized};
-use crate::base::fault::{Decoded, Fault, ensure};
-use crate::base::limits::Version;
-use crate::cpu::{Cpu, positions_in_word, tuned, unchecked};
-use crate::lines::{END, HOLE, MAX_HOLES, Place, Span, Tag};
-
-/// A template that the block uses: its range of [`Layout::texts`] and [`Layout::tags`].
-pub(crate) type Parts = Span;
+use crate::base::fault::{Decoded, Fault};
+use crate::cpu::{Cpu, unchecked};
+use crate::lines::bounds::Bounds;
+use crate::lines::store::Store;
+use crate::lines::template::Parts;
+use crate::lines::{Place, Span, Tag};
 
 #[derive(Default)]
 pub(crate) struct Layout {
-    /// Where each template of the dictionary starts in its text.
-    pub starts: Vec<u32>,
-    /// By template. Empty, between blocks, for every one.
-    pub parts: Vec<Parts>,
-    /// The templates that the block uses, and by template how many lines.
+    /// The templates that the block uses, in the order of first use.
     pub used: Vec<u32>,
+    /// The parts of those templates.
+    pub parts: Parts,
+    /// By template, for those that are used: its range of `parts`.
+    pub templates: Vec<Span>,
+    /// By template: how many lines have it.
     pub lines: Vec<u32>,
-    /// For each cell of a template: the text that follows it, and its column's tag.
-    pub texts: Vec<Span>,
-    pub tags: Vec<Tag>,
     /// The cells of all columns, and by tag each column's range of them.
     pub places: Vec<Place>,
     pub columns: Vec<Span>,
-    /// By tag: where its next place goes.
+    /// By tag: where the column's next place goes.
     next: Vec<u32>,
 }
 
-/// What is left of a block's limits.
-pub(crate) struct Budget {
-    pub cells: usize,
-    pub bytes: usize,
-}
-
 impl Layout {
-    pub fn forget(&mut self) {
-        self.starts.clear();
-        self.parts.clear();
-        self.lines.clear();
-        self.used.clear();
-    }
-
-    /// Reads the templates that `line_ids` use, and counts the columns. New templates are next in
-    /// `unread` of `text`, which is padded; `total` counts them in. Returns the number of cells.
-    pub fn read_templates(
-        &mut self,
-        version: Version,
-        line_ids: &[u32],
-        total: usize,
-        text: &[u8],
-        unread: &mut Range<usize>,
-        mut budget: Budget,
-    ) -> Decoded<usize> {
+    /// Finds which of `total` templates are in `line_ids`, and how often.
+    pub fn count_lines(&mut self, line_ids: &[u32], total: usize) {
         for id in self.used.drain(..) {
             self.lines[id as usize] = 0;
         }
-        self.texts.clear();
-        self.tags.clear();
-        self.parts.resize(total, Parts::default());
+        self.templates.resize(total, Span::default());
         self.lines.resize(total, 0);
         for &id in line_ids {
             let lines = &mut self.lines[id as usize];
@@ -69,85 +43,63 @@ impl Layout {
             }
             *lines += 1;
         }
-        self.columns.clear();
-        let (cells, end) = (budget.cells, unread.end);
-        for index in 0..self.used.len() {
-            let id = self.used[index] as usize;
-            let (first, lines) = (self.texts.len(), self.lines[id] as usize);
-            match self.starts.get(id) {
-                Some(&start) => drop(tuned!(|cpu| self.parse(cpu, version, text, start as usize, end))?),
-                None => {
-                    self.starts.push(unread.start as u32);
-                    unread.start = tuned!(|cpu| self.parse(cpu, version, text, unread.start, end))?;
+    }
+
+    /// Parses the used templates, numbers the new ones in `store`, and counts the cells of each column.
+    /// Returns the number of cells, and the new text that is left after the templates.
+    pub fn parse_templates(
+        &mut self,
+        bounds: Bounds,
+        additions: &Additions,
+        store: &mut Store,
+    ) -> Decoded<(usize, Range<usize>)> {
+        let Self { used, parts, templates, lines, columns, .. } = self;
+        parts.clear();
+        columns.clear();
+        let mut unread = additions.templates.clone();
+        let (mut cells_left, mut bytes_left) = (bounds.most_cells(), bounds.len);
+        for id in used.iter().map(|&id| id as usize) {
+            let (first, lines) = (parts.texts.len(), lines[id] as usize);
+            if id < additions.old_templates {
+                parts.append(bounds.version, store.bytes(), store.template(id))?;
+            } else {
+                // A search may have numbered the new templates already.
+                if id == store.template_count() {
+                    store.add_template(unread.start, bounds)?;
                 }
+                unread.start = parts.append(bounds.version, store.bytes(), unread.clone())?;
             }
-            self.parts[id] = Span::new(first, self.texts.len() - first);
-            let bytes: usize = self.texts[first..].iter().map(|text| text.len()).sum();
+            templates[id] = Span::new(first, parts.texts.len() - first);
+            let bytes: usize = parts.texts[first..].iter().map(|text| text.len()).sum();
             let spend =
                 |left: usize, each: usize| each.checked_mul(lines).and_then(|all| left.checked_sub(all));
-            budget.cells = spend(budget.cells, self.parts[id].len())
-                .ok_or(Fault::Corrupt("a block has too many cells"))?;
-            budget.bytes =
-                spend(budget.bytes, bytes).ok_or(Fault::Corrupt("templates are longer than their block"))?;
-            for tag in &self.tags[first + 1..] {
-                if tag.index() >= self.columns.len() {
-                    self.columns.resize(tag.index() + 1, Span::default());
+            cells_left =
+                spend(cells_left, templates[id].len()).ok_or(Fault::Corrupt("a block has too many cells"))?;
+            bytes_left =
+                spend(bytes_left, bytes).ok_or(Fault::Corrupt("templates are longer than their block"))?;
+            for tag in &parts.tags[first + 1..] {
+                if tag.index() >= columns.len() {
+                    columns.resize(tag.index() + 1, Span::default());
                 }
-                self.columns[tag.index()].len += lines as u32;
+                columns[tag.index()].len += lines as u32;
             }
         }
         let mut start = 0;
-        for cells in &mut self.columns {
+        for cells in columns {
             (cells.start, start) = (start, start + cells.len);
         }
-        Ok(cells - budget.cells)
-    }
-
-    /// Appends the parts of the template at `at`, and returns where it ends.
-    #[inline(always)]
-    pub fn parse(
-        &mut self,
-        cpu: impl Cpu,
-        version: Version,
-        text: &[u8],
-        mut at: usize,
-        end: usize,
-    ) -> Decoded<usize> {
-        const UNFINISHED: &str = "a template has no end";
-        let (first, mut start) = (self.tags.len(), at);
-        self.tags.push(Tag::default());
-        loop {
-            ensure(at < end, UNFINISHED)?;
-            let mut stops = positions_in_word(cpu, text, at, END)
-                | positions_in_word(cpu, text, at, HOLE)
-                | positions_in_word(cpu, text, at, b'\n');
-            while stops != 0 {
-                let stop = at + stops.trailing_zeros() as usize;
-                ensure(stop < end, UNFINISHED)?;
-                self.texts.push(Span::new(start, stop - start + usize::from(text[stop] == b'\n')));
-                if text[stop] != HOLE {
-                    return Ok(stop + 1);
-                }
-                ensure(self.tags.len() - first <= MAX_HOLES, "a template has too many holes")?;
-                let (tag, tag_len) = Tag::from_bytes(version, cpu.load(text, stop + 1));
-                self.tags.push(tag);
-                start = stop + 1 + tag_len;
-                // A tag may look like a stop.
-                stops &= !(((2 << tag_len) - 1) << stops.trailing_zeros());
-            }
-            at = start.max(at + 64);
-        }
+        Ok((bounds.most_cells() - cells_left, unread))
     }
 
     /// Finds every column's places, and makes `row` a row of `cells` with only the templates in it.
     #[allow(unsafe_code)]
     pub fn place_cells(&mut self, line_ids: &[u32], cells: usize, row: &mut Vec<u32>) {
         let (row, places) = (filled(row, cells, 0), sized(&mut self.places, cells - line_ids.len()));
-        let Self { parts, tags, columns, next, .. } = self;
+        let Self { templates, parts, columns, next, .. } = self;
         next.clear();
         next.extend(columns.iter().map(|cells| cells.start));
-        // SAFETY: `read_templates` counted the cells, and those of each column, from these lines.
-        unsafe { unchecked!(|cpu| deal(cpu, line_ids, parts, tags, next, row, places)) }
+        // SAFETY: `parse_templates` counted the cells, and those of each column, from these lines.
+        unsafe { unchecked!(|cpu| deal(cpu, line_ids, templates, &parts.tags, next, row, places)) }
     }
 }
 
@@ -155,7 +107,7 @@ impl Layout {
 fn deal(
     cpu: impl Cpu,
     line_ids: &[u32],
-    parts: &[Parts],
+    templates: &[Span],
     tags: &[Tag],
     next: &mut [u32],
     row: &mut [u32],
@@ -163,7 +115,7 @@ fn deal(
 ) {
     let mut cell = 0;
     for &id in line_ids {
-        let parts = cpu.get(parts, id as usize);
+        let parts = cpu.get(templates, id as usize);
         cpu.set(row, cell, id);
         let mut place = Place::new(cell, 0);
         for part in parts.start() + 1..parts.end() {

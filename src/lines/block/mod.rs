@@ -2,15 +2,16 @@
 
 mod additions;
 mod deal;
+#[cfg(feature = "search")]
+mod deferred;
 mod layout;
 mod reader;
 mod render;
 mod scout;
 mod writer;
 
-pub(super) use additions::Bounds;
 #[cfg(feature = "search")]
-pub(super) use layout::{Budget, Layout};
+pub(crate) use deferred::{Begun, Opened};
 pub(super) use reader::BlockReader;
 pub(super) use scout::scout;
 pub(super) use writer::BlockWriter;

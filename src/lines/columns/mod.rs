@@ -17,7 +17,6 @@ mod related;
 mod sections;
 mod shapes;
 mod shift;
-mod store;
 mod values;
 mod writer;
 
@@ -28,6 +27,5 @@ pub(super) use reader::{Added, ColumnReader};
 pub(super) use sections::Sections;
 pub(super) use shapes::{SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_count, digit_places, fraction_len, slack_of};
 pub(super) use shift::Shift;
-pub(super) use store::Store;
 pub(super) use values::Column;
 pub(super) use writer::ColumnWriter;

@@ -9,13 +9,13 @@ use super::lists::{ListReader, ListWriter};
 use super::predict::{CellIds, Memory, Neighbour};
 use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
 use super::shift::Shift;
-use super::store::TOO_LONG;
 use crate::base::buffer::{filled, sized};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::{Payload, put_count, put_varint};
 use crate::base::zigzag::{unzigzag, zigzag};
 use crate::cpu::{Cpu, tuned, unchecked};
+use crate::lines::store::{Room, TOO_LONG};
 use crate::lines::{Place, Span};
 
 /// What a value is compared with.
@@ -299,16 +299,13 @@ impl NumberReader {
 
     /// Reads the changes among `self.shapes`, and writes `values` to `text[*end..limit]`, which is
     /// followed by padding.
-    #[expect(clippy::too_many_arguments, reason = "the text and its bounds are the caller's")]
     #[allow(unsafe_code)]
     pub fn render(
         &mut self,
         payload: &mut Payload<'_>,
         lists: &mut ListReader,
         values: &[u64],
-        text: &mut [u8],
-        end: &mut usize,
-        limit: usize,
+        Room { bytes: text, end, limit }: Room<'_>,
         spans: &mut [Span],
     ) -> Decoded<()> {
         let count = payload.count(values.len(), "there are more changes of shape than numbers")?;

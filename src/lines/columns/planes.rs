@@ -11,6 +11,7 @@ use crate::base::payload::Payload;
 use crate::cpu::{Cpu, Portable, tuned};
 use crate::huffman::histogram::{estimated_bits, log2};
 use crate::lines::Span;
+use crate::lines::store::{Room, TOO_LONG};
 
 /// The longest entry that planes can hold.
 pub(crate) const MAX_LEN: usize = 128;
@@ -152,14 +153,13 @@ impl Planes {
         ensure(longest <= MAX_LEN, "an entry is too long for planes").map(|()| longest)
     }
 
-    /// Writes the entries to `text[*end..limit]`, and their places to `spans`.
+    /// Writes the entries to the room, and their places to `spans`.
     pub fn read(
         &mut self,
         payload: &mut Payload<'_>,
         lists: &mut ListReader,
         order: Order,
-        text: &mut [u8],
-        (end, limit): (&mut usize, usize),
+        Room { bytes: text, end, limit }: Room<'_>,
         spans: &mut [Span],
     ) -> Decoded<()> {
         let lens = &self.lens[..spans.len()];
@@ -169,7 +169,7 @@ impl Planes {
             *span = Span::new(*end, len.into());
             *end += usize::from(len);
         }
-        ensure(*end <= limit, super::store::TOO_LONG)?;
+        ensure(*end <= limit, TOO_LONG)?;
         if let Order::Row = order {
             return lists.arrays.read_plane(payload, &mut text[start..*end]);
         }

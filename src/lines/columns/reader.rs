@@ -13,11 +13,11 @@ use super::predict::{Key, Misses, Restorer};
 use super::recalls::RecallReader;
 use super::references::ReferenceReader;
 use super::shapes::Renderer;
-use super::store::Store;
 use crate::base::buffer::{reserve, sized};
-use crate::base::fault::{Decoded, ensure};
+use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::Payload;
+use crate::lines::store::Store;
 use crate::lines::{Place, Span};
 
 const TOO_MANY_SHAPES: &str = "there are more shapes than numbers";
@@ -126,7 +126,7 @@ impl ColumnReader {
                 payload,
                 &mut self.lists,
                 added.items,
-                store.strings.len(),
+                store.strings().len(),
                 entries.len(),
             )?;
             ensure(numbers.len() == entries.len(), WRONG_COUNT)?;
@@ -134,7 +134,7 @@ impl ColumnReader {
             self.spans[entries]
                 .iter_mut()
                 .zip(numbers)
-                .for_each(|(span, &at)| *span = store.strings[at as usize]);
+                .for_each(|(span, &at)| *span = store.strings()[at as usize]);
             return Ok(());
         }
         let mut section = payload.counted_bytes()?;
@@ -142,7 +142,7 @@ impl ColumnReader {
             ensure(payload.count(entries.len(), WRONG_COUNT)? == entries.len(), WRONG_COUNT)?;
             ensure(added.items.len() <= entries.len(), TOO_MANY_SHAPES)?;
             self.read_values(payload, Version::Two, &column)?;
-            self.numbers.read_shapes(payload, &mut self.lists, &store.bytes, added.items.of(shapes))?;
+            self.numbers.read_shapes(payload, &mut self.lists, store.bytes(), added.items.of(shapes))?;
             self.render_numbers(payload, entries, store)?;
             payload.finish()
         })
@@ -154,32 +154,31 @@ impl ColumnReader {
         payload: &mut Payload<'_>,
         column: FilledColumn<'_>,
         store: &mut Store,
+        unread: &mut Range<usize>,
     ) -> Decoded<()> {
         let entries = column.entries.clone();
         let spans = &mut self.spans[entries.clone()];
         self.values[entries.clone()].fill(0);
         match EntryCoding::read(Version::One, payload)? {
             EntryCoding::Text => {
-                spans.iter_mut().try_for_each(|span| store.next_line().map(|line| *span = line))
+                spans.iter_mut().try_for_each(|span| next_line(store, unread).map(|line| *span = line))
             }
             EntryCoding::Numbers => {
                 self.read_values(payload, Version::One, &column)?;
                 self.numbers.shapes.clear();
                 for _ in 0..payload.count(entries.len(), TOO_MANY_SHAPES)? {
-                    let shape = store.next_line()?;
-                    self.numbers.shapes.push(Renderer::new(&store.bytes, shape, 0));
+                    let shape = next_line(store, unread)?;
+                    self.numbers.shapes.push(Renderer::new(store.bytes(), shape, 0));
                 }
                 self.render_numbers(payload, entries, store)
             }
             EntryCoding::Planes | EntryCoding::Row => {
                 let longest = self.planes.read_lens(payload, &mut self.lists, spans.len())?;
-                let limit = store.make_room(spans.len(), longest);
                 self.planes.read(
                     payload,
                     &mut self.lists,
                     Order::Planes,
-                    &mut store.bytes,
-                    (&mut store.rendered, limit),
+                    store.room(spans.len(), longest),
                     spans,
                 )
             }
@@ -214,16 +213,21 @@ impl ColumnReader {
         store: &mut Store,
     ) -> Decoded<()> {
         let longest = self.numbers.shapes.iter().map(|shape| shape.text.len()).max().unwrap_or(0);
-        let limit = store.make_room(entries.len(), longest);
-        let (values, spans) = (&self.values[entries.clone()], &mut self.spans[entries]);
+        let room = store.room(entries.len(), longest);
         self.numbers.render(
             payload,
             &mut self.lists,
-            values,
-            &mut store.bytes,
-            &mut store.rendered,
-            limit,
-            spans,
+            &self.values[entries.clone()],
+            room,
+            &mut self.spans[entries],
         )
     }
+}
+
+/// Takes the next line, without its newline, from the `unread` text of `store`.
+fn next_line(store: &Store, unread: &mut Range<usize>) -> Decoded<Span> {
+    let len = memchr::memchr(b'\n', &store.bytes()[unread.clone()]);
+    let span = Span::new(unread.start, len.ok_or(Fault::Corrupt("a block's text ends early"))?);
+    unread.start = span.end() + 1;
+    Ok(span)
 }

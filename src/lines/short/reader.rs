@@ -3,28 +3,29 @@
 use super::cells::{Cell, Coding};
 use super::ids;
 use super::model::{Model, code_forget};
-use super::sequence::{KEPT_LEN, walk};
+use super::sequence::KEPT_LEN;
 use super::text::{Cursor, Token};
 use super::value::{MAX_SHAPE_LEN, Value};
 use super::{MAX_LEN, MAX_RESUMED_LEN};
 use crate::arithmetic::BitDecoder;
-use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Limits;
 use crate::base::limits::Version;
 use crate::cpu::{Cpu, tuned};
-use crate::lines::block::{BlockReader, Bounds};
-use crate::lines::columns::Store;
-use crate::lines::{PADDING, Span, Tag, max_strings, max_templates};
+use crate::lines::block::BlockReader;
+use crate::lines::bounds::Bounds;
+use crate::lines::store::{Store, TOO_MUCH_TEXT};
+use crate::lines::template::Parts;
+use crate::lines::{PADDING, Span, Tag};
 
 const WRONG_LENGTH: &str = "lines are not as long as their block";
-const TOO_MUCH_TEXT: &str = "a block has too much text";
 
 #[derive(Default)]
 pub(crate) struct ShortReader {
     model: Option<Box<Model>>,
     /// A block with the start of its first line.
     resumed: Vec<u8>,
+    parts: Parts,
 }
 
 impl ShortReader {
@@ -56,15 +57,16 @@ impl ShortReader {
         let skipped = if model.resumes.code(&mut coder, false) { since_lines } else { 0 };
         ensure(skipped <= MAX_RESUMED_LEN, "a block resumes too long a line")?;
         let bounds = Bounds { version: Version::Two, block_limit, len: skipped + len, is_mixed: false };
-        let BlockReader { store, layout, .. } = dictionary;
-        let text_limit = bounds.text_limit(store.text_len);
-        let mut reading = Reading { model, store, templates: &mut layout.starts, bounds, text_limit };
+        let store = dictionary.store();
+        store.begin_block(bounds);
+        let mut reading = Reading { model, store, parts: &mut self.parts, bounds };
         if skipped > 0 && self.resumed.len() < bounds.len + PADDING {
             // It doubles, but never past the longest block, which the cap on memory allows for.
             self.resumed = vec![0; (2 * bounds.len).min(MAX_RESUMED_LEN + MAX_LEN) + PADDING];
         }
         let lines = if skipped == 0 { &mut *out } else { &mut self.resumed[..bounds.len + PADDING] };
         tuned!(|cpu| reading.lines(cpu, &mut coder, lines))?;
+        reading.store.keep_text();
         if skipped > 0 {
             out[..len].copy_from_slice(&self.resumed[skipped..bounds.len]);
         }
@@ -75,10 +77,8 @@ impl ShortReader {
 struct Reading<'a> {
     model: &'a mut Model,
     store: &'a mut Store,
-    /// Where each starts in the text.
-    templates: &'a mut Vec<u32>,
+    parts: &'a mut Parts,
     bounds: Bounds,
-    text_limit: usize,
 }
 
 impl Reading<'_> {
@@ -87,19 +87,19 @@ impl Reading<'_> {
         let (end, mut at, mut cells_left) = (self.bounds.len, 0, self.bounds.most_cells());
         let append = |store: &Store, span: Span, out: &mut [u8], at: usize| {
             ensure(at + span.len() <= end, WRONG_LENGTH)?;
-            cpu.copy_wide(&store.bytes, span.start(), out, at, span.len());
+            cpu.copy_wide(store.bytes(), span.start(), out, at, span.len());
             Ok(at + span.len())
         };
         while at < end {
             if self.model.has_coding.code(coder, false) {
                 self.model.cells.code_coding(coder, Tag::default(), Coding::default())?;
             }
-            let number = self.model.sequence.code(coder, 0, self.templates.len())?;
-            if number == self.templates.len() {
+            let number = self.model.sequence.code(coder, 0, self.store.template_count())?;
+            if number == self.store.template_count() {
                 self.new_template(coder)?;
             }
-            let text = &self.store.bytes[..self.store.text_len];
-            let (first, slots) = self.model.sequence.open(number, text, self.templates[number] as usize)?;
+            let (first, slots) =
+                self.model.sequence.open(number, self.store.bytes(), self.store.template(number))?;
             cells_left = cells_left
                 .checked_sub(1 + slots.len())
                 .ok_or(Fault::Corrupt("a block has too many cells"))?;
@@ -111,7 +111,7 @@ impl Reading<'_> {
                 if !cells.stays(coder, slot, false) {
                     let last = if before.string().is_some() { before } else { cells.last_of(slot.tag) };
                     let (column_last, tag) = (cells.last_of(slot.tag), slot.tag);
-                    let cell = cells.code(coder, slot, Cell::default(), self.store.strings.len())?;
+                    let cell = cells.code(coder, slot, Cell::default(), self.store.strings().len())?;
                     if cell.value != before || cell.is_new {
                         slot.kept_len = 0;
                     }
@@ -149,70 +149,47 @@ impl Reading<'_> {
 
     #[inline(always)]
     fn string(&self, value: Value) -> Option<Span> {
-        value.string().map(|number| self.store.strings[number])
+        value.string().map(|number| self.store.strings()[number])
     }
 
     #[inline(never)]
     fn new_template(&mut self, coder: &mut BitDecoder<'_>) -> Decoded<()> {
-        ensure(
-            self.templates.len() < max_templates(self.bounds.block_limit),
-            "the dictionary has too many templates",
-        )?;
         let [last, expected] = self.model.sequence.likely_sources();
-        let sources = [last, self.templates.len().checked_sub(1), expected]
-            .map(|number| number.map(|number| self.templates[number] as usize));
+        let sources = [last, self.store.template_count().checked_sub(1), expected]
+            .map(|number| number.map(|number| self.store.template(number).start));
         let span = self.new_text(coder, sources, true)?;
-        let end = walk(&self.store.bytes[..span.end()], span.start(), |_, _| {})?;
+        let end = self.parts.parse(self.store.bytes(), span.start()..span.end())?;
         ensure(end == span.end(), "some of a block's text is not used")?;
-        self.templates.push(span.start);
-        Ok(())
+        self.store.keep_text();
+        self.store.add_template(span.start(), self.bounds)
     }
 
     /// `last` are the values that it is likeliest to resemble.
     #[inline(never)]
     fn new_string(&mut self, coder: &mut BitDecoder<'_>, tag: Tag, last: [Value; 2]) -> Decoded<()> {
-        ensure(
-            self.store.strings.len() < max_strings(self.bounds.block_limit),
-            "the dictionary has too many strings",
-        )?;
         let [first, second] = last.map(|value| self.string(value));
-        let like = first.unwrap_or_default().of(&self.store.bytes);
+        let like = first.unwrap_or_default().of(self.store.bytes());
         let span = if let Some(form) = self.model.ids.code_form(coder, tag.index(), None, like)? {
             let mut id = [0; ids::MAX_LEN];
             let id = ids::code_bytes(coder, form, like, &mut id);
-            let span = Span::new(self.store.text_len, id.len());
-            self.extend(id.len())?[span.start()..].copy_from_slice(id);
+            let span = Span::new(self.store.end(), id.len());
+            self.store.extend(id.len())?[span.start()..span.end()].copy_from_slice(id);
             span
         } else {
             let sources =
-                [first, second, self.store.strings.last().copied()].map(|span| span.map(Span::start));
+                [first, second, self.store.strings().last().copied()].map(|span| span.map(Span::start));
             let line = self.new_text(coder, sources, false)?;
             Span::new(line.start(), line.len() - 1)
         };
-        let count = self.store.strings.len();
-        crate::base::buffer::reserve(&mut self.store.strings, count + 1);
-        self.store.strings.push(span);
-        Ok(())
+        self.store.add_strings(1, span, self.bounds).map(drop)
     }
 
     #[inline(never)]
     fn new_shape(&mut self, coder: &mut BitDecoder<'_>) -> Decoded<()> {
         let line = self.new_text(coder, [None; _], false)?;
         ensure(line.len() - 1 <= MAX_SHAPE_LEN, "a shape is too long")?;
-        self.model.code_shape(coder, &self.store.bytes[line.start()..line.end() - 1], 0);
+        self.model.code_shape(coder, &self.store.bytes()[line.start()..line.end() - 1], 0);
         Ok(())
-    }
-
-    /// The text with `len` more bytes, which the caller fills.
-    #[inline(always)]
-    fn extend(&mut self, len: usize) -> Decoded<&mut [u8]> {
-        ensure(len <= self.text_limit - self.store.text_len, TOO_MUCH_TEXT)?;
-        self.store.text_len += len;
-        let end = self.store.text_len;
-        if self.store.bytes.len() < end + PADDING {
-            sized(&mut self.store.bytes, end + 32 * PADDING);
-        }
-        Ok(&mut self.store.bytes[..end])
     }
 
     /// Adds a text to the dictionary. It has at least its last byte, which is a newline or 0.
@@ -222,19 +199,19 @@ impl Reading<'_> {
         sources: [Option<usize>; 3],
         is_template: bool,
     ) -> Decoded<Span> {
-        let start = self.store.text_len;
+        let start = self.store.end();
         let mut cursor = Cursor::new(start, sources, is_template);
         loop {
-            let at = self.store.text_len;
-            let text = &self.store.bytes[..at];
+            let at = self.store.end();
+            let text = &self.store.bytes()[..at];
             match self.model.text.code(coder, &mut cursor, text, Token::Literal(0))? {
-                Token::Literal(byte) => self.extend(1)?[at] = byte,
+                Token::Literal(byte) => self.store.extend(1)?[at] = byte,
                 Token::Copy { offset, len } => {
-                    let source = &text[at - offset..at.min(at - offset + self.text_limit - at)];
+                    let source = &text[at - offset..at.min(at - offset + self.store.bytes_left())];
                     let len = len
                         .or_else(|| Some(memchr::memchr(b'\n', source)? + 1))
                         .ok_or(Fault::Corrupt(TOO_MUCH_TEXT))?;
-                    let text = self.extend(len)?;
+                    let text = self.store.extend(len)?;
                     if len <= offset {
                         text.copy_within(at - offset..at - offset + len, at);
                     } else {
@@ -242,8 +219,8 @@ impl Reading<'_> {
                     }
                 }
             }
-            let end = self.store.text_len;
-            if self.model.text.code_end(coder, self.store.bytes[end - 1], false) {
+            let end = self.store.end();
+            if self.model.text.code_end(coder, self.store.bytes()[end - 1], false) {
                 return Ok(Span::new(start, end - start));
             }
         }

@@ -1,13 +1,15 @@
 //! Which template each line has, and what is remembered of each template's holes.
 
+use std::ops::Range;
+
 use super::hash_pair;
 use super::integers::{Bit, Integers};
 use super::recent::Recent;
 use super::value::Value;
 use crate::arithmetic::BitCoder;
-use crate::base::fault::{Decoded, Fault, ensure};
-use crate::base::limits::Version;
-use crate::lines::{END, HOLE, MAX_HOLES, Span, Tag};
+use crate::base::fault::{Decoded, ensure};
+use crate::lines::template::Parts;
+use crate::lines::{MAX_HOLES, Span, Tag};
 
 /// A template has its state in the place that the low bits of its number give.
 const STATES: usize = 1 << 12;
@@ -69,6 +71,7 @@ pub(super) struct Sequence {
     recent: Recent<u32>,
     ranks: Integers<16>,
     ages: Integers<32>,
+    parts: Parts,
 }
 
 impl Default for Sequence {
@@ -86,6 +89,7 @@ impl Default for Sequence {
             recent: Recent::default(),
             ranks: Integers::default(),
             ages: Integers::default(),
+            parts: Parts::default(),
         }
     }
 }
@@ -162,12 +166,12 @@ impl Sequence {
         [self.last[1], expected].map(|template| (template as usize).checked_sub(1))
     }
 
-    /// The first text and the slots of template `number`, which starts at `start` of `text`.
+    /// The first text and the slots of template `number`, which `range` of the padded `text` begins with.
     #[inline(always)]
-    pub fn open(&mut self, number: usize, text: &[u8], start: usize) -> Decoded<(Span, Span)> {
+    pub fn open(&mut self, number: usize, text: &[u8], range: Range<usize>) -> Decoded<(Span, Span)> {
         let (template, place) = (number as u32 + 1, (number + 1) % STATES);
         if self.states[place].template != template {
-            self.admit(template, text, start)?;
+            self.admit(template, text, range)?;
         } else if self.states[place].era != self.era {
             self.enter_era(place);
         }
@@ -189,42 +193,23 @@ impl Sequence {
     }
 
     #[inline(never)]
-    fn admit(&mut self, template: u32, text: &[u8], start: usize) -> Decoded<()> {
+    fn admit(&mut self, template: u32, text: &[u8], range: Range<usize>) -> Decoded<()> {
         if self.slots.len() > MAX_SLOTS {
             self.slots.clear();
             self.states.iter_mut().for_each(|state| state.template = 0);
         }
-        let (first, mut first_text) = (self.slots.len(), Span::default());
+        let first = self.slots.len();
         if first + MAX_HOLES > self.slots.capacity() {
             // The last step is to the most that there can be, and is taken while there is little to copy.
             self.slots
                 .reserve_exact(if first < MAX_SLOTS / 8 { 2 * first } else { MAX_SLOTS } + MAX_HOLES - first);
         }
-        walk(text, start, |tag, part| match tag {
-            None => first_text = part,
-            Some(tag) => self.slots.push(Slot { tag, text: part, ..Slot::default() }),
-        })?;
+        self.parts.parse(text, range)?;
+        let holes = self.parts.tags.iter().zip(&self.parts.texts).skip(1);
+        self.slots.extend(holes.map(|(&tag, &text)| Slot { tag, text, ..Slot::default() }));
         let slots = Span::new(first, self.slots.len() - first);
         self.states[template as usize % STATES] =
-            State { template, text: first_text, slots, era: self.era, ..State::default() };
+            State { template, text: self.parts.texts[0], slots, era: self.era, ..State::default() };
         Ok(())
     }
-}
-
-/// Calls `part` with each text of the template at `at`, and the tag before it. Returns where it ends.
-pub(super) fn walk(text: &[u8], mut at: usize, mut part: impl FnMut(Option<Tag>, Span)) -> Decoded<usize> {
-    const UNFINISHED: Fault = Fault::Corrupt("a template has no end");
-    let mut tag = None;
-    for _ in 0..=MAX_HOLES {
-        let stop =
-            at + memchr::memchr3(END, HOLE, b'\n', text.get(at..).ok_or(UNFINISHED)?).ok_or(UNFINISHED)?;
-        part(tag, Span::new(at, stop - at + usize::from(text[stop] == b'\n')));
-        if text[stop] != HOLE {
-            return Ok(stop + 1);
-        }
-        let (next, len) =
-            Tag::from_bytes(Version::Two, [1, 2].map(|by| text.get(stop + by).copied().unwrap_or(0)));
-        (tag, at) = (Some(next), stop + 1 + len);
-    }
-    Err(Fault::Corrupt("a template has too many holes"))
 }

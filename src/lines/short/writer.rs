@@ -127,8 +127,11 @@ impl Writing<'_> {
                 let sources = [last, count.checked_sub(1), expected].map(|number| number.map(start_of));
                 self.write_text(coder, span.start(), sources, true)?;
             }
-            let (_, slots) =
-                self.memory.model.sequence.open(number, self.dictionary.text.bytes(), span.start())?;
+            let (_, slots) = self.memory.model.sequence.open(
+                number,
+                self.dictionary.text.padded(),
+                span.start()..span.end(),
+            )?;
             for index in slots.start()..slots.end() {
                 let [start, end] = [0, 1].map(|at| planner.split.edges[edge + at]);
                 self.write_cell(cpu, coder, index, Span { start, len: end - start })?;

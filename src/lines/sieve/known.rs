@@ -4,12 +4,11 @@ use memchr::memchr;
 
 use super::edges::Cuts;
 use super::needles::{Needles, Places};
-use super::opened::{Opened, Parser};
 use super::summary::{Templates, ValueSummary};
 use crate::base::fault::Decoded;
-use crate::lines::Span;
-use crate::lines::block::BlockReader;
 use crate::lines::columns::EntryCoding;
+use crate::lines::template::Parts;
+use crate::lines::{Opened, Span};
 
 #[derive(Default)]
 pub(super) struct Known {
@@ -28,22 +27,21 @@ pub(super) struct Known {
 
 impl Known {
     /// Numbers the block's new templates, and notes all that is new in the dictionary.
-    pub fn learn(&mut self, needles: &Needles, block: &mut Opened<'_>, parser: &mut Parser) -> Decoded<()> {
-        if self.era != block.reader.era {
-            *self = Self { era: block.reader.era, ..Self::default() };
+    pub fn learn(&mut self, needles: &Needles, block: &mut Opened<'_>, parser: &mut Parts) -> Decoded<()> {
+        if self.era != block.store().era() {
+            *self = Self { era: block.store().era(), ..Self::default() };
         }
         self.catch_up(needles, block, parser)?;
         block.number_templates(parser, |text, parts| self.templates.note_edges(needles, text, parts))?;
 
         // Each stretch of new text is searched whole. A needle that seems to lie across two pieces does no harm.
-        let BlockReader { store, layout, additions, .. } = &*block.reader;
-        let text = &store.bytes[..];
+        let (store, additions) = (block.store(), block.additions());
+        let text = store.bytes();
         self.templates.inside |= needles.within(needles.literal, text, additions.templates.clone());
-        let ids = block.begun.text_len..additions.templates.start;
-        self.has_newline_in_string |= memchr(b'\n', &text[ids]).is_some();
+        self.has_newline_in_string |= memchr(b'\n', &text[additions.ids.clone()]).is_some();
         let columns = additions.columns.iter().filter(|added| added.coding != EntryCoding::Numbers);
         let stretches = columns.filter_map(|added| {
-            let strings = added.items.of(&store.strings);
+            let strings = added.items.of(store.strings());
             let (start, end) = (strings.first()?.start(), strings.last()?.end());
             Some(Span::new(start, end - start))
         });
@@ -52,24 +50,25 @@ impl Known {
         // The old strings need another look only at cuts that no template had before.
         let cuts = self.templates.edges.cuts_at_holes(needles);
         let new_cuts = Cuts { before: cuts.before & !self.cuts.before, after: cuts.after & !self.cuts.after };
-        let (old, new) = store.strings.split_at(self.string_count);
+        let (old, new) = store.strings().split_at(self.string_count);
         self.strings.note_edges(needles, new_cuts, text, old.iter().copied());
         self.strings.note_edges(needles, cuts, text, new.iter().copied());
         (self.cuts, self.template_count, self.string_count) =
-            (cuts, layout.starts.len(), store.strings.len());
+            (cuts, store.template_count(), store.strings().len());
         Ok(())
     }
 
     /// Notes what blocks that were not sifted have added, but for the edges of strings.
-    fn catch_up(&mut self, needles: &Needles, block: &Opened<'_>, parser: &mut Parser) -> Decoded<()> {
-        let BlockReader { store, layout, .. } = &*block.reader;
-        let text = &store.bytes[..];
-        for &start in &layout.starts[self.template_count..] {
-            let parts = parser.parts(text, &mut (start as usize..store.text_len))?;
+    fn catch_up(&mut self, needles: &Needles, block: &Opened<'_>, parser: &mut Parts) -> Decoded<()> {
+        let store = block.store();
+        let text = store.bytes();
+        for number in self.template_count..store.template_count() {
+            parser.parse(text, store.template(number))?;
+            let parts = &parser.texts[..];
             self.templates.note_edges(needles, text, parts);
             self.templates.inside |= needles.within_any(needles.literal, text, parts.iter().copied());
         }
-        let strings = &store.strings[self.string_count..block.begun.strings];
+        let strings = &store.strings()[self.string_count..block.additions().old_strings];
         self.strings.inside |= needles.within_any(Places::MAX, text, strings.iter().copied());
         self.has_newline_in_string |= strings.iter().any(|string| string.of(text).contains(&b'\n'));
         Ok(())

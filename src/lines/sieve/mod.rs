@@ -5,21 +5,19 @@
 //! that is not enough, of what the block has [`used`]. Each answer may err towards a match, and never away.
 
 mod edges;
-mod first_line;
 mod known;
 mod needles;
-mod opened;
 mod summary;
 mod used;
 
 use known::Known;
 pub(crate) use needles::{Needle, Needles, Places};
-use opened::Parser;
-pub(crate) use opened::{Begun, Opened};
 use summary::ValueSummary;
 use used::Used;
 
 use super::columns::EntryCoding;
+use super::template::Parts;
+pub(crate) use super::{Begun, Opened};
 use crate::base::fault::Decoded;
 
 /// Which lines a search has to see.
@@ -37,7 +35,7 @@ pub(crate) struct Question<'a> {
 pub(crate) struct Sieve {
     known: Known,
     used: Used,
-    parser: Parser,
+    parts: Parts,
 }
 
 impl Sieve {
@@ -54,17 +52,17 @@ impl Sieve {
         needles: &Needles,
         question: Question<'_>,
     ) -> Decoded<Option<usize>> {
-        let Self { known, used, parser } = self;
-        known.learn(needles, block, parser)?;
+        let Self { known, used, parts } = self;
+        known.learn(needles, block, parts)?;
         if known.has_newline_in_string || !block.begun.ends_line {
             return Ok(None);
         }
-        let (store, additions) = (&block.reader.store, &block.reader.additions);
+        let (store, additions) = (block.store(), block.additions());
         let mut values = known.strings.clone();
         used.in_shapes.clear();
         for added in additions.columns.iter().filter(|added| added.coding == EntryCoding::Numbers) {
             let inside =
-                values.note_shapes(needles, known.cuts, &store.bytes, added.items.of(&additions.shapes));
+                values.note_shapes(needles, known.cuts, store.bytes(), added.items.of(&additions.shapes));
             used.in_shapes.push(inside);
             values.inside |= inside;
         }
@@ -72,7 +70,7 @@ impl Sieve {
         let Question { is_wanted, counted } = question;
         let (mut templates, mut has_line_ids) = (known.templates.clone(), false);
         if is_wanted(templates.found(&ValueSummary::default())) {
-            (templates, has_line_ids) = (used.templates(block, needles, known, parser)?, true);
+            (templates, has_line_ids) = (used.templates(block, needles, known, parts)?, true);
         }
         // Lines that are wanted for their templates alone can still be counted, if no others are.
         let is_counting = has_line_ids && is_wanted(templates.found(&ValueSummary::default()));
@@ -87,7 +85,7 @@ impl Sieve {
             values = used::values(block, needles, known, &used.in_shapes)?;
         }
         if is_open(&templates, &values) && !has_line_ids {
-            templates = used.templates(block, needles, known, parser)?;
+            templates = used.templates(block, needles, known, parts)?;
         }
         if is_open(&templates, &values) {
             return Ok(None);

@@ -2,13 +2,12 @@
 
 use super::known::Known;
 use super::needles::{Needles, Places};
-use super::opened::{Opened, Parser};
 use super::summary::{Templates, ValueSummary};
 use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault};
-use crate::lines::Span;
-use crate::lines::block::BlockReader;
 use crate::lines::columns::EntryCoding;
+use crate::lines::template::Parts;
+use crate::lines::{Opened, Span};
 
 /// What is known of a template that the block uses.
 #[derive(Clone, Copy, Default)]
@@ -23,7 +22,6 @@ struct Facts {
 pub(super) struct Used {
     /// For each column of numbers: the needles that its shapes admit.
     pub in_shapes: Vec<Places>,
-    line_count: usize,
     /// By template. Only those in `noted` are not the default.
     facts: Vec<Facts>,
     noted: Vec<u32>,
@@ -40,18 +38,19 @@ impl Used {
         block: &mut Opened<'_>,
         needles: &Needles,
         known: &Known,
-        parser: &mut Parser,
+        parser: &mut Parts,
     ) -> Decoded<Templates> {
-        self.line_count = block.read_line_ids(&mut block.sections()?.1)?;
-        let BlockReader { store, layout, line_ids, .. } = &*block.reader;
+        block.read_line_ids()?;
+        let store = block.store();
         self.noted.drain(..).for_each(|id| self.facts[id as usize] = Facts::default());
-        let (facts, text) = (sized(&mut self.facts, layout.starts.len()), &store.bytes[..]);
+        let (facts, text) = (sized(&mut self.facts, store.template_count()), store.bytes());
         let (mut templates, mut left) = (Templates::default(), block.begun.len());
-        for &id in &line_ids[1..=self.line_count] {
+        for &id in block.line_ids() {
             if facts[id as usize].is_used {
                 continue;
             }
-            let parts = parser.parts(text, &mut (layout.starts[id as usize] as usize..store.text_len))?;
+            parser.parse(text, store.template(id as usize))?;
+            let parts = &parser.texts[..];
             left = left
                 .checked_sub(parts.iter().map(|part| part.len()).sum())
                 .ok_or(Fault::Corrupt("templates are longer than their block"))?;
@@ -68,7 +67,7 @@ impl Used {
     /// has several.
     pub fn count(&self, block: &Opened<'_>, needles: Places) -> usize {
         let (mut count, mut is_found) = (0, false);
-        for &id in &block.reader.line_ids[1..=self.line_count] {
+        for &id in block.line_ids() {
             let Facts { ends_line, inside, .. } = self.facts[id as usize];
             is_found |= inside & needles != 0;
             count += usize::from(is_found & ends_line);
@@ -86,31 +85,34 @@ pub(super) fn values(
     in_shapes: &[Places],
 ) -> Decoded<ValueSummary> {
     let (mut entries, _) = block.sections()?;
-    let BlockReader { store, additions, columns, .. } = &mut *block.reader;
     let (mut values, mut in_shapes) = (ValueSummary::default(), in_shapes.iter());
     let (mut cells_left, mut bytes_left) = (block.begun.bounds.most_cells(), block.begun.len());
-    for &added in &additions.columns {
+    for index in 0..block.additions().columns.len() {
+        let added = block.additions().columns[index];
         if added.coding != EntryCoding::Numbers {
-            let numbers = columns.read_string_numbers(&mut entries, added, store, cells_left)?;
-            let strings = numbers.iter().map(|&number| store.strings[number as usize]);
+            let (store, numbers) = block.read_strings(&mut entries, added, cells_left)?;
+            let strings = numbers.iter().map(|&number| store.strings()[number as usize]);
             cells_left -= numbers.len();
             bytes_left = bytes_left
                 .checked_sub(strings.clone().map(Span::len).sum())
                 .ok_or(Fault::Corrupt("entries are longer than their block"))?;
             values.inside |=
-                needles.within_any(known.strings.inside & !values.inside, &store.bytes, strings.clone());
-            values.note_edges(needles, known.cuts, &store.bytes, strings);
+                needles.within_any(known.strings.inside & !values.inside, store.bytes(), strings.clone());
+            values.note_edges(needles, known.cuts, store.bytes(), strings);
             continue;
         }
-        values.note_shapes(needles, known.cuts, &store.bytes, added.items.of(&additions.shapes));
+        values.note_shapes(
+            needles,
+            known.cuts,
+            block.store().bytes(),
+            added.items.of(&block.additions().shapes),
+        );
         let admitted = in_shapes.next().map_or(Places::MAX, |&admitted| admitted) & !values.inside;
         if admitted == 0 {
             entries.counted_bytes()?;
-        } else if let Some(numbers) =
-            columns.read_numbers_alone(&mut entries, added, &additions.shapes, store, cells_left)?
-        {
+        } else if let Some((store, numbers)) = block.read_numbers(&mut entries, added, cells_left)? {
             cells_left -= numbers.len();
-            values.inside |= needles.within_any(admitted, &store.bytes, numbers.iter().copied());
+            values.inside |= needles.within_any(admitted, store.bytes(), numbers.iter().copied());
         } else {
             values.inside |= admitted;
         }

@@ -3,8 +3,7 @@
 use super::{BlockDecoder, SLACK};
 use crate::base::buffer::{reserve, sized};
 use crate::base::fault::Decoded;
-use crate::lines::PADDING;
-use crate::lines::sieve::{Begun, Opened};
+use crate::lines::{Begun, Opened, PADDING};
 use crate::methods::Version;
 
 impl BlockDecoder {
@@ -15,7 +14,7 @@ impl BlockDecoder {
     /// Takes in what a sealed block of lines adds to the dictionary. The history is empty until the block is
     /// [finished](Self::finish_lines). A wrapped block gives `None`, and is left for [`Self::decode`].
     pub fn begin_lines<'a>(&'a mut self, payload: &'a [u8], len: usize) -> Decoded<Option<Opened<'a>>> {
-        let opened = Opened::new(self.lines.get_or_insert_default(), payload, self.limits, len)?;
+        let opened = self.lines.get_or_insert_default().open(payload, self.limits, len)?;
         if opened.is_some() {
             (self.start, self.end, self.older_end) = (0, 0, 0);
             (self.follows_lzw, self.since_lines) = (false, 0);
@@ -28,7 +27,7 @@ impl BlockDecoder {
         let len = begun.len();
         reserve(&mut self.window, len + SLACK);
         let out = &mut sized(&mut self.window, len + SLACK)[..len + PADDING];
-        begun.render(self.lines.get_or_insert_default(), rest, out)?;
+        self.lines.get_or_insert_default().finish(begun, rest, out)?;
         self.end = len;
         Ok(self.last_block())
     }

@@ -9,7 +9,7 @@ use crate::base::zigzag::unzigzag;
 use crate::cpu::Portable;
 use crate::lines::Span;
 use crate::lines::columns::shapes::{Speller, VALUE_LIMIT};
-use crate::lines::columns::store::TOO_LONG;
+use crate::lines::store::TOO_LONG;
 
 const TOO_MANY: &str = "a column has more entries than cells";
 
@@ -23,7 +23,7 @@ impl ColumnReader {
         most: usize,
     ) -> Decoded<&[u32]> {
         debug_assert_ne!(added.coding, EntryCoding::Numbers);
-        self.recalls.read(entries, &mut self.lists, added.items, store.strings.len(), most)
+        self.recalls.read(entries, &mut self.lists, added.items, store.strings().len(), most)
     }
 
     /// Renders a column's numbers to the store, of which there may be `most`. If their bases are in other
@@ -78,22 +78,18 @@ impl ColumnReader {
         let value = origin.wrapping_add(difference.wrapping_mul(scale));
         ensure(value < VALUE_LIMIT, "a number has more than 16 digits")?;
 
-        self.numbers.read_shapes(&mut section, &mut self.lists, &store.bytes, added.items.of(shapes))?;
+        self.numbers.read_shapes(&mut section, &mut self.lists, store.bytes(), added.items.of(shapes))?;
         let change_count = section.count(count, TOO_MANY)?;
         let (runs, changes) = sized(&mut self.misses, 2 * change_count).split_at_mut(change_count);
         self.lists.integers(&mut section, "shapes", runs)?;
         self.lists.integers(&mut section, "shapes", changes)?;
         let index = if runs.first() == Some(&0) { changes[0] as usize } else { 0 };
         let Some(shape) = self.numbers.shapes.get(index) else { return Ok(None) };
-        let span = Span::new(store.rendered, shape.text.len());
-        ensure(span.end() <= store.make_room(1, span.len()), TOO_LONG)?;
-        shape.render(
-            Portable,
-            Speller::new().spell(Portable, &[value], false)[0],
-            &mut store.bytes,
-            span.start(),
-        );
-        store.rendered = span.end();
+        let room = store.room(1, shape.text.len());
+        let span = Span::new(*room.end, shape.text.len());
+        ensure(span.end() <= room.limit, TOO_LONG)?;
+        shape.render(Portable, Speller::new().spell(Portable, &[value], false)[0], room.bytes, span.start());
+        *room.end = span.end();
         Ok(Some(span))
     }
 

@@ -3,9 +3,9 @@
 //! A column's first cell always holds its first entry. So a line in which no column comes twice needs no
 //! cell to be decoded, only passed over on the way to the next column's tag.
 
-use super::opened::Opened;
+use super::Opened;
 use crate::base::fault::{Decoded, ensure};
-use crate::lines::block::{BlockReader, Budget};
+use crate::lines::block::reader::BlockReader;
 use crate::lines::columns::EntryCoding;
 use crate::lines::{Span, Tag};
 
@@ -14,17 +14,14 @@ impl Opened<'_> {
     /// rendered.
     pub fn first_line(&mut self) -> Decoded<Option<Vec<u8>>> {
         let ((mut entries, mut cells), bounds) = (self.sections()?, self.begun.bounds);
-        self.begun.rewind(self.reader);
-        let (count, total) = self.reader.read_line_ids(&mut cells, bounds)?;
+        self.reader.store.begin_entries(bounds.len);
+        let (_, unread) = self.reader.read_templates(&mut cells, bounds)?;
         let BlockReader { store, layout, additions, columns, line_ids, .. } = &mut *self.reader;
-        let budget = Budget { cells: bounds.most_cells(), bytes: bounds.len };
-        let unread = &mut additions.templates.clone();
-        layout.read_templates(bounds.version, &line_ids[1..=count], total, &store.bytes, unread, budget)?;
-        ensure(unread.start == unread.end, "some of a block's text is not used")?;
-        let parts = layout.parts[line_ids[1] as usize];
-        let (texts, tags) = (parts.of(&layout.texts), &parts.of(&layout.tags)[1..]);
+        ensure(unread.is_empty(), "some of a block's text is not used")?;
+        let parts = layout.templates[line_ids[1] as usize];
+        let (texts, tags) = (parts.of(&layout.parts.texts), &parts.of(&layout.parts.tags)[1..]);
         let has_repeats = tags.iter().enumerate().any(|(index, tag)| tags[..index].contains(tag));
-        if has_repeats || !texts[tags.len()].of(&store.bytes).ends_with(b"\n") {
+        if has_repeats || !texts[tags.len()].of(store.bytes()).ends_with(b"\n") {
             return Ok(None);
         }
 
@@ -39,7 +36,7 @@ impl Opened<'_> {
             let hole = tags.iter().position(|&it| it == tag);
             let first = if added.coding != EntryCoding::Numbers {
                 let numbers = columns.read_string_numbers(&mut entries, added, store, len)?;
-                numbers.first().map(|&number| store.strings[number as usize])
+                numbers.first().map(|&number| store.strings()[number as usize])
             } else if hole.is_some() {
                 columns.read_first_number(&mut entries, added, &additions.shapes, store, len)?
             } else {
@@ -55,7 +52,8 @@ impl Opened<'_> {
         }
         ensure(missing == 0, "a block has not as many columns as it says")?;
         let rest = holes.iter().zip(&texts[1..]).flat_map(|(&hole, &text)| [hole, text]);
-        let pieces: Vec<_> = [texts[0]].into_iter().chain(rest).map(|piece| piece.of(&store.bytes)).collect();
+        let pieces: Vec<_> =
+            [texts[0]].into_iter().chain(rest).map(|piece| piece.of(store.bytes())).collect();
         let len: usize = pieces.iter().map(|piece| piece.len()).sum();
         ensure(len <= bounds.len, "lines are not as long as their block").map(|()| Some(pieces.concat()))
     }
