@@ -1,9 +1,12 @@
 //! A log file for a service: appended to, flushed on a timer, and rotated.
 
 mod current;
+mod follow;
+pub(crate) mod locks;
 mod options;
 mod rotation;
 mod state;
+mod system;
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -11,8 +14,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{fmt, mem, thread};
 
+#[cfg(feature = "cli")]
+pub(crate) use follow::take_lines;
+pub use follow::{FollowEvent, FollowFrom, Follower};
 pub use options::{LogEvent, LogOptions};
-pub use rotation::rotated_files;
 use state::State;
 
 use crate::threads::Observer;

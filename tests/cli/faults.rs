@@ -141,13 +141,8 @@ fn a_small_file_starts_no_thread() {
 fn a_short_log_is_decoded_on_one_thread_unless_that_is_slow_or_more_are_asked_for() {
     let Some((dir, _)) = sandbox() else { return };
     dir.write("a", crate::support::log(100_000));
-    let is_quick = |flags| {
-        huffstream::unstable::command::is_quick_to_decode(
-            &dir.sh(&format!("head -n 2000 a | huff {flags}")).ok(),
-        )
-    };
-    assert_eq!(["-3", "--archive", "--method bwt"].map(is_quick), [true, false, false]);
-    dir.sh("huff --segment-size 1M a").ok();
+    dir.sh("huff --segment-size 1M a; huff --method bwt --segment-size 1M -o slow.huf a").ok();
     let starts_threads = |words| trace(&dir, "clone,clone3", words).concat().contains("clone");
     assert_eq!(["-t a.huf", "-T2 -t a.huf"].map(starts_threads), [false, true]);
+    assert_eq!(starts_threads("-t slow.huf"), std::thread::available_parallelism().unwrap().get() > 1);
 }

@@ -109,3 +109,19 @@ fn it_can_start_at_a_line_that_is_yet_to_come() {
     dir.sh("seq 3 5 | huff --append -o log.huf").ok();
     sees(&dir, "4\n5\n");
 }
+
+#[test]
+fn a_file_that_is_recompressed_is_not_printed_again() {
+    let dir = Sandbox::new();
+    dir.sh("for n in 1 2 3; do echo $n | huff --append -o log.huf; done").ok();
+    let mut follower = follow(&dir, "");
+    sees(&dir, "1\n2\n3\n");
+    dir.sh("huff --recompress log.huf; echo 4 | huff --append -o log.huf").ok();
+    sees(&dir, "1\n2\n3\n4\n");
+    // This time the follower has not read all of the old file, and first sees the copy with more in it.
+    follower.signal(Signal::STOP);
+    dir.sh("echo 5 | huff --append -o log.huf; huff --recompress log.huf; echo 6 | huff --append -o log.huf")
+        .ok();
+    follower.signal(Signal::CONT);
+    sees(&dir, "1\n2\n3\n4\n5\n6\n");
+}

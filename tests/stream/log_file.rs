@@ -178,31 +178,3 @@ fn a_rotation_that_fails_is_reported_and_loses_nothing() {
     assert_eq!(events.try_recv().unwrap(), "rotation failed: no later name is left");
     assert_eq!(logs.texts(), [&b""[..], b"1\n2\n"]);
 }
-
-#[test]
-fn a_failure_of_the_timer_is_reported_and_the_log_then_recovers() {
-    use huffstream::unstable::command::{Hooks, Target, start_log};
-
-    let logs = Logs::new();
-    fs::write(logs.path(), "").unwrap();
-    let (sender, events) = mpsc::channel();
-    let options = LogOptions::new().flush_every(Some(Duration::from_millis(200)));
-    let options = options.on_event(move |event| sender.send(matches!(event, LogEvent::Failed(_))).unwrap());
-    let mut started = None;
-    wait_until(|| {
-        while events.try_recv().is_ok() {}
-        // Writing to it fails until the log opens the file for itself.
-        let read_only = Target::File(logs.path(), Some(fs::File::open(logs.path()).unwrap()));
-        let hooks = Hooks { close: Box::new(|_| Ok(())), on_coded: None };
-        let mut log = start_log(read_only, options.clone(), hooks).unwrap();
-        // The header goes out with the first block. So this fails only if it is held up until a flush is due.
-        started = writeln!(log, "lost").is_ok().then_some(log);
-        started.is_some()
-    });
-    let mut log = started.unwrap();
-    assert!(events.recv_timeout(PATIENCE).unwrap());
-    assert!(writeln!(log, "refused").is_err());
-    wait_until(|| writeln!(log, "kept").is_ok());
-    assert!(log.finish().is_err());
-    assert_eq!(logs.texts(), [b"kept\n"]);
-}

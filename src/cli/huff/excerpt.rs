@@ -5,13 +5,14 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 
 use crate::{ErrorKind, HuffmanReader};
-use memchr::{memchr_iter, memrchr_iter};
+use memchr::memrchr_iter;
 
 use crate::cli::huff::console::Progress;
 use crate::cli::huff::failure::{Blame, Outcome, stream_fault};
 use crate::cli::huff::job::{CHUNK, Job, Meter};
 use crate::cli::huff::sink::Sink;
 use crate::cli::huff::units::{ByteRange, Excerpt, LineRange, Part};
+use crate::log::take_lines;
 
 /// Returns how many bytes of the input were read.
 pub fn decode(job: Job, excerpt: Excerpt, sink: &mut Sink, progress: &Progress) -> Outcome<u64> {
@@ -152,13 +153,4 @@ fn take_bytes(block: &[u8], left: &mut u64) -> usize {
     let len = (block.len() as u64).min(*left);
     *left -= len;
     len as usize
-}
-
-/// The length of up to `left` lines at the start of `block`. It counts off those that end there.
-pub fn take_lines(block: &[u8], left: &mut u64) -> usize {
-    let Some(last) = left.checked_sub(1) else { return 0 };
-    let line_ends = memchr_iter(b'\n', block);
-    let found = line_ends.clone().count() as u64;
-    *left = left.saturating_sub(found);
-    if found > last { line_ends.clone().nth(last as usize).map_or(0, |at| at + 1) } else { block.len() }
 }

@@ -9,11 +9,12 @@ use crate::Summary;
 use rustix::event::PollFlags;
 use rustix::fs::{Mode, OFlags};
 
-use super::{STDIO, Synced, is_unchanged, locks, when_ready};
+use super::{STDIO, Synced, is_unchanged, when_ready};
 use crate::cli::huff::console::Console;
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::{inherited, signals};
 use crate::cli::text::name_of;
+use crate::log::locks;
 
 /// Which kinds of file are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,6 @@
 mod bulk;
 mod durable;
 mod input;
-mod locks;
 mod names;
 mod output;
 mod overlap;
@@ -25,7 +24,6 @@ use rustix::event::{PollFd, PollFlags, poll};
 pub use bulk::Bulk;
 pub use durable::{Synced, commit_durably, sync_and_close, sync_name};
 pub use input::{Admit, Input};
-pub use locks::has_writer;
 pub use names::{Suffix, strip_foreign_suffix};
 pub use output::{Output, Placement};
 pub use overlap::{overlapped, share};

@@ -12,10 +12,11 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::SIGPIPE;
 
 use super::staged::{Claim, SHARED, Staged};
-use super::{Input, close, directory_of, is_same_file, locks, when_ready};
+use super::{Input, close, directory_of, is_same_file, when_ready};
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::{inherited, signals};
 use crate::cli::text::name_of;
+use crate::log::locks;
 
 const STDOUT: &str = "stdout";
 const OWNER_WRITES: u32 = 0o200;

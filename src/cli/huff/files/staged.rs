@@ -10,8 +10,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 use rustix::fs::Mode;
 use tempfile::TempPath;
 
-use super::{Input, directory_of, is_unchanged, locks};
+use super::{Input, directory_of, is_unchanged};
 use crate::cli::huff::signals;
+use crate::log::locks;
 
 /// Coding a file of this size takes a moment at any level, so a signal can wait for it.
 const BRIEF_LEN: u64 = 64 << 10;

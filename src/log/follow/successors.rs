@@ -1,0 +1,104 @@
+//! Takes the name of a log, and gives the files that have had it since the one that is being followed.
+//!
+//! A log can go through several files between two looks. Their rotated names tell their order.
+
+use std::collections::VecDeque;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::{io, mem};
+
+use crate::files::is_named;
+use crate::log::rotation::rotated_files;
+use crate::log::system::is_deleted;
+
+pub(super) struct Successors {
+    path: PathBuf,
+    /// The path without links. Rotated files lie beside it.
+    real_path: PathBuf,
+    /// The newest rotated name that has been listed.
+    last_rotated: Option<PathBuf>,
+    unread: VecDeque<PathBuf>,
+    /// Whether the newest file was opened under the log's own name, and has not been met again under a
+    /// rotated one.
+    expects_newest: bool,
+}
+
+pub(super) struct Successor {
+    pub file: File,
+    /// Whether it may be the file before it, written anew. Only the content can confirm that.
+    pub may_be_copy: bool,
+}
+
+fn leads_to(path: &Path, file: &File) -> bool {
+    is_named(file, path).unwrap_or(false)
+}
+
+/// Compaction and recompression keep a file's modification time.
+fn have_one_time(first: &File, second: &File) -> bool {
+    let time = |file: &File| file.metadata().and_then(|metadata| metadata.modified()).ok();
+    time(first) == time(second)
+}
+
+impl Successors {
+    /// Opens the file that has the name now.
+    pub fn open(path: &Path) -> io::Result<(File, Self)> {
+        let path = std::path::absolute(path)?;
+        loop {
+            let file = File::open(&path)?;
+            let real_path = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
+            let last_rotated = rotated_files(&real_path).unwrap_or_default().pop();
+            // If the file still has the name, every rotated file in the listing is older than it.
+            if is_named(&file, &path)? {
+                let unread = VecDeque::new();
+                return Ok((file, Self { path, real_path, last_rotated, unread, expects_newest: true }));
+            }
+        }
+    }
+
+    /// The file that came after `newest`, if there is one yet.
+    pub fn next(&mut self, newest: &File) -> Option<Successor> {
+        if leads_to(&self.path, newest) {
+            return None;
+        }
+        self.next_rotated(newest).or_else(|| {
+            // Until the new file has data, the writer of the old one has not been told to move.
+            let is_ready = fs::metadata(&self.path).is_ok_and(|named| named.is_file() && named.len() > 0);
+            let current = is_ready.then(|| File::open(&self.path).ok()).flatten();
+            self.list_rotated();
+            self.next_rotated(newest).or_else(|| {
+                // If the name still leads to it, it was not rotated during the listing, nor any file after it.
+                let file = current.filter(|current| leads_to(&self.path, current))?;
+                let is_replaced = newest.metadata().is_ok_and(|metadata| is_deleted(&metadata));
+                let is_likely = is_replaced || have_one_time(newest, &file);
+                Some(Successor {
+                    may_be_copy: mem::replace(&mut self.expects_newest, true) && is_likely,
+                    file,
+                })
+            })
+        })
+    }
+
+    /// A listing may miss a name that appears during it. So it is trusted only as far as an earlier one went.
+    fn list_rotated(&mut self) {
+        let list = || rotated_files(&self.real_path).unwrap_or_default();
+        let Some(newest) = list().pop().filter(|newest| Some(newest) > self.last_rotated.as_ref()) else {
+            return;
+        };
+        let is_new = |name: &PathBuf| Some(name) > self.last_rotated.as_ref() && *name <= newest;
+        self.unread.extend(list().into_iter().filter(is_new));
+        self.last_rotated = Some(newest);
+    }
+
+    fn next_rotated(&mut self, newest: &File) -> Option<Successor> {
+        while let Some(name) = self.unread.pop_front() {
+            // The name is compared before it is opened: compaction can turn it into a copy, but never back.
+            if leads_to(&name, newest) {
+                self.expects_newest = false;
+            } else if let Ok(file) = File::open(&name) {
+                let may_be_copy = mem::take(&mut self.expects_newest) && have_one_time(newest, &file);
+                return Some(Successor { file, may_be_copy });
+            }
+        }
+        None
+    }
+}
