@@ -67,3 +67,28 @@ pub fn is_quick_to_decode(mut leading: &[u8]) -> bool {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+    use std::sync::Arc;
+    use std::sync::atomic::AtomicU64;
+    use std::sync::atomic::Ordering::SeqCst;
+
+    use super::Coders;
+    use crate::{Method, WriterOptions};
+
+    #[test]
+    fn an_observer_hears_of_input_as_it_is_coded_and_not_as_it_is_queued() {
+        let (text, coded) = (b"one line\n".repeat(350_000), Arc::new(AtomicU64::new(0)));
+        let counter = Arc::clone(&coded);
+        let on_coded = Arc::new(move |len| _ = counter.fetch_add(len, SeqCst));
+        let options = WriterOptions::new().method(Method::Stored).segment_size(1 << 20).threads(2);
+        let mut writer = Coders::default().writer(Vec::new(), options, Some(on_coded));
+        writer.write_all(&text[..500_000]).unwrap();
+        assert_eq!(coded.load(SeqCst), 0);
+        writer.write_all(&text[500_000..]).unwrap();
+        writer.finish().unwrap();
+        assert_eq!(coded.load(SeqCst), text.len() as u64);
+    }
+}

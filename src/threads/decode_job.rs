@@ -1,6 +1,6 @@
 //! Some blocks of one segment, for a worker to decode.
 
-use super::pool::Job;
+use super::pipeline::Job;
 use super::spare_buffers::SpareBuffers;
 use crate::methods::Limits;
 use crate::stream::error::Error;

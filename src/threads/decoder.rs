@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::mem;
 
 use super::decode_job::DecodeJob;
-use super::pool::Pool;
+use super::pipeline::Pipeline;
 use super::spare_buffers::SpareBuffers;
 use crate::adapters::inbox::Inbox;
 use crate::stream::error::Error;
@@ -21,12 +21,10 @@ enum Halt {
     End,
     Source(io::Error),
     Fault(Error),
-    /// A worker could not be started or has died, and a job went with it.
-    Broken,
 }
 
 pub(crate) struct ParallelDecoder {
-    pool: Pool<DecodeJob>,
+    pipeline: Pipeline<DecodeJob>,
     parser: Parser,
     max_weight: usize,
     /// How much weight may be out for now. After a seek it starts low and grows with what is delivered,
@@ -50,7 +48,7 @@ impl ParallelDecoder {
     pub fn new(options: ReaderOptions, workers: usize) -> Self {
         let buffers = SpareBuffers::default();
         Self {
-            pool: Pool::new(buffers.clone(), workers),
+            pipeline: Pipeline::new(buffers.clone(), workers),
             parser: Parser::new(options, Point::default()),
             max_weight: workers.saturating_mul(WEIGHT_PER_THREAD),
             allowance: usize::MAX,
@@ -67,7 +65,7 @@ impl ParallelDecoder {
 
     /// Gets ready for input that begins at `point`.
     pub fn jump(&mut self, point: Point) {
-        self.pool.abandon();
+        self.pipeline.abandon();
         self.parser = Parser::new(self.parser.options(), point);
         self.job.clear(&self.buffers);
         self.held.clear();
@@ -100,7 +98,7 @@ impl ParallelDecoder {
             self.current.clear(&self.buffers);
             self.spare = mem::take(&mut self.current);
             self.feed(inbox, source);
-            match self.pool.collect(true)? {
+            match self.pipeline.collect(true)? {
                 Some(job) => self.current = job,
                 None => return self.report_halt(),
             }
@@ -115,7 +113,6 @@ impl ParallelDecoder {
     fn report_halt(&mut self) -> io::Result<usize> {
         match &self.halt {
             Some(Halt::Fault(fault)) => Err(fault.clone().into()),
-            Some(Halt::Broken) => Err(io::Error::other("a worker thread failed")),
             _ => match self.halt.take() {
                 Some(Halt::Source(error)) => Err(error),
                 _ => Ok(0),
@@ -134,13 +131,13 @@ impl ParallelDecoder {
                 Err(fault) => self.halt = Some(Halt::Fault(fault)),
             }
         }
-        if self.halt.is_some() || self.pool.jobs_out() == 0 {
+        if self.halt.is_some() || self.pipeline.jobs_out() == 0 {
             self.submit_all();
         }
     }
 
     fn is_idle(&self) -> bool {
-        self.pool.jobs_out() == 0 && self.job.is_empty() && self.held.is_empty()
+        self.pipeline.jobs_out() == 0 && self.job.is_empty() && self.held.is_empty()
     }
 
     /// A live source that has gone quiet gave a short read last, or stopped between two records.
@@ -217,9 +214,7 @@ impl ParallelDecoder {
         for mut job in self.held.drain(..count) {
             let begins_segment = job.begins.is_some();
             job.is_history = is_history;
-            if self.pool.submit(job, begins_segment).is_err() {
-                self.halt = Some(Halt::Broken);
-            }
+            self.pipeline.submit(job, begins_segment);
         }
     }
 }

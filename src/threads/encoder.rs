@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::mem;
 use std::sync::Arc;
 
-use super::pool::{Job, Pool};
+use super::pipeline::{Job, Pipeline};
 use crate::adapters::outbox::Outbox;
 use crate::cpu::{Cpu, tuned};
 use crate::methods::Settings;
@@ -88,7 +88,7 @@ impl Job for EncodeJob {
 }
 
 pub(crate) struct ParallelEncoder {
-    pool: Pool<EncodeJob>,
+    pipeline: Pipeline<EncodeJob>,
     max_jobs_out: usize,
     cutter: Cutter,
     framer: Framer,
@@ -108,7 +108,7 @@ impl ParallelEncoder {
         // A worker with an easy segment finds the next one waiting while a hard one is still out.
         let jobs_per_thread = (jobs_per_segment + jobs_per_segment / 2 + 1).min(MAX_JOBS_PER_THREAD);
         Self {
-            pool: Pool::new(options.settings, workers),
+            pipeline: Pipeline::new(options.settings, workers),
             max_jobs_out: workers * jobs_per_thread as usize,
             cutter: Cutter::new(options.segments()),
             framer: Framer::new(options.settings.limits()),
@@ -121,7 +121,7 @@ impl ParallelEncoder {
     }
 
     pub fn reset(&mut self) {
-        self.pool.abandon();
+        self.pipeline.abandon();
         self.cutter.close();
         self.framer.reset();
         self.job.len = 0;
@@ -133,7 +133,7 @@ impl ParallelEncoder {
         let segment_ended = self.undrained && !self.cutter.is_open();
         if segment_ended || self.job.len == JOB_LEN {
             self.send_results(self.max_jobs_out - 1, outbox, sink)?;
-            self.submit(segment_ended)?;
+            self.submit(segment_ended);
         }
         if !self.cutter.is_open() {
             self.cutter.open();
@@ -150,7 +150,7 @@ impl ParallelEncoder {
     pub fn drain(&mut self, outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<()> {
         if self.undrained {
             self.send_results(self.max_jobs_out - 1, outbox, sink)?;
-            self.submit(true)?;
+            self.submit(true);
         }
         self.send_results(0, outbox, sink)
     }
@@ -160,18 +160,18 @@ impl ParallelEncoder {
         self.framer.finish(out);
     }
 
-    fn submit(&mut self, drain: bool) -> io::Result<()> {
+    fn submit(&mut self, drain: bool) {
         let job = mem::replace(&mut self.job, self.spare.pop().unwrap_or_default());
         let job = EncodeJob { drain, on_coded: self.on_coded.clone(), ..job };
         let begins_segment = job.begins.is_some();
         self.undrained = !drain;
-        self.pool.submit(job, begins_segment)
+        self.pipeline.submit(job, begins_segment);
     }
 
     /// Sends the results that are ready, and waits for more until at most `keep` jobs are out.
     fn send_results(&mut self, keep: usize, outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<()> {
         outbox.send(sink)?;
-        while let Some(mut job) = self.pool.collect(self.pool.jobs_out() > keep)? {
+        while let Some(mut job) = self.pipeline.collect(self.pipeline.jobs_out() > keep)? {
             let sent = outbox.send_with(sink, |out| {
                 if job.begins.take().is_some() {
                     self.framer.begin_segment(out);

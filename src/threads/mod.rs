@@ -6,9 +6,12 @@
 mod decode_job;
 mod decoder;
 mod encoder;
+mod pipeline;
 mod pool;
 mod spare_buffers;
 
 pub(crate) use decoder::ParallelDecoder;
 pub use encoder::Observer;
 pub(crate) use encoder::ParallelEncoder;
+#[cfg(feature = "search")]
+pub(crate) use pool::{Pool, map};

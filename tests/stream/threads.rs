@@ -83,20 +83,3 @@ fn dropping_with_jobs_out_finishes_the_writer_and_stops_the_reader() {
     HuffmanReader::with_options(&packed[..], ReaderOptions::new().threads(3)).read_exact(&mut first).unwrap();
     assert_eq!(first, text[..100]);
 }
-
-#[test]
-fn an_observer_hears_of_input_as_it_is_coded_and_not_as_it_is_queued() {
-    use std::sync::Arc;
-    use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
-
-    let (text, coded) = (log(3 << 20), Arc::new(AtomicU64::new(0)));
-    let counter = Arc::clone(&coded);
-    let on_coded = Arc::new(move |len| _ = counter.fetch_add(len, SeqCst));
-    let mut coders = huffstream::unstable::command::Coders::default();
-    let mut writer = coders.writer(Vec::new(), segments_of(1 << 20).threads(2), Some(on_coded));
-    writer.write_all(&text[..500_000]).unwrap();
-    assert_eq!(coded.load(SeqCst), 0);
-    writer.write_all(&text[500_000..]).unwrap();
-    writer.finish().unwrap();
-    assert_eq!(coded.load(SeqCst), text.len() as u64);
-}
