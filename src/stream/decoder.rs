@@ -6,8 +6,7 @@ use bytes::{Buf, BytesMut};
 
 use super::block::BlockHeader;
 use super::recovery::Recovery;
-use super::restart::MARKER_LEN;
-use super::{LostRange, Next, Parser, Point, SegmentDecoder};
+use super::{LostRange, MARKER_LEN, Next, Parser, Point, SegmentDecoder};
 use crate::base::ledger::Ledger;
 use crate::stream::error::{Error, ErrorKind};
 use crate::stream::options::ReaderOptions;

@@ -2,6 +2,7 @@
 
 use std::{fmt, io};
 
+use super::foreign::Format;
 use crate::base::fault::Fault;
 
 /// What is wrong with a stream.
@@ -55,13 +56,23 @@ impl fmt::Display for ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     offset: u64,
-    reason: &'static str,
+    reason: Reason,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Reason {
+    Text(&'static str),
+    Foreign(Format),
 }
 
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, reason: &'static str) -> Self {
-        Self { kind, offset: 0, reason }
+        Self { kind, offset: 0, reason: Reason::Text(reason) }
+    }
+
+    pub(super) fn foreign(format: Format) -> Self {
+        Self { kind: ErrorKind::NotThisFormat, offset: 0, reason: Reason::Foreign(format) }
     }
 
     pub(crate) fn corrupt(reason: &'static str) -> Self {
@@ -102,7 +113,11 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at byte {}: {}", self.kind, self.offset, self.reason)
+        write!(f, "{} at byte {}: ", self.kind, self.offset)?;
+        match self.reason {
+            Reason::Text(text) => f.write_str(text),
+            Reason::Foreign(format) => write!(f, "this is {} data", format.name()),
+        }
     }
 }
 

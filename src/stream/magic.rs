@@ -12,16 +12,6 @@ const SHORT_PAYLOAD: usize = 64;
 
 pub(super) static FINDER: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new(&MAGIC));
 
-/// Formats that are mistaken for ours, so that the error can name them.
-const FOREIGN: [(&[u8], &str); 6] = [
-    (b"\x1F\x8B", "this is gzip data"),
-    (b"\x28\xB5\x2F\xFD", "this is zstd data"),
-    (b"\xFD7zXZ\0", "this is xz data"),
-    (b"BZh", "this is bzip2 data"),
-    (b"\x04\x22\x4D\x18", "this is lz4 data"),
-    (b"PK\x03\x04", "this is a zip archive"),
-];
-
 /// Whether `leading` begins with this format's magic, which takes four bytes.
 ///
 /// ```
@@ -36,14 +26,6 @@ pub fn is_compressed(leading: &[u8]) -> bool {
 /// Whether `bytes` agree with the magic as far as both go.
 pub(super) fn may_be_magic(bytes: &[u8]) -> bool {
     bytes.iter().zip(MAGIC).all(|(&byte, expected)| byte == expected)
-}
-
-/// Says what input that is not ours is, or `None` if it takes more bytes to tell.
-pub(super) fn describe_foreign(leading: &[u8]) -> Option<&'static str> {
-    match FOREIGN.iter().find(|(magic, _)| leading.starts_with(magic) || magic.starts_with(leading)) {
-        Some((magic, name)) => (leading.len() >= magic.len()).then_some(name),
-        None => Some(NO_MAGIC),
-    }
 }
 
 pub(super) const NO_MAGIC: &str = "the magic number is missing";

@@ -9,6 +9,7 @@ mod cutter;
 mod decoder;
 mod encoder;
 pub(crate) mod error;
+pub(crate) mod foreign;
 mod framer;
 mod index;
 mod line_count;
@@ -39,6 +40,7 @@ pub(crate) use line_count::{MIN_COUNTED_LEN, count_newlines, line_count};
 pub use magic::is_compressed;
 pub(crate) use parser::{Next, Parser, Point};
 pub use recovery::LostRange;
+pub(crate) use restart::{MARKER_LEN, Restart};
 pub(crate) use segment::{SegmentDecoder, SegmentEncoder, Written};
 #[cfg(feature = "search")]
 pub(crate) use sifter::{Aim, Sifted, Sifter};

@@ -3,6 +3,7 @@
 use super::Place;
 use super::block::{BlockHeader, is_block};
 use super::control::{self, END_TAG, End, MIN_END_LEN, SKIPPABLE_TAG};
+use super::foreign::Format;
 use super::magic::{self, MAGIC};
 use super::restart::{HEADER_LEN, MARKER_LEN, Restart};
 use crate::methods::Limits;
@@ -176,10 +177,11 @@ impl Parser {
                 Err(Error::new(ErrorKind::TrailingData, "other bytes follow the end marker"))
             }
             _ if self.place.compressed > 0 => Err(Error::corrupt("no segment begins where the index says")),
-            _ => match magic::describe_foreign(input) {
-                Some(what) => Err(Error::new(ErrorKind::NotThisFormat, what)),
-                None => Ok(Next::Incomplete { wanted: HEADER_LEN }),
-            },
+            _ if Format::is_undecided(input) => {
+                Ok(Next::Incomplete { wanted: HEADER_LEN.max(input.len() + 1) })
+            }
+            _ => Err(Format::detect(input)
+                .map_or_else(|| Error::new(ErrorKind::NotThisFormat, magic::NO_MAGIC), Error::foreign)),
         }
     }
 

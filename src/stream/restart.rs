@@ -14,12 +14,12 @@ const ROLE_MARKER: u8 = 1;
 pub(super) const HEADER_LEN: usize = MAGIC.len() + 3 + CRC_LEN;
 const OFFSET_LEN: usize = size_of::<u64>();
 /// A header in the marker's role, two offsets and a second CRC.
-pub(super) const MARKER_LEN: usize = HEADER_LEN + 2 * OFFSET_LEN + CRC_LEN;
+pub(crate) const MARKER_LEN: usize = HEADER_LEN + 2 * OFFSET_LEN + CRC_LEN;
 const NIBBLE_BITS: u8 = 4;
 
 /// The start of a segment. The one at the start of its stream is the stream's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Restart {
+pub(crate) struct Restart {
     pub limits: Limits,
     /// Where the record is within its stream.
     pub place: Place,

@@ -5,8 +5,7 @@
 
 use std::cmp::Reverse;
 
-use super::restart::Restart;
-use super::{End, Next, Parser};
+use super::{End, Next, Parser, Restart};
 use crate::stream::error::Error;
 
 /// The bytes of a header that no check byte guards.
