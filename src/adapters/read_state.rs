@@ -18,6 +18,8 @@ pub(crate) struct ReadState {
     inbox: Inbox,
     /// Whether the source has reported its end, and the decoder has yet to reach it.
     at_end: bool,
+    /// How many more bytes the decoder wanted when the source was last read.
+    pub missing: usize,
     /// The decoded position of the current block, and its length: zero if there is none.
     block_start: u64,
     block_len: usize,
@@ -37,6 +39,7 @@ impl ReadState {
             parallel: (workers > 1).then(|| Box::new(ParallelDecoder::new(options, workers))),
             inbox: Inbox::default(),
             at_end: false,
+            missing: 0,
             block_start: 0,
             block_len: 0,
             cursor: 0,
@@ -167,6 +170,7 @@ impl ReadState {
                     return Ok(0);
                 }
                 Step::Starved { wanted } => {
+                    self.missing = wanted - self.inbox.unread().len();
                     self.at_end = self.inbox.read_towards(source, wanted, self.options.single_stream)? == 0;
                 }
             }

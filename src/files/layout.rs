@@ -6,7 +6,7 @@ use std::iter;
 use super::extent::Extent;
 use super::replay::Replay;
 use super::walk::Walk;
-use crate::stream::error::Error;
+use crate::stream::error::{Error, ErrorKind};
 use crate::stream::options::ReaderOptions;
 use crate::stream::{End, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
 
@@ -40,6 +40,16 @@ impl Layout {
             _ => Self::from_walk(file, &mut Walk::new(Point::default(), single_stream), max_memory)?,
         };
         Ok(Self { origin: file.origin, len: file.len, single_stream, ..layout })
+    }
+
+    /// As [`read`](Self::read), but it fails if the file is damaged or has no whole header.
+    pub(super) fn read_sound<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Self> {
+        let layout = Self::read(file, ReaderOptions::new())?;
+        layout.decoded_len()?;
+        if layout.streams == 0 && layout.filled_len == layout.len {
+            return Err(Error::new(ErrorKind::Truncated, "there is no whole header").at(layout.len).into());
+        }
+        Ok(layout)
     }
 
     /// Reads a file of finished streams, perhaps with zeros after them, from its end markers.

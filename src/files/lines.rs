@@ -1,6 +1,7 @@
-//! Passing over lines, and finding one worker's share of them.
+//! Finds lines by number. A line's number goes in, and the reader is moved to it, by the segments' line counts
+//! where it can be.
 
-use std::io::{self, BufRead, ErrorKind, Read, Seek, Take};
+use std::io::{self, BufRead, Read, Seek};
 
 use memchr::memchr_iter;
 
@@ -102,62 +103,4 @@ impl<R: Read + Seek> HuffmanReader<R> {
         }
         Ok(newlines)
     }
-
-    /// Where part `index` of `count` begins: after the first line end from the nearest segment boundary on.
-    /// So the line is found without decoding the segment before it.
-    fn part_start(&mut self, index: u64, count: u64, len: u64) -> io::Result<u64> {
-        let ideal = (u128::from(len) * u128::from(index) / u128::from(count)) as u64;
-        let boundary = self.survey(|layout, file| {
-            let point = layout.segment_at(file, ideal)?;
-            let (before, after) = (point.in_file.decoded, layout.segment(file, point)?.end);
-            Ok(if ideal - before <= after.abs_diff(ideal) { before } else { after.min(len) })
-        })?;
-        if boundary == 0 || boundary == len {
-            return Ok(boundary);
-        }
-        self.go_to(boundary)?;
-        self.pass_lines(len, 1)?;
-        Ok(self.state.position())
-    }
-}
-
-/// Narrows `reader` to part `index`, counted from 0, of `count` parts of its file.
-///
-/// The parts hold whole lines, and in order they are exactly the decoded file. They are worked out from
-/// the file alone, so workers need no coordination as long as it does not change. They are as even as the
-/// segments allow, and some are empty if there are too few of those.
-///
-/// ```
-/// use std::io::{Cursor, Read};
-/// use huffstream::HuffmanReader;
-///
-/// let file = [huffstream::compress(b"a\nb\n"), huffstream::compress(b"c\nd\n")].concat();
-/// let mut text = String::new();
-/// for index in 0..3 {
-///     let reader = HuffmanReader::new(Cursor::new(&file));
-///     huffstream::split(reader, index, 3)?.read_to_string(&mut text)?;
-/// }
-/// assert_eq!(text, "a\nb\nc\nd\n");
-/// # Ok::<(), std::io::Error>(())
-/// ```
-///
-/// # Errors
-/// `InvalidInput` unless `index < count`. Otherwise if the source fails, or the part of the file that is
-/// read is not sound. Reading the last part of an unfinished file ends in truncation.
-pub fn split<R: Read + Seek>(
-    mut reader: HuffmanReader<R>,
-    index: u64,
-    count: u64,
-) -> io::Result<Take<HuffmanReader<R>>> {
-    if index >= count {
-        return Err(io::Error::new(
-            ErrorKind::InvalidInput,
-            "a part's index must be below the number of parts",
-        ));
-    }
-    let len = reader.decoded_len()?;
-    let end = if index + 1 == count { u64::MAX } else { reader.part_start(index + 1, count, len)? };
-    let start = reader.part_start(index, count, len)?;
-    reader.go_to(start)?;
-    Ok(reader.take(end.saturating_sub(start)))
 }

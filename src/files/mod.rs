@@ -4,19 +4,35 @@
 //! magic, so nothing in a payload can mislead them.
 
 mod append;
+#[cfg(feature = "search")]
+mod cuts;
+#[cfg(feature = "cli")]
+mod excerpt;
 mod extent;
 #[cfg(feature = "cli")]
 pub(crate) mod foreign;
 mod layout;
 mod lines;
+#[cfg(feature = "search")]
+mod range;
 mod replay;
 mod seek;
+mod share;
+mod split;
 mod summary;
 mod tail;
 mod walk;
 
 pub use append::{append, prepare_append};
 pub(crate) use append::{append_options, is_named, lock_named, repair};
+#[cfg(feature = "cli")]
+pub(crate) use excerpt::Excerpt;
 pub(crate) use layout::Layout;
-pub use lines::split;
+pub use split::split;
 pub use summary::Summary;
+#[cfg(feature = "search")]
+pub(crate) use {
+    cuts::{Cut, Cuts},
+    range::{RangeReader, Span},
+    share::Share,
+};

@@ -4,8 +4,6 @@ use std::io::{self, Read, Seek};
 
 use super::extent::Extent;
 use super::layout::Layout;
-use crate::stream::error::{Error, ErrorKind};
-use crate::stream::options::ReaderOptions;
 use crate::stream::{Place, Point};
 
 /// The sizes and the structure of a file.
@@ -41,16 +39,10 @@ impl Summary {
 
     /// As [`read`](Self::read), with the segments' starts that it found and the end of the whole records.
     pub(crate) fn read_with_points(mut source: impl Read + Seek) -> io::Result<(Self, Vec<Point>, Place)> {
-        let layout = Layout::read(&mut Extent::measure(&mut source, 0)?, ReaderOptions::new())?;
-        let decoded_len = layout.decoded_len()?;
+        let layout = Layout::read_sound(&mut Extent::measure(&mut source, 0)?)?;
         let Layout { len: compressed_len, streams, segments, finished, filled_len, points, stop, .. } =
             layout;
-        let zeros_len = compressed_len - filled_len;
-        if streams == 0 && zeros_len == 0 {
-            return Err(Error::new(ErrorKind::Truncated, "there is no whole header")
-                .at(compressed_len)
-                .into());
-        }
+        let (decoded_len, zeros_len) = (stop.decoded, compressed_len - filled_len);
         Ok((Self { compressed_len, decoded_len, streams, segments, finished, zeros_len }, points, stop))
     }
 
