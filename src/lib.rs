@@ -23,7 +23,7 @@
 //! |---|---|---|
 //! | work on a whole buffer | [`compress`] | [`decompress`] |
 //! | wrap a file, pipe or socket | [`HuffmanWriter`] | [`HuffmanReader`] |
-//! | keep a service's log, with rotation | [`LogFile`] | |
+//! | keep a service's log, with rotation | [`LogFile`] | [`Follower`] |
 //! | face the other way | [`EncodingReader`] | [`DecodingWriter`] |
 //! | use tokio | `AsyncHuffmanWriter` | `AsyncHuffmanReader` |
 //! | do your own I/O, on [`bytes`] buffers | [`Encoder`] | [`Decoder`] |
@@ -100,7 +100,7 @@ mod viewer;
 pub use adapters::{AsyncHuffmanReader, AsyncHuffmanWriter};
 pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter, compress, decompress};
 pub use files::{Summary, append, prepare_append, split};
-pub use log::{LogEvent, LogFile, LogOptions};
+pub use log::{FollowEvent, FollowFrom, Follower, LogEvent, LogFile, LogOptions};
 pub use methods::{Level, Method};
 pub use stream::error::{Error, ErrorKind};
 pub use stream::options::{ReaderOptions, WriterOptions};
