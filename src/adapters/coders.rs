@@ -12,8 +12,7 @@ use crate::threads::Observer;
 /// The allocations of the last writer and reader, for the next ones that have the same options. Unlike
 /// `reset`, it lets each borrow its own file.
 #[derive(Default)]
-#[allow(missing_debug_implementations)]
-pub struct Coders {
+pub(crate) struct Coders {
     writing: Option<WriteState>,
     reading: Option<ReadState>,
 }
@@ -56,7 +55,7 @@ impl Coders {
 
 /// Whether a file that begins with `leading` looks like a log at the default level or below, which decodes
 /// about as fast as memory can be handed out.
-pub fn is_quick_to_decode(mut leading: &[u8]) -> bool {
+pub(crate) fn is_quick_to_decode(mut leading: &[u8]) -> bool {
     let default_memory = WriterOptions::new().settings.limits().decoder_memory();
     let mut parser = Parser::new(ReaderOptions::new().max_memory(default_memory), Point::default());
     loop {

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use crate::stream::error::Error;
 use crate::stream::{Decoder, Step};
+use crate::threads::Feed;
 
 /// The size of the first read. The buffer doubles each time that the source fills it.
 const FIRST_CAPACITY: usize = 2 << 10;
@@ -42,10 +43,6 @@ impl Inbox {
         step
     }
 
-    pub fn was_satisfied(&self) -> bool {
-        self.satisfied
-    }
-
     /// How far the source is from where reading began.
     pub fn received(&self) -> u64 {
         self.received
@@ -57,24 +54,13 @@ impl Inbox {
     }
 
     /// Reads once towards having `wanted` bytes unread and, unless `exact`, some way beyond.
-    pub fn read_towards(&mut self, source: &mut impl Read, wanted: usize, exact: bool) -> io::Result<usize> {
+    pub fn read_towards(&mut self, source: &mut dyn Read, wanted: usize, exact: bool) -> io::Result<usize> {
         let missing = wanted - self.unread().len();
         self.read_from(source, wanted, if exact { missing } else { missing.max(READ_AHEAD) })
     }
 
-    /// Reads once, and always asks for the same whole number of pages. A pipe with a fast writer then
-    /// satisfies every read.
-    pub fn read_chunk(&mut self, source: &mut impl Read) -> io::Result<usize> {
-        let wanted = self.unread().len() + READ_AHEAD;
-        self.make_room(wanted);
-        if self.buffer.len() < self.end + READ_AHEAD {
-            self.buffer.resize(self.end + READ_AHEAD, 0);
-        }
-        self.read_from(source, wanted, READ_AHEAD)
-    }
-
     /// Reads once, and at most `limit` bytes, towards having `wanted` bytes unread.
-    pub fn read_from(&mut self, source: &mut impl Read, wanted: usize, limit: usize) -> io::Result<usize> {
+    pub fn read_from(&mut self, source: &mut dyn Read, wanted: usize, limit: usize) -> io::Result<usize> {
         self.make_room(wanted);
         let spare = &mut self.buffer[self.end..];
         let asked = limit.min(spare.len());
@@ -100,5 +86,36 @@ impl Inbox {
             self.buffer.reserve_exact(len - self.buffer.len());
             self.buffer.resize(len, 0);
         }
+    }
+}
+
+/// An inbox together with the source that fills it.
+pub(super) struct Receiving<'a> {
+    pub inbox: &'a mut Inbox,
+    pub source: &'a mut dyn Read,
+}
+
+impl Feed for Receiving<'_> {
+    fn unread(&self) -> &[u8] {
+        self.inbox.unread()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.inbox.consume(len);
+    }
+
+    /// It always asks for the same whole number of pages, so a pipe with a fast writer satisfies every read.
+    fn read_more(&mut self) -> io::Result<usize> {
+        let Self { inbox, source } = self;
+        let wanted = inbox.unread().len() + READ_AHEAD;
+        inbox.make_room(wanted);
+        if inbox.buffer.len() < inbox.end + READ_AHEAD {
+            inbox.buffer.resize(inbox.end + READ_AHEAD, 0);
+        }
+        inbox.read_from(*source, wanted, READ_AHEAD)
+    }
+
+    fn is_flowing(&self) -> bool {
+        self.inbox.satisfied
     }
 }

@@ -1,6 +1,7 @@
 //! Moves bytes between the stream layer and sources, sinks, files and threads.
 
 pub(crate) mod audit;
+#[cfg(feature = "cli")]
 mod coders;
 pub(crate) mod inbox;
 mod one_shot;

@@ -1,8 +1,10 @@
 //! Compressed bytes on their way to a sink that may take only some of them.
 
 use std::io::{self, ErrorKind, Write};
+use std::mem;
 
 use crate::stream::Output;
+use crate::threads::Outlet;
 
 /// Pieces up to this size are gathered, so that a flush is one write. Larger ones are not copied.
 const GATHER_LIMIT: usize = 256 << 10;
@@ -22,23 +24,28 @@ impl Outbox {
 
     /// Sends all that is held. After an error, a further call carries on.
     #[inline]
-    pub fn send(&mut self, sink: &mut impl Write) -> io::Result<()> {
+    pub fn send(&mut self, sink: &mut dyn Write) -> io::Result<()> {
         send_from(&self.buffer, &mut self.sent, sink)?;
         self.clear();
         Ok(())
     }
 
-    /// Sends what `produce` puts out, after what is held. Whatever the sink refuses is held.
+    /// An output that passes its bytes to `sink`, after those that are held. What the sink refuses is held.
     #[inline]
-    pub fn send_with<W: Write>(
+    pub fn to<'a>(&'a mut self, sink: &'a mut dyn Write) -> Sending<'a> {
+        Sending { outbox: self, sink, outcome: Ok(()) }
+    }
+
+    /// Sends what is held, and then what `produce` puts out.
+    #[inline]
+    pub fn send_with(
         &mut self,
-        sink: &mut W,
-        produce: impl FnOnce(&mut Sending<'_, W>),
+        sink: &mut dyn Write,
+        produce: impl FnOnce(&mut Sending<'_>),
     ) -> io::Result<()> {
-        let mut sending = Sending { outbox: self, sink, outcome: Ok(()) };
+        let mut sending = self.to(sink);
         produce(&mut sending);
-        sending.outcome?;
-        self.send(sink)
+        sending.send()
     }
 
     #[inline]
@@ -48,14 +55,15 @@ impl Outbox {
     }
 }
 
-pub(crate) struct Sending<'a, W> {
+/// An outbox together with the sink that empties it.
+pub(crate) struct Sending<'a> {
     outbox: &'a mut Outbox,
-    sink: &'a mut W,
+    sink: &'a mut dyn Write,
     /// After the first error the sink is left alone.
     outcome: io::Result<()>,
 }
 
-impl<W: Write> Sending<'_, W> {
+impl Sending<'_> {
     #[inline(never)]
     fn put_large(&mut self, bytes: &[u8]) {
         let mut sent = 0;
@@ -69,7 +77,7 @@ impl<W: Write> Sending<'_, W> {
     }
 }
 
-impl<W: Write> Output for Sending<'_, W> {
+impl Output for Sending<'_> {
     #[inline]
     fn put(&mut self, bytes: &[u8]) {
         if self.outbox.buffer.len() + bytes.len() <= GATHER_LIMIT {
@@ -80,9 +88,17 @@ impl<W: Write> Output for Sending<'_, W> {
     }
 }
 
+impl Outlet for Sending<'_> {
+    #[inline]
+    fn send(&mut self) -> io::Result<()> {
+        mem::replace(&mut self.outcome, Ok(()))?;
+        self.outbox.send(self.sink)
+    }
+}
+
 /// Writes `bytes[*sent..]`, and keeps `sent` true whatever happens.
 #[inline]
-pub(crate) fn send_from(bytes: &[u8], sent: &mut usize, sink: &mut impl Write) -> io::Result<()> {
+pub(crate) fn send_from(bytes: &[u8], sent: &mut usize, sink: &mut dyn Write) -> io::Result<()> {
     while *sent < bytes.len() {
         match uninterrupted(|| sink.write(&bytes[*sent..]))? {
             0 => return Err(io::Error::new(ErrorKind::WriteZero, "the sink takes no more bytes")),

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 use super::audit::Audit;
-use super::inbox::Inbox;
+use super::inbox::{Inbox, Receiving};
 use crate::stream::error::{Error, ErrorKind};
 use crate::stream::options::ReaderOptions;
 use crate::stream::{Decoder, LostRange, Point, Step};
@@ -72,6 +72,7 @@ impl ReadState {
         self.decoder.take_lost()
     }
 
+    #[cfg(any(feature = "cli", test))]
     pub fn padding(&self) -> u64 {
         self.parallel.as_ref().map_or_else(|| self.decoder.padding(), |parallel| parallel.padding())
     }
@@ -102,7 +103,7 @@ impl ReadState {
 
     /// The decoded bytes at the position, which are empty only at the end.
     #[inline]
-    pub fn fill(&mut self, source: &mut impl Read) -> io::Result<&[u8]> {
+    pub fn fill(&mut self, source: &mut dyn Read) -> io::Result<&[u8]> {
         if self.cursor >= self.block_len as u64 && !self.reach_cursor(source)? {
             return Ok(&[]);
         }
@@ -115,7 +116,7 @@ impl ReadState {
     }
 
     #[inline]
-    pub fn read(&mut self, source: &mut impl Read, into: &mut [u8]) -> io::Result<usize> {
+    pub fn read(&mut self, source: &mut dyn Read, into: &mut [u8]) -> io::Result<usize> {
         if into.is_empty() {
             return Ok(0);
         }
@@ -125,14 +126,14 @@ impl ReadState {
     }
 
     /// Decodes up to the block that holds the position, if there is one.
-    fn reach_cursor(&mut self, source: &mut impl Read) -> io::Result<bool> {
+    fn reach_cursor(&mut self, source: &mut dyn Read) -> io::Result<bool> {
         while self.cursor >= self.block_len as u64 {
             self.block_start += self.block_len as u64;
             self.cursor -= self.block_len as u64;
             self.block_len = 0;
             self.audit.as_ref().map_or(Ok(()), Audit::check)?;
             let len = match &mut self.parallel {
-                Some(parallel) => parallel.next_block(&mut self.inbox, source),
+                Some(parallel) => parallel.next_block(&mut Receiving { inbox: &mut self.inbox, source }),
                 None => self.next_block(source),
             }
             .map_err(|error| self.explain(error))?;
@@ -160,7 +161,7 @@ impl ReadState {
     }
 
     /// The length of the next block, or zero at the end.
-    fn next_block(&mut self, source: &mut impl Read) -> io::Result<usize> {
+    fn next_block(&mut self, source: &mut dyn Read) -> io::Result<usize> {
         loop {
             match self.inbox.step(&mut self.decoder, self.at_end)? {
                 Step::Block => return Ok(self.decoder.block().len()),

@@ -5,9 +5,8 @@ use std::{fmt, mem};
 
 use super::outbox::uninterrupted;
 use super::read_state::ReadState;
-use crate::files::Layout;
-use crate::stream::LostRange;
 use crate::stream::options::ReaderOptions;
+use crate::stream::{Layout, LostRange};
 
 /// Reads a stream from a source, and gives the decompressed bytes.
 ///
@@ -65,8 +64,8 @@ impl<R> HuffmanReader<R> {
     }
 
     /// How many bytes of [zero padding](ReaderOptions::zero_padding) have been passed.
-    #[doc(hidden)] // For the command's notices, and no part of the public API.
-    pub fn padding_len(&self) -> u64 {
+    #[cfg(any(feature = "cli", test))]
+    pub(crate) fn padding_len(&self) -> u64 {
         self.state.padding()
     }
 
@@ -124,5 +123,25 @@ impl<R: fmt::Debug> fmt::Debug for HuffmanReader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("HuffmanReader");
         fields.field("source", &self.source).field("position", &self.state.position()).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::read_to_string;
+
+    use super::{HuffmanReader, ReaderOptions};
+
+    #[test]
+    fn padding_is_counted() {
+        let lenient = ReaderOptions::new().zero_padding(true);
+        for zeros in [1, 3, 100_000] {
+            let file = [crate::compress(b"text"), vec![0; zeros]].concat();
+            for options in [lenient, lenient.threads(2), lenient.recover(true)] {
+                let mut reader = HuffmanReader::with_options(&file[..], options);
+                assert_eq!(read_to_string(&mut reader).unwrap(), "text");
+                assert_eq!(reader.padding_len(), zeros as u64);
+            }
+        }
     }
 }

@@ -64,14 +64,13 @@ impl WriteState {
     }
 
     /// All I/O comes before any input is taken, so an error means that none was.
-    #[inline(never)]
-    pub fn write(&mut self, sink: &mut impl Write, input: &[u8]) -> io::Result<usize> {
+    pub fn write(&mut self, sink: &mut dyn Write, input: &[u8]) -> io::Result<usize> {
         if matches!(self.phase, Phase::Closing | Phase::Ending | Phase::Finished) {
             return Err(io::Error::other("the stream has been finished"));
         }
         self.guarded(|this, _| match &mut this.parallel {
             _ if input.is_empty() => Ok(0),
-            Some(parallel) => parallel.write(input, &mut this.outbox, sink),
+            Some(parallel) => parallel.write(input, &mut this.outbox.to(sink)),
             None => {
                 this.outbox.send_with(sink, |out| this.encoder.make_room(out))?;
                 Ok(this.encoder.take(input, this.outbox.hold()))
@@ -88,7 +87,7 @@ impl WriteState {
     /// Codes one of the blocks that a write, or with `drain` a flush, would code, and holds it for the
     /// next call to send. Returns its decoded length, which is zero after the last.
     #[cfg(feature = "tokio")]
-    pub fn code_block(&mut self, sink: &mut impl Write, drain: bool) -> io::Result<u64> {
+    pub fn code_block(&mut self, sink: &mut dyn Write, drain: bool) -> io::Result<u64> {
         self.guarded(|this, _| {
             this.outbox.send(sink)?;
             Ok(this.encoder.code_block(drain, this.outbox.hold()))
@@ -103,23 +102,22 @@ impl WriteState {
         }
     }
 
-    #[inline]
-    pub fn flush(&mut self, sink: &mut impl Write) -> io::Result<()> {
+    pub fn flush(&mut self, sink: &mut dyn Write) -> io::Result<()> {
         self.guarded(|this, _| {
             match &mut this.parallel {
-                Some(parallel) => parallel.drain(&mut this.outbox, sink)?,
+                Some(parallel) => parallel.drain(&mut this.outbox.to(sink))?,
                 None => this.outbox.send_with(sink, |out| this.encoder.drain(out))?,
             }
             uninterrupted(|| sink.flush())
         })
     }
 
-    pub fn finish(&mut self, sink: &mut impl Write) -> io::Result<()> {
+    pub fn finish(&mut self, sink: &mut dyn Write) -> io::Result<()> {
         self.guarded(|this, phase| {
             if matches!(phase, Phase::Open | Phase::Closing) {
                 *phase = Phase::Closing;
                 if let Some(parallel) = &mut this.parallel {
-                    parallel.drain(&mut this.outbox, sink)?;
+                    parallel.drain(&mut this.outbox.to(sink))?;
                 }
                 *phase = Phase::Ending;
                 this.outbox.send_with(sink, |out| match &mut this.parallel {

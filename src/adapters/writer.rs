@@ -50,11 +50,12 @@ impl<W: Write> HuffmanWriter<W> {
         Self::from_parts(sink, WriteState::new(options, options.workers()))
     }
 
-    pub(crate) fn from_parts(sink: W, state: WriteState) -> Self {
+    pub(super) fn from_parts(sink: W, state: WriteState) -> Self {
         Self { sink: Some(sink), state }
     }
 
-    pub(crate) fn into_parts(mut self) -> (W, WriteState) {
+    #[cfg(feature = "cli")]
+    pub(super) fn into_parts(mut self) -> (W, WriteState) {
         let state = mem::replace(&mut self.state, WriteState::new(WriterOptions::new(), 1));
         (self.abort(), state)
     }

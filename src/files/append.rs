@@ -1,19 +1,18 @@
 //! Adds a stream to a file, after mending what a crash left at its end.
 
 use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
 use super::extent::Extent;
-use super::layout::Layout;
 use super::replay::Replay;
 use super::walk::Walk;
 use crate::adapters::HuffmanWriter;
 use crate::adapters::outbox::uninterrupted;
 use crate::stream::options::WriterOptions;
-use crate::stream::{End, Parser, Point, damaged_length, possible_mends};
+use crate::stream::{End, Layout, Parser, Point, damaged_length, possible_mends};
 
 /// How many bytes may be decoded to rule out explanations of a torn tail that are not likely anyway.
 const LONG_SHOT_BUDGET: u64 = 128 << 20;
@@ -143,7 +142,7 @@ pub(crate) fn repair(mut file: &File) -> io::Result<Repair> {
     Ok(repair)
 }
 
-fn plan_repair<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Repair> {
+fn plan_repair(file: &mut Extent) -> io::Result<Repair> {
     if let Some(Layout { filled_len: keep, .. }) = Layout::from_indexes(file)? {
         return Ok(Repair { keep, dropped: file.len - keep, ..Repair::default() });
     }
@@ -164,12 +163,7 @@ fn plan_repair<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Repair> {
 
 /// Fails unless `segment` is sound up to where `parser` is, and no change to one byte makes `tail` begin
 /// with a sound block.
-fn confirm_torn<R: Read + Seek>(
-    file: &mut Extent<R>,
-    segment: Point,
-    parser: &Parser,
-    tail: &[u8],
-) -> io::Result<()> {
+fn confirm_torn(file: &mut Extent, segment: Point, parser: &Parser, tail: &[u8]) -> io::Result<()> {
     let (mut replay, stop) = (Replay::new(segment, u64::MAX), parser.place());
     if let Some(fault) = replay.first_fault(file, stop.compressed, &[])? {
         return Err(fault.into());

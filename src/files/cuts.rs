@@ -6,12 +6,11 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::extent::Extent;
-use super::layout::Layout;
 #[cfg(any(feature = "python", test))]
 use super::range::{Edge, Span};
 #[cfg(any(feature = "python", test))]
 use super::share::{Share, nearest};
-use crate::stream::{Place, Point};
+use crate::stream::{Layout, Place, Point};
 
 /// The start of a segment, or the end of the file's whole records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

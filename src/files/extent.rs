@@ -5,22 +5,27 @@ use std::io::{self, Read, Seek, SeekFrom};
 /// How much is read at a time in the search for the start of the final zeros.
 const SCAN_LEN: u64 = 64 << 10;
 
+/// Any source that can seek. As a trait object, it lets one copy of this layer's code serve every source.
+pub(super) trait Seekable: Read + Seek {}
+
+impl<R: Read + Seek> Seekable for R {}
+
 /// The bytes from `origin` to where the source ended when it was measured. Nothing past that is asked
 /// for, so a file may grow meanwhile, and a source that blocks at its end is never made to.
-pub(super) struct Extent<'a, R> {
-    pub source: &'a mut R,
+pub(super) struct Extent<'a> {
+    pub source: &'a mut dyn Seekable,
     pub origin: u64,
     pub len: u64,
 }
 
-impl<'a, R: Read + Seek> Extent<'a, R> {
-    pub fn measure(source: &'a mut R, origin: u64) -> io::Result<Self> {
+impl<'a> Extent<'a> {
+    pub fn measure(source: &'a mut dyn Seekable, origin: u64) -> io::Result<Self> {
         let len = source.seek(SeekFrom::End(0))?.saturating_sub(origin);
         Ok(Self { source, origin, len })
     }
 
     /// Only the first `len` bytes.
-    pub fn up_to(&mut self, len: u64) -> Extent<'_, R> {
+    pub fn up_to(&mut self, len: u64) -> Extent<'_> {
         Extent { source: self.source, origin: self.origin, len }
     }
 

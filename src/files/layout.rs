@@ -1,39 +1,19 @@
 //! A map of the segments in a file.
 
-use std::io::{self, Read, Seek};
-use std::iter;
+use std::{io, iter};
 
 use super::extent::Extent;
 use super::replay::Replay;
 use super::walk::Walk;
 use crate::stream::error::{Error, ErrorKind};
 use crate::stream::options::ReaderOptions;
-use crate::stream::{End, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
+use crate::stream::{End, Layout, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
 
 /// At most 2 MiB of them. The segments between two points are found by walking.
 type Points = Thinned<Point, { 1 << 16 }>;
 
-#[derive(Debug, Default)]
-pub(crate) struct Layout {
-    /// Where the file begins in its source, and how long it was.
-    pub(super) origin: u64,
-    pub(super) len: u64,
-    /// Its length without the zeros at its end that are no part of a sound record.
-    pub(super) filled_len: u64,
-    single_stream: bool,
-    /// Some of the segments' starts, in order. Those from an index are checked when they are used.
-    pub(super) points: Vec<Point>,
-    /// Where the whole records end.
-    pub(super) stop: Place,
-    pub(super) streams: u64,
-    pub(super) segments: u64,
-    pub(super) finished: bool,
-    /// What is wrong at `stop`, unless the file just ends there or in the next record.
-    pub(super) damage: Option<Error>,
-}
-
 impl Layout {
-    pub(super) fn read<R: Read + Seek>(file: &mut Extent<R>, options: ReaderOptions) -> io::Result<Self> {
+    pub(super) fn read(file: &mut Extent, options: ReaderOptions) -> io::Result<Self> {
         let ReaderOptions { single_stream, max_memory, .. } = options;
         let layout = match Self::from_indexes(file)? {
             Some(layout) if layout.streams == 1 || !single_stream => layout,
@@ -43,7 +23,7 @@ impl Layout {
     }
 
     /// As [`read`](Self::read), but it fails if the file is damaged or has no whole header.
-    pub(super) fn read_sound<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Self> {
+    pub(super) fn read_sound(file: &mut Extent) -> io::Result<Self> {
         let layout = Self::read(file, ReaderOptions::new())?;
         layout.decoded_len()?;
         if layout.streams == 0 && layout.filled_len == layout.len {
@@ -53,7 +33,7 @@ impl Layout {
     }
 
     /// Reads a file of finished streams, perhaps with zeros after them, from its end markers.
-    pub(super) fn from_indexes<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
+    pub(super) fn from_indexes(file: &mut Extent) -> io::Result<Option<Self>> {
         let zeros_start = file.zeros_start()?;
         for len in zeros_start..=file.len.min(zeros_start + End::MAX_FINAL_ZEROS as u64) {
             if let Some(layout) = Self::from_end_markers(&mut file.up_to(len))? {
@@ -64,7 +44,7 @@ impl Layout {
     }
 
     /// Follows end markers back from the end of the file, if that leads exactly to its start.
-    fn from_end_markers<R: Read + Seek>(file: &mut Extent<R>) -> io::Result<Option<Self>> {
+    fn from_end_markers(file: &mut Extent) -> io::Result<Option<Self>> {
         let mut layout = Self { finished: true, filled_len: file.len, ..Self::default() };
         // Until the total is known, their decoded positions in the file count from its end.
         let mut points = Points::default();
@@ -96,11 +76,7 @@ impl Layout {
 
     /// After a power cut a file can have its length but not its last bytes, which then read as zeros. So
     /// the walk takes the file to end where those begin, unless the record that reaches into them is sound.
-    pub(super) fn from_walk<R: Read + Seek>(
-        file: &mut Extent<R>,
-        walk: &mut Walk,
-        max_memory: u64,
-    ) -> io::Result<Self> {
+    pub(super) fn from_walk(file: &mut Extent, walk: &mut Walk, max_memory: u64) -> io::Result<Self> {
         let mut points = Points::default();
         let (mut streams, mut last) = (0, Point::default());
         let mut filled_len = file.zeros_start()?;
@@ -132,24 +108,9 @@ impl Layout {
         })
     }
 
-    /// Where the whole records end, if zeros have taken the place of the rest of a stream.
-    pub(super) fn zeroed_at(&self) -> Option<u64> {
-        let is_zeroed = self.filled_len < self.len && !self.finished && self.damage.is_none();
-        is_zeroed.then_some(self.stop.compressed)
-    }
-
-    /// The decoded length of the whole blocks.
-    pub(super) fn decoded_len(&self) -> Result<u64, Error> {
-        self.damage.clone().map_or(Ok(self.stop.decoded), Err)
-    }
-
     /// The last segment that begins at or before the decoded `position`. If damage hides it, this is an
     /// earlier one, and decoding from there reports the damage.
-    pub(super) fn segment_at<R: Read + Seek>(
-        &self,
-        file: &mut Extent<R>,
-        position: u64,
-    ) -> io::Result<Point> {
+    pub(super) fn segment_at(&self, file: &mut Extent, position: u64) -> io::Result<Point> {
         let known = self.points.partition_point(|point| point.in_file.decoded <= position);
         let mut found = self.points[..known].last().copied().unwrap_or_default();
         let mut walk = Walk::new(found, self.single_stream);
@@ -160,7 +121,7 @@ impl Layout {
     }
 
     /// Walks the records of the segment that begins at `point`.
-    pub(super) fn segment<R: Read + Seek>(&self, file: &mut Extent<R>, point: Point) -> io::Result<Segment> {
+    pub(super) fn segment(&self, file: &mut Extent, point: Point) -> io::Result<Segment> {
         let mut walk = Walk::new(point, self.single_stream);
         walk.next_segment(file, u64::MAX)?;
         walk.next_segment(file, u64::MAX)?;
@@ -178,7 +139,7 @@ pub(super) struct Segment {
 }
 
 /// The end marker that ends at `offset` and the start of its stream, if it and the header are sound.
-fn stream_ending_at<R: Read + Seek>(file: &mut Extent<R>, offset: u64) -> io::Result<Option<(End, u64)>> {
+fn stream_ending_at(file: &mut Extent, offset: u64) -> io::Result<Option<(End, u64)>> {
     let Some(trailer_start) = offset.checked_sub(End::TRAILER_LEN as u64) else { return Ok(None) };
     let len = End::len_from_trailer(&file.read_at(trailer_start, End::TRAILER_LEN)?);
     let Some(end_start) = offset.checked_sub(len as u64) else { return Ok(None) };

@@ -27,7 +27,6 @@ pub use append::{append, prepare_append};
 pub(crate) use append::{append_options, is_named, lock_named, repair};
 #[cfg(feature = "cli")]
 pub(crate) use excerpt::Excerpt;
-pub(crate) use layout::Layout;
 pub use split::split;
 pub use summary::Summary;
 #[cfg(feature = "search")]

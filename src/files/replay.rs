@@ -1,6 +1,6 @@
 //! Decodes the last segment of an unfinished file, to see which of its records are sound.
 
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 
 use super::extent::Extent;
 use crate::adapters::outbox::uninterrupted;
@@ -21,12 +21,7 @@ impl Replay {
 
     /// What is wrong with the segment up to the offset `end` and then the record `extra`, but for the
     /// missing end marker.
-    pub fn first_fault<R: Read + Seek>(
-        &mut self,
-        file: &mut Extent<R>,
-        end: u64,
-        extra: &[u8],
-    ) -> io::Result<Option<Error>> {
+    pub fn first_fault(&mut self, file: &mut Extent, end: u64, extra: &[u8]) -> io::Result<Option<Error>> {
         let start = self.segment.in_file.compressed;
         file.go_to(start)?;
         let mut source = file.source.take(end - start).chain(extra);

@@ -3,9 +3,8 @@
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
 use super::extent::Extent;
-use super::layout::Layout;
 use crate::adapters::HuffmanReader;
-use crate::stream::Point;
+use crate::stream::{Layout, Point};
 
 /// Up to this far past the current block, decoding on is quicker than finding the segment.
 const SHORT_HOP: u64 = 64 << 10;
@@ -15,7 +14,7 @@ impl<R: Read + Seek> HuffmanReader<R> {
     /// left where it was.
     pub(super) fn survey<T>(
         &mut self,
-        ask: impl FnOnce(&Layout, &mut Extent<R>) -> io::Result<T>,
+        ask: impl FnOnce(&Layout, &mut Extent) -> io::Result<T>,
     ) -> io::Result<T> {
         let origin = match &self.layout {
             Some(layout) => layout.origin,

@@ -3,8 +3,7 @@
 use std::io::{self, Read, Seek};
 
 use super::extent::Extent;
-use super::layout::Layout;
-use crate::stream::{Place, Point};
+use crate::stream::{Layout, Place, Point};
 
 /// The sizes and the structure of a file.
 ///
@@ -72,8 +71,32 @@ impl Summary {
     }
 
     /// How many zeros it ends in that are no part of a sound record: padding, or what a power cut left.
-    #[doc(hidden)] // For the command's notices, and no part of the public API.
-    pub fn zeros_len(&self) -> u64 {
+    pub(crate) fn zeros_len(&self) -> u64 {
         self.zeros_len
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{Cursor, Write};
+
+    use super::Summary;
+    use crate::HuffmanWriter;
+
+    #[test]
+    fn the_zeros_that_a_sound_record_ends_in_are_not_counted() {
+        for is_finished in [false, true] {
+            let mut files = (0..).map(|number| {
+                let mut writer = HuffmanWriter::new(Vec::new());
+                writeln!(writer, "{} {number}", "line".repeat(number % 500)).unwrap();
+                if is_finished { writer.try_finish() } else { writer.flush() }.unwrap();
+                writer.abort()
+            });
+            let file = files.find(|file| file.ends_with(&[0])).unwrap();
+            for zeros in [0, 512] {
+                let summary = Summary::read(Cursor::new([&file[..], &vec![0; zeros]].concat())).unwrap();
+                assert_eq!((summary.zeros_len(), summary.is_finished()), (zeros as u64, is_finished));
+            }
+        }
     }
 }

@@ -3,10 +3,10 @@
 use std::io::{self, Read, Seek};
 
 use super::extent::Extent;
-use super::layout::Layout;
 use super::lines::stride_after;
 use crate::adapters::HuffmanReader;
 use crate::adapters::audit::{Audit, false_count};
+use crate::stream::Layout;
 
 impl<R: Read + Seek> HuffmanReader<R> {
     /// Moves to the start of the last `lines` lines, as `tail -n` counts them, and returns the position.
@@ -76,12 +76,7 @@ struct Step {
 }
 
 /// What comes before the decoded position `end`, which is not zero.
-fn step_back<R: Read + Seek>(
-    layout: &Layout,
-    file: &mut Extent<R>,
-    end: u64,
-    stride: u64,
-) -> io::Result<Step> {
+fn step_back(layout: &Layout, file: &mut Extent, end: u64, stride: u64) -> io::Result<Step> {
     let point = layout.segment_at(file, end - 1)?;
     let (start, last) = (point.in_file.decoded, layout.segment(file, point)?);
     if let Some(newlines) = last.newlines.filter(|_| last.end == end) {

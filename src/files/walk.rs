@@ -1,6 +1,6 @@
 //! Steps from record to record without decoding, and seeks over long payloads.
 
-use std::io::{self, Read, Seek};
+use std::io;
 
 use super::extent::Extent;
 use crate::adapters::inbox::Inbox;
@@ -39,11 +39,7 @@ impl Walk {
 
     /// Passes the start of the next segment and returns it, unless the whole records run out first, or
     /// the blocks go past the decoded position `until`.
-    pub fn next_segment<R: Read + Seek>(
-        &mut self,
-        file: &mut Extent<R>,
-        until: u64,
-    ) -> io::Result<Option<Point>> {
+    pub fn next_segment(&mut self, file: &mut Extent, until: u64) -> io::Result<Option<Point>> {
         while self.parser.place().decoded <= until && !self.parser.is_done() && self.damage.is_none() {
             let offset = self.parser.place().compressed;
             match self.parser.next(self.inbox.unread()) {
@@ -76,7 +72,7 @@ impl Walk {
 
     /// Where the next record would end if the walk could go on in `file`, and whether it is a block. Any
     /// other record has been checked.
-    pub fn peek<R: Read + Seek>(&self, file: &mut Extent<R>) -> io::Result<Option<(u64, bool)>> {
+    pub fn peek(&self, file: &mut Extent) -> io::Result<Option<(u64, bool)>> {
         let offset = self.parser.place().compressed;
         let mut wanted = SHORT_READ;
         loop {
@@ -104,7 +100,7 @@ impl Walk {
     }
 
     /// Reads some more, if there is any.
-    fn read<R: Read + Seek>(&mut self, file: &mut Extent<R>, wanted: usize) -> io::Result<bool> {
+    fn read(&mut self, file: &mut Extent, wanted: usize) -> io::Result<bool> {
         let limit =
             file.len.saturating_sub(self.inbox.received()).min(self.read_len.max(wanted) as u64) as usize;
         if limit == 0 {

@@ -2,9 +2,10 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use super::{CRC_LEN, Output, check_byte, magic};
+use super::error::{Error, ErrorKind};
+use super::magic;
+use super::record::{CRC_LEN, Output, check_byte};
 use crate::methods::{Block, BlockKind, Limits, SEAL_LEN, Version};
-use crate::stream::error::{Error, ErrorKind};
 
 const FORM_BITS: u32 = 2;
 const KIND_BITS: u32 = 4;

@@ -2,11 +2,11 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
+use super::error::{Error, ErrorKind};
 use super::index::Index;
+use super::record::{CRC_LEN, Output, Place, check_byte, checked, seal};
 use super::restart::{HEADER_LEN, MARKER_LEN};
-use super::{CRC_LEN, Output, Place, check_byte, checked, seal};
 use crate::base::payload::{Payload, put_varint};
-use crate::stream::error::{Error, ErrorKind};
 
 pub(super) const END_TAG: u8 = 0x04;
 pub(super) const SKIPPABLE_TAG: u8 = 0x08;

@@ -5,11 +5,15 @@ use std::fmt;
 use bytes::{Buf, BytesMut};
 
 use super::block::BlockHeader;
+use super::error::{Error, ErrorKind};
+use super::options::ReaderOptions;
+use super::parser::{Next, Parser};
+use super::record::Point;
+use super::recovery::LostRange;
 use super::recovery::Recovery;
-use super::{LostRange, MARKER_LEN, Next, Parser, Point, SegmentDecoder};
+use super::restart::MARKER_LEN;
+use super::segment::SegmentDecoder;
 use crate::base::ledger::Ledger;
-use crate::stream::error::{Error, ErrorKind};
-use crate::stream::options::ReaderOptions;
 
 /// How far a decoder got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,6 +146,7 @@ impl Decoder {
         }
     }
 
+    #[cfg(any(feature = "cli", test))]
     pub(crate) fn padding(&self) -> u64 {
         self.parser.padding()
     }

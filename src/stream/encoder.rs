@@ -4,8 +4,11 @@ use std::fmt;
 
 use bytes::{Buf, BytesMut};
 
-use super::{Cutter, Framer, Output, SegmentEncoder};
-use crate::stream::options::WriterOptions;
+use super::cutter::Cutter;
+use super::framer::Framer;
+use super::options::WriterOptions;
+use super::record::Output;
+use super::segment::SegmentEncoder;
 
 /// Compresses from one buffer to another, for callers that do their own I/O.
 ///

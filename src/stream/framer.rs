@@ -4,8 +4,9 @@ use std::mem;
 
 use super::control::End;
 use super::line_count::{self, MIN_COUNTED_LEN};
+use super::record::{Output, Place};
 use super::restart::Restart;
-use super::{Output, Place, Written};
+use super::segment::Written;
 use crate::methods::Limits;
 
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! The skippable record that says how many newlines its segment holds, so that a tail can step over it.
 
-use super::Output;
 use super::control::{self, SKIPPABLE_TAG};
+use super::record::Output;
 use crate::base::payload::{Payload, put_varint};
 
 /// The first byte of the body.

@@ -1,21 +1,14 @@
 //! Follows the records of joined streams and checks all but the blocks' payloads.
 
-use super::Place;
 use super::block::{BlockHeader, is_block};
 use super::control::{self, END_TAG, End, MIN_END_LEN, SKIPPABLE_TAG};
+use super::error::{Error, ErrorKind};
 use super::foreign::Format;
 use super::magic::{self, MAGIC};
+use super::options::ReaderOptions;
+use super::record::{Place, Point};
 use super::restart::{HEADER_LEN, MARKER_LEN, Restart};
 use crate::methods::Limits;
-use crate::stream::error::{Error, ErrorKind};
-use crate::stream::options::ReaderOptions;
-
-/// Where a segment begins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Point {
-    pub in_file: Place,
-    pub in_stream: Place,
-}
 
 /// The record that the input begins with.
 #[derive(Clone, Copy, Debug)]

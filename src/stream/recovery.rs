@@ -3,10 +3,11 @@
 use std::mem;
 use std::ops::Range;
 
+use super::error::{Error, ErrorKind};
 use super::magic::NO_MAGIC;
+use super::parser::Parser;
+use super::record::{CRC_LEN, Place, Point};
 use super::restart::Restart;
-use super::{CRC_LEN, Parser, Place, Point};
-use crate::stream::error::{Error, ErrorKind};
 
 /// Once this many losses wait to be taken, later ones are merged into the last.
 const MAX_LOSSES: usize = 1024;

@@ -2,10 +2,10 @@
 
 use byteorder::{ByteOrder, LittleEndian};
 
+use super::error::{Error, ErrorKind};
 use super::magic::{FINDER, MAGIC, may_be_magic};
-use super::{CRC_LEN, MAX_OFFSET, Output, Place, checked, seal};
+use super::record::{CRC_LEN, MAX_OFFSET, Output, Place, checked, seal};
 use crate::methods::{Limits, Version};
-use crate::stream::error::{Error, ErrorKind};
 
 const ROLE_HEADER: u8 = 0;
 const ROLE_MARKER: u8 = 1;

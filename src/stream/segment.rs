@@ -3,9 +3,10 @@
 use std::ops::AddAssign;
 
 use super::block::{BlockHeader, block_crc, write_block};
-use super::{Output, Place, count_newlines};
+use super::error::{Error, ErrorKind};
+use super::line_count::count_newlines;
+use super::record::{Output, Place};
 use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings, Version};
-use crate::stream::error::{Error, ErrorKind};
 
 /// What some block records cover.
 #[derive(Clone, Copy, Debug, Default)]

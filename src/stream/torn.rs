@@ -5,8 +5,10 @@
 
 use std::cmp::Reverse;
 
-use super::{End, Next, Parser, Restart};
-use crate::stream::error::Error;
+use super::control::End;
+use super::error::Error;
+use super::parser::{Next, Parser};
+use super::restart::Restart;
 
 /// The bytes of a header that no check byte guards.
 const UNGUARDED_LEN: usize = 4;

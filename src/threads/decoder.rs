@@ -1,13 +1,11 @@
 //! Decodes segments on several threads.
 
 use std::collections::VecDeque;
-use std::io::{self, Read};
-use std::mem;
+use std::{io, mem};
 
 use super::decode_job::DecodeJob;
 use super::pipeline::Pipeline;
 use super::spare_buffers::SpareBuffers;
-use crate::adapters::inbox::Inbox;
 use crate::stream::error::Error;
 use crate::stream::options::ReaderOptions;
 use crate::stream::{Next, Parser, Point};
@@ -15,6 +13,20 @@ use crate::stream::{Next, Parser, Point};
 /// How much memory the jobs may take for each thread: a segment of the default size with its
 /// compressed form, and some to spare.
 const WEIGHT_PER_THREAD: usize = 24 << 20;
+
+/// Where a [`ParallelDecoder`] gets its compressed bytes.
+pub(crate) trait Feed {
+    /// The bytes that have arrived and not been consumed.
+    fn unread(&self) -> &[u8];
+
+    fn consume(&mut self, len: usize);
+
+    /// Adds to the unread bytes, and may wait for them. Returns how many came, which is zero at the end.
+    fn read_more(&mut self) -> io::Result<usize>;
+
+    /// Whether the last read got all that it asked for, so that the next is unlikely to wait.
+    fn is_flowing(&self) -> bool;
+}
 
 /// Why no more jobs are being made. The caller hears of it after the jobs that are out.
 enum Halt {
@@ -80,6 +92,7 @@ impl ParallelDecoder {
         self.allowance = usize::MAX;
     }
 
+    #[cfg(any(feature = "cli", test))]
     pub fn padding(&self) -> u64 {
         self.parser.padding()
     }
@@ -90,14 +103,14 @@ impl ParallelDecoder {
     }
 
     /// Makes [`block`](Self::block) the next decoded bytes, and returns their length: zero at the end.
-    pub fn next_block(&mut self, inbox: &mut Inbox, source: &mut impl Read) -> io::Result<usize> {
+    pub fn next_block(&mut self, input: &mut dyn Feed) -> io::Result<usize> {
         loop {
             if let Some(fault) = &self.current.fault {
                 return Err(fault.clone().into());
             }
             self.current.clear(&self.buffers);
             self.spare = mem::take(&mut self.current);
-            self.feed(inbox, source);
+            self.submit_jobs(input);
             match self.pipeline.collect(true)? {
                 Some(job) => self.current = job,
                 None => return self.report_halt(),
@@ -122,11 +135,11 @@ impl ParallelDecoder {
 
     /// Submits jobs until enough are out, or the source might keep the caller waiting for bytes that are
     /// already on their way. Afterwards a job is out, or there is a halt.
-    fn feed(&mut self, inbox: &mut Inbox, source: &mut impl Read) {
+    fn submit_jobs(&mut self, input: &mut dyn Feed) {
         while self.halt.is_none() && self.weight_out < self.allowance.min(self.max_weight) {
-            match self.take_record(inbox) {
+            match self.take_record(input) {
                 Ok(true) => {}
-                Ok(false) if self.may_read(inbox) => self.read(inbox, source),
+                Ok(false) if self.may_read(input) => self.read(input),
                 Ok(false) => return self.submit_all(),
                 Err(fault) => self.halt = Some(Halt::Fault(fault)),
             }
@@ -141,13 +154,13 @@ impl ParallelDecoder {
     }
 
     /// A live source that has gone quiet gave a short read last, or stopped between two records.
-    fn may_read(&self, inbox: &Inbox) -> bool {
-        self.is_idle() || (inbox.was_satisfied() && !inbox.unread().is_empty())
+    fn may_read(&self, input: &dyn Feed) -> bool {
+        self.is_idle() || (input.is_flowing() && !input.unread().is_empty())
     }
 
-    fn read(&mut self, inbox: &mut Inbox, source: &mut impl Read) {
-        self.halt = match inbox.read_chunk(source) {
-            Ok(0) => Some(self.parser.check_stop(inbox.unread()).map_or_else(Halt::Fault, |()| Halt::End)),
+    fn read(&mut self, input: &mut dyn Feed) {
+        self.halt = match input.read_more() {
+            Ok(0) => Some(self.parser.check_stop(input.unread()).map_or_else(Halt::Fault, |()| Halt::End)),
             Ok(_) => None,
             // By the time that the jobs are delivered, this would no longer be news.
             Err(error) if error.kind() == io::ErrorKind::WouldBlock && !self.is_idle() => None,
@@ -155,12 +168,12 @@ impl ParallelDecoder {
         };
     }
 
-    /// Takes one record from the inbox, if it holds a whole one.
-    fn take_record(&mut self, inbox: &mut Inbox) -> Result<bool, Error> {
-        let len = match self.parser.next(inbox.unread())? {
+    /// Takes one record from the input, if it holds a whole one.
+    fn take_record(&mut self, input: &mut dyn Feed) -> Result<bool, Error> {
+        let len = match self.parser.next(input.unread())? {
             Next::Incomplete { .. } => return Ok(false),
             Next::Block(header) => {
-                let Some(record) = inbox.unread().get(..header.record_len()) else {
+                let Some(record) = input.unread().get(..header.record_len()) else {
                     return Ok(false);
                 };
                 if !self.job.has_room_for(&header) {
@@ -183,7 +196,7 @@ impl ParallelDecoder {
             }
             Next::Control { len } => len,
         };
-        inbox.consume(len);
+        input.consume(len);
         Ok(true)
     }
 

@@ -1,11 +1,9 @@
 //! Compresses segments on several threads, into the same bytes as one thread makes.
 
-use std::io::{self, Write};
-use std::mem;
 use std::sync::Arc;
+use std::{io, mem};
 
 use super::pipeline::{Job, Pipeline};
-use crate::adapters::outbox::Outbox;
 use crate::cpu::{Cpu, tuned};
 use crate::methods::Settings;
 use crate::stream::options::WriterOptions;
@@ -20,6 +18,12 @@ const MAX_JOBS_PER_THREAD: u64 = 64;
 
 /// Is told how many more bytes of input have been coded, on the thread that coded them.
 pub type Observer = Arc<dyn Fn(u64) + Send + Sync>;
+
+/// Where a [`ParallelEncoder`] puts its records.
+pub(crate) trait Outlet: Output {
+    /// Passes on all that has been put. Whatever cannot be passed on is kept for the next call.
+    fn send(&mut self) -> io::Result<()>;
+}
 
 #[derive(Default)]
 struct EncodeJob {
@@ -129,10 +133,10 @@ impl ParallelEncoder {
     }
 
     /// Takes some of `input`, which is not empty, unless it fails.
-    pub fn write(&mut self, input: &[u8], outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<usize> {
+    pub fn write(&mut self, input: &[u8], out: &mut impl Outlet) -> io::Result<usize> {
         let segment_ended = self.undrained && !self.cutter.is_open();
         if segment_ended || self.job.len == JOB_LEN {
-            self.send_results(self.max_jobs_out - 1, outbox, sink)?;
+            self.send_results(self.max_jobs_out - 1, out)?;
             self.submit(segment_ended);
         }
         if !self.cutter.is_open() {
@@ -147,12 +151,12 @@ impl ParallelEncoder {
     }
 
     /// Sends blocks for all the input so far.
-    pub fn drain(&mut self, outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<()> {
+    pub fn drain(&mut self, out: &mut impl Outlet) -> io::Result<()> {
         if self.undrained {
-            self.send_results(self.max_jobs_out - 1, outbox, sink)?;
+            self.send_results(self.max_jobs_out - 1, out)?;
             self.submit(true);
         }
-        self.send_results(0, outbox, sink)
+        self.send_results(0, out)
     }
 
     /// Ends the stream, once it has been drained.
@@ -169,22 +173,20 @@ impl ParallelEncoder {
     }
 
     /// Sends the results that are ready, and waits for more until at most `keep` jobs are out.
-    fn send_results(&mut self, keep: usize, outbox: &mut Outbox, sink: &mut impl Write) -> io::Result<()> {
-        outbox.send(sink)?;
+    fn send_results(&mut self, keep: usize, out: &mut impl Outlet) -> io::Result<()> {
+        out.send()?;
         while let Some(mut job) = self.pipeline.collect(self.pipeline.jobs_out() > keep)? {
-            let sent = outbox.send_with(sink, |out| {
-                if job.begins.take().is_some() {
-                    self.framer.begin_segment(out);
-                }
-                out.put(&job.output);
-                self.framer.count(job.written);
-            });
+            if job.begins.take().is_some() {
+                self.framer.begin_segment(out);
+            }
+            out.put(&job.output);
+            self.framer.count(job.written);
             (job.len, job.on_coded) = (0, None);
             job.output.clear();
             // A block can be many jobs long, and in time every job would hold room for one.
             job.output.shrink_to(JOB_LEN);
             self.spare.push(job);
-            sent?;
+            out.send()?;
         }
         Ok(())
     }

@@ -10,8 +10,7 @@ mod pipeline;
 mod pool;
 mod spare_buffers;
 
-pub(crate) use decoder::ParallelDecoder;
-pub use encoder::Observer;
-pub(crate) use encoder::ParallelEncoder;
+pub(crate) use decoder::{Feed, ParallelDecoder};
+pub(crate) use encoder::{Observer, Outlet, ParallelEncoder};
 #[cfg(feature = "search")]
 pub(crate) use pool::{Pool, map};

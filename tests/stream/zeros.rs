@@ -22,7 +22,7 @@ fn padding_is_accepted_only_by_the_option() {
         for options in [lenient, lenient.threads(2), lenient.recover(true)] {
             let mut reader = HuffmanReader::with_options(Faulty::trickle(&file[..]), options);
             assert_eq!(drain(&mut reader), (text.clone(), None));
-            assert_eq!((reader.padding_len(), reader.take_lost()), (zeros as u64, vec![]));
+            assert_eq!(reader.take_lost(), []);
         }
     }
 }
@@ -82,7 +82,7 @@ fn a_sound_record_that_ends_in_a_zero_is_kept() {
             .unwrap();
         for zeros in [0, 512] {
             let file = padded(&file, zeros);
-            assert_eq!(Summary::read(Cursor::new(&file)).unwrap().zeros_len(), zeros as u64);
+            assert_eq!(Summary::read(Cursor::new(&file)).unwrap().decoded_len(), text.len() as u64);
             assert_eq!(append_to(&file).unwrap(), (zeros as u64, [&text[..], b"more"].concat()));
         }
     }
