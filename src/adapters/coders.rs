@@ -56,7 +56,7 @@ impl Coders {
 /// Whether a file that begins with `leading` looks like a log at the default level or below, which decodes
 /// about as fast as memory can be handed out.
 pub(crate) fn is_quick_to_decode(mut leading: &[u8]) -> bool {
-    let default_memory = WriterOptions::new().settings.limits().decoder_memory();
+    let default_memory = WriterOptions::new().settings().limits().decoder_memory();
     let mut parser = Parser::new(ReaderOptions::new().max_memory(default_memory), Point::default());
     loop {
         match parser.next(leading) {

@@ -42,9 +42,9 @@ impl Encoder {
     /// An encoder with these options. It allocates as the data arrives.
     pub fn with_options(options: WriterOptions) -> Self {
         Self {
-            segment: SegmentEncoder::new(options.settings, options.segments().is_some()),
+            segment: SegmentEncoder::new(options.settings(), options.segments().is_some()),
             cutter: Cutter::new(options.segments()),
-            framer: Framer::new(options.settings.limits()),
+            framer: Framer::new(options.settings().limits()),
         }
     }
 

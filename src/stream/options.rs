@@ -1,20 +1,8 @@
 //! What a caller may choose when writing and when reading.
 
 use std::num::NonZero;
-use std::thread;
 
 use crate::methods::{Level, Limits, Method, Settings};
-
-/// More threads than this are never started, whatever was asked for.
-const MAX_THREADS: usize = 256;
-
-fn resolve_threads(asked: usize) -> usize {
-    match asked {
-        0 => thread::available_parallelism().map_or(1, NonZero::get),
-        _ => asked,
-    }
-    .min(MAX_THREADS)
-}
 
 /// How a stream is written.
 ///
@@ -27,9 +15,9 @@ fn resolve_threads(asked: usize) -> usize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct WriterOptions {
-    pub(crate) settings: Settings,
+    settings: Settings,
     segment_size: Option<u64>,
-    threads: usize,
+    pub(crate) threads: usize,
 }
 
 impl WriterOptions {
@@ -85,14 +73,15 @@ impl WriterOptions {
         self
     }
 
+    /// The settings that the block encoder gets.
+    pub(crate) fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// The segment size, or `None` if the stream is one segment.
     pub(crate) fn segments(&self) -> Option<NonZero<u64>> {
         let implied = if self.threads == 1 { 0 } else { Self::DEFAULT_SEGMENT_SIZE };
         NonZero::new(self.segment_size.unwrap_or(implied))
-    }
-
-    /// How many threads can be of use.
-    pub(crate) fn workers(&self) -> usize {
-        self.segments().map_or(1, |_| resolve_threads(self.threads))
     }
 }
 
@@ -118,7 +107,7 @@ pub struct ReaderOptions {
     pub(crate) max_memory: u64,
     pub(crate) recover: bool,
     pub(crate) zero_padding: bool,
-    threads: usize,
+    pub(crate) threads: usize,
 }
 
 impl ReaderOptions {
@@ -175,11 +164,6 @@ impl ReaderOptions {
     pub fn zero_padding(mut self, accept: bool) -> Self {
         self.zero_padding = accept;
         self
-    }
-
-    /// How many threads can be of use.
-    pub(crate) fn workers(&self) -> usize {
-        if self.single_stream || self.recover { 1 } else { resolve_threads(self.threads) }
     }
 }
 

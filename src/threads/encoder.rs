@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::{io, mem};
 
+use super::budget::MAX_QUEUED_INPUT;
 use super::pipeline::{Job, Pipeline};
 use crate::cpu::{Cpu, tuned};
 use crate::methods::Settings;
@@ -14,7 +15,7 @@ const JOB_LEN: usize = 1 << 20;
 /// Shorter writes do not pay for the fence after a copy past the cache.
 const MIN_LEN_PAST_CACHE: usize = 8 << 10;
 /// The most jobs that are out for each thread. Larger segments overlap only in part.
-const MAX_JOBS_PER_THREAD: u64 = 64;
+const MAX_JOBS_PER_THREAD: u64 = MAX_QUEUED_INPUT / JOB_LEN as u64;
 
 /// Is told how many more bytes of input have been coded, on the thread that coded them.
 pub type Observer = Arc<dyn Fn(u64) + Send + Sync>;
@@ -112,10 +113,10 @@ impl ParallelEncoder {
         // A worker with an easy segment finds the next one waiting while a hard one is still out.
         let jobs_per_thread = (jobs_per_segment + jobs_per_segment / 2 + 1).min(MAX_JOBS_PER_THREAD);
         Self {
-            pipeline: Pipeline::new(options.settings, workers),
+            pipeline: Pipeline::new(options.settings(), workers),
             max_jobs_out: workers * jobs_per_thread as usize,
             cutter: Cutter::new(options.segments()),
-            framer: Framer::new(options.settings.limits()),
+            framer: Framer::new(options.settings().limits()),
             job: EncodeJob::default(),
             spare: Vec::new(),
             taken: 0,

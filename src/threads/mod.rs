@@ -3,6 +3,7 @@
 //! The calling thread does all the I/O and cuts the work into jobs. The jobs of one segment go to one
 //! worker, in order, so a segment of any size streams through in bounded memory.
 
+mod budget;
 mod decode_job;
 mod decoder;
 mod encoder;
@@ -10,6 +11,8 @@ mod pipeline;
 mod pool;
 mod spare_buffers;
 
+#[cfg(feature = "cli")]
+pub(crate) use budget::affordable;
 pub(crate) use decoder::{Feed, ParallelDecoder};
 pub(crate) use encoder::{Observer, Outlet, ParallelEncoder};
 #[cfg(feature = "search")]
