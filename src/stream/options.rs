@@ -42,9 +42,12 @@ impl WriterOptions {
     }
 
     /// Makes the stream as small as it can be, whatever the level, for data that is kept long and seldom
-    /// read. Reading is many times slower too. It has no effect on [`low_memory`](Self::low_memory).
+    /// read. Reading is many times slower too.
+    ///
+    /// With [`low_memory`](Self::low_memory) it makes the stream as small as that preset's caps allow, which
+    /// is the same as [`Level::BEST`].
     pub fn archive(mut self, archive: bool) -> Self {
-        self.settings.archive = archive && !self.settings.low_memory;
+        self.settings.archive = archive;
         self
     }
 
@@ -75,7 +78,13 @@ impl WriterOptions {
 
     /// The settings that the block encoder gets.
     pub(crate) fn settings(&self) -> Settings {
-        self.settings
+        match self.settings {
+            // The archive setting's own models need far more memory than the preset promises.
+            settings @ Settings { archive: true, low_memory: true, .. } => {
+                Settings { archive: false, level: Level::BEST, ..settings }
+            }
+            settings => settings,
+        }
     }
 
     /// The segment size, or `None` if the stream is one segment.

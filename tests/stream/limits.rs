@@ -38,3 +38,12 @@ fn the_default_memory_cap_accepts_every_level_and_a_small_one_the_preset() {
     let packed = pack(b"text", WriterOptions::low_memory());
     assert_eq!(unpack(&packed, ReaderOptions::new().max_memory(4 << 20)), (b"text".to_vec(), None));
 }
+
+#[test]
+fn archive_with_the_preset_is_its_best_level_whatever_level_is_set() {
+    let (text, preset) = (log(100_000), WriterOptions::low_memory());
+    let best = pack(&text, preset.level(Level::BEST));
+    assert!(best != pack(&text, preset));
+    assert!(best == pack(&text, preset.archive(true).level(Level::FASTEST)));
+    assert!(pack(&text, preset) == pack(&text, preset.archive(true).archive(false)));
+}
