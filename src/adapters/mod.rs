@@ -18,7 +18,7 @@ mod writer;
 pub(crate) use coders::{Coders, is_quick_to_decode};
 #[cfg(feature = "search")]
 pub(crate) use inbox::Inbox;
-pub use one_shot::{compress, decompress};
+pub use one_shot::{compress, compress_with, decompress, decompress_with};
 pub use reader::HuffmanReader;
 pub use reversed::{DecodingWriter, EncodingReader};
 #[cfg(feature = "tokio")]
