@@ -1,4 +1,5 @@
-//! Checks the line counts that a tail relied on, as their segments are decoded.
+//! Checks the line counts that a tail relied on. The blocks of the counted segments go in as they are
+//! decoded, and an error comes out if a count was false.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! Coders that outlive the sources and sinks that they were made for, and a hint for choosing one.
+//! Lets a command reuse one coder for many files. A finished writer or reader goes in, and its allocations
+//! come out in the next one.
 
 use std::io::{Read, Write};
 
@@ -9,8 +10,8 @@ use crate::stream::options::{ReaderOptions, WriterOptions};
 use crate::stream::{Next, Parser, Point};
 use crate::threads::Observer;
 
-/// The allocations of the last writer and reader, for the next ones that have the same options. Unlike
-/// `reset`, it lets each borrow its own file.
+/// Keeps the allocations of the last writer and reader for the next ones that have the same options. Unlike
+/// with `reset`, each may borrow a file of its own.
 #[derive(Default)]
 pub(crate) struct Coders {
     writing: Option<WriteState>,

@@ -1,4 +1,5 @@
-//! Compressed bytes that have been read and not yet decoded.
+//! The buffer between a source and a decoder. Compressed bytes are read into it, and wait there until a whole
+//! record has come.
 
 use std::io::{self, Read};
 

@@ -1,4 +1,5 @@
-//! Moves bytes between the stream layer and sources, sinks, files and threads.
+//! The readers and writers. They move bytes between the coders and any source or sink, and know nothing of
+//! the format.
 
 pub(crate) mod audit;
 #[cfg(feature = "cli")]

@@ -1,4 +1,5 @@
-//! Compressed bytes on their way to a sink that may take only some of them.
+//! The buffer between an encoder and a sink. Records go in, and wait there until the sink has taken every
+//! byte.
 
 use std::io::{self, ErrorKind, Write};
 use std::mem;

@@ -1,4 +1,5 @@
-//! All of a decompressing reader but its source, shared by the blocking and the async adapter.
+//! All of a decompressing reader but its source, so that the blocking and the async reader can share it.
+//! Compressed bytes go in, and the decoded bytes at a position come out.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -13,7 +14,7 @@ use crate::threads::ParallelDecoder;
 pub(crate) struct ReadState {
     pub options: ReaderOptions,
     decoder: Decoder,
-    /// When present it does the work, and `decoder` stays idle.
+    /// With several threads this does the work, and `decoder` stays idle.
     parallel: Option<Box<ParallelDecoder>>,
     inbox: Inbox,
     /// Whether the source has reported its end, and the decoder has yet to reach it.
@@ -25,7 +26,7 @@ pub(crate) struct ReadState {
     block_len: usize,
     /// The caller's position, counted from `block_start`. After a seek it can be far past the block.
     cursor: u64,
-    /// It sees every block from the last jump on.
+    /// The check of the line counts that a tail relied on. It is shown every block until the next jump.
     pub audit: Option<Audit>,
     /// Where the whole records end, if a look at the file has shown that it is torn there and ends in zeros.
     pub zeroed_at: Option<u64>,
@@ -149,7 +150,8 @@ impl ReadState {
         Ok(true)
     }
 
-    /// To a decoder, which cannot see that nothing follows them, zeros look like any other damage.
+    /// Reports a fault in the zeros at the end of a torn file as truncation. A decoder cannot see that
+    /// nothing follows the zeros, so it takes them for damage.
     #[cold]
     fn explain(&self, error: io::Error) -> io::Error {
         match (Error::from_io(&error), self.zeroed_at) {

@@ -1,4 +1,4 @@
-//! The blocking reader.
+//! The blocking reader. It reads a stream from any `Read`, and gives the decoded bytes.
 
 use std::io::{self, BufRead, Read};
 use std::{fmt, mem};
@@ -32,7 +32,7 @@ use crate::stream::{Layout, LostRange};
 pub struct HuffmanReader<R> {
     pub(crate) source: R,
     pub(crate) state: ReadState,
-    /// Read at the first seek that needs it.
+    /// The file's layout, which is read at the first seek that needs it.
     pub(crate) layout: Option<Box<Layout>>,
 }
 

@@ -15,7 +15,8 @@ use super::write_state::{Phase, WriteState};
 use crate::stream::LostRange;
 use crate::stream::options::{ReaderOptions, WriterOptions};
 
-/// A task yields once it has coded this much, so after every block but those of a few flushed lines.
+/// A task yields once it has coded this many bytes. So it yields after every long block, but not after each
+/// flushed line.
 const TURN_LEN: u64 = 16 << 10;
 
 /// How many decoded bytes have been worked on since the task last yielded.
@@ -24,7 +25,7 @@ struct Turn(u64);
 
 impl Turn {
     /// Lets the other tasks run if the turn is over. A source or sink that is always ready never would.
-    fn poll_go_on(&mut self, context: &Context<'_>) -> Poll<()> {
+    fn poll_yield(&mut self, context: &Context<'_>) -> Poll<()> {
         if self.0 < TURN_LEN {
             return Poll::Ready(());
         }
@@ -141,11 +142,12 @@ impl<W: AsyncWrite + Unpin> AsyncHuffmanWriter<W> {
         Polled::run(&mut self.sink, context, |sink| self.state.finish(sink))
     }
 
-    /// Codes, one at a time, the blocks that stand in the way of a write or, with `drain`, of a flush.
+    /// Codes the blocks that a write or, with `drain`, a flush would code. It takes them one at a time, so
+    /// that the task can yield between them.
     fn poll_code(&mut self, context: &mut Context<'_>, drain: bool) -> Poll<io::Result<()>> {
         self.is_coding |= drain || self.state.is_full();
         while self.is_coding {
-            ready!(self.turn.poll_go_on(context));
+            ready!(self.turn.poll_yield(context));
             let len =
                 ready!(Polled::run(&mut self.sink, context, |sink| self.state.code_block(sink, drain)))?;
             self.turn.0 += len;
@@ -285,7 +287,7 @@ impl<R: AsyncRead + Unpin> AsyncBufRead for AsyncHuffmanReader<R> {
     fn poll_fill_buf(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<&[u8]>> {
         let Self { source, state, turn } = self.get_mut();
         if !state.block_range().contains(&state.position()) {
-            ready!(turn.poll_go_on(context));
+            ready!(turn.poll_yield(context));
         }
         Polled::run(source, context, |source| state.fill(source))
     }

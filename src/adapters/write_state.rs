@@ -1,4 +1,5 @@
-//! All of a compressing writer but its sink, shared by the blocking and the async adapter.
+//! All of a compressing writer but its sink, so that the blocking and the async writer can share it. Plain
+//! bytes go in, and records go out to the sink that each call is given.
 
 use std::io::{self, ErrorKind, Write};
 
@@ -7,6 +8,7 @@ use crate::stream::Encoder;
 use crate::stream::options::WriterOptions;
 use crate::threads::{Observer, ParallelEncoder};
 
+/// How far a stream has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Phase {
     Open,
@@ -21,7 +23,7 @@ pub(crate) enum Phase {
 pub(crate) struct WriteState {
     pub options: WriterOptions,
     encoder: Encoder,
-    /// When present it does the work, and `encoder` stays idle.
+    /// With several threads this does the work, and `encoder` stays idle.
     parallel: Option<Box<ParallelEncoder>>,
     outbox: Outbox,
     phase: Phase,
@@ -63,7 +65,7 @@ impl WriteState {
         self.phase == Phase::Open && self.encoder.try_take(input)
     }
 
-    /// All I/O comes before any input is taken, so an error means that none was.
+    /// Takes some of `input`. All the I/O comes before any is taken, so an error means that none was.
     pub fn write(&mut self, sink: &mut dyn Write, input: &[u8]) -> io::Result<usize> {
         if matches!(self.phase, Phase::Closing | Phase::Ending | Phase::Finished) {
             return Err(io::Error::other("the stream has been finished"));

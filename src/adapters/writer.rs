@@ -1,4 +1,4 @@
-//! The blocking writer.
+//! The blocking writer. It takes plain bytes, and writes their stream to any `Write`.
 
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
@@ -13,6 +13,9 @@ const HAS_SINK: &str = "the sink is taken only by methods that consume the write
 /// Compresses what is written to it, and writes the stream to a sink.
 ///
 /// It gathers input itself, so it needs no `BufWriter` on either side.
+///
+/// **A large file wants [`segment_size`](WriterOptions::segment_size).** By default a stream is one segment,
+/// which is smallest. But one bad byte then costs all that follows it, and a seek decodes from the start.
 ///
 /// - After [`flush`](Write::flush), a reader can decode everything written so far.
 /// - [`write`](Write::write) may take only part of a slice, and an error from it means that nothing was
@@ -32,6 +35,19 @@ const HAS_SINK: &str = "the sink is taken only by methods that consume the write
 /// writeln!(writer, "GET /index.html 200")?;
 /// let packed = writer.finish()?;
 /// assert_eq!(huffstream::decompress(&packed)?, b"GET /index.html 200\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// This writes a file that can be read from the middle, and recovered after damage:
+///
+/// ```no_run
+/// use std::{fs::File, io};
+/// use huffstream::{HuffmanWriter, WriterOptions};
+///
+/// let options = WriterOptions::new().segment_size(WriterOptions::DEFAULT_SEGMENT_SIZE);
+/// let mut writer = HuffmanWriter::with_options(File::create("app.log.huf")?, options);
+/// io::copy(&mut File::open("app.log")?, &mut writer)?;
+/// writer.finish()?;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct HuffmanWriter<W: Write> {

@@ -1,4 +1,5 @@
-//! The part of a seekable source that holds streams.
+//! The part of a seekable source that holds streams. Offsets from its start go in, and the bytes there come
+//! out.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
@@ -24,12 +25,12 @@ impl<'a> Extent<'a> {
         Ok(Self { source, origin, len })
     }
 
-    /// Only the first `len` bytes.
+    /// The same source, cut off after its first `len` bytes.
     pub fn up_to(&mut self, len: u64) -> Extent<'_> {
         Extent { source: self.source, origin: self.origin, len }
     }
 
-    /// Where the zeros that it ends in begin, which is its length if there are none.
+    /// Finds where the zeros at the end of the extent begin. If there are none, that is its length.
     pub fn zeros_start(&mut self) -> io::Result<u64> {
         let (mut start, mut step) = (self.len, 1);
         while start > 0 {

@@ -1,4 +1,5 @@
-//! A map of the segments in a file.
+//! Maps the segments of a file. The file goes in, and its [`Layout`] comes out: from the end markers' indexes
+//! if it is finished, and otherwise from a walk over its records.
 
 use std::{io, iter};
 
@@ -9,10 +10,12 @@ use crate::stream::error::{Error, ErrorKind};
 use crate::stream::options::ReaderOptions;
 use crate::stream::{End, Layout, MAX_OFFSET, MIN_COUNTED_LEN, Place, Point, Thinned};
 
-/// At most 2 MiB of them. The segments between two points are found by walking.
+/// A layout keeps at most 65,536 points, which take 2 MiB. The segments between two points are found by
+/// walking.
 type Points = Thinned<Point, { 1 << 16 }>;
 
 impl Layout {
+    /// Maps a file from its indexes if it is finished, and otherwise by walking its records.
     pub(super) fn read(file: &mut Extent, options: ReaderOptions) -> io::Result<Self> {
         let ReaderOptions { single_stream, max_memory, .. } = options;
         let layout = match Self::from_indexes(file)? {
@@ -46,7 +49,8 @@ impl Layout {
     /// Follows end markers back from the end of the file, if that leads exactly to its start.
     fn from_end_markers(file: &mut Extent) -> io::Result<Option<Self>> {
         let mut layout = Self { finished: true, filled_len: file.len, ..Self::default() };
-        // Until the total is known, their decoded positions in the file count from its end.
+        // Until the total length is known, the decoded positions of these points count back from the end of
+        // the file.
         let mut points = Points::default();
         let mut start = file.len;
         while start > 0 {
@@ -74,8 +78,9 @@ impl Layout {
         Ok((layout.streams > 0).then_some(layout))
     }
 
-    /// After a power cut a file can have its length but not its last bytes, which then read as zeros. So
-    /// the walk takes the file to end where those begin, unless the record that reaches into them is sound.
+    /// Maps a file by walking its records. After a power cut a file can have its length but not its last
+    /// bytes, which then read as zeros. So the walk takes the file to end where those begin, unless the
+    /// record that reaches into them is sound.
     pub(super) fn from_walk(file: &mut Extent, walk: &mut Walk, max_memory: u64) -> io::Result<Self> {
         let mut points = Points::default();
         let (mut streams, mut last) = (0, Point::default());
@@ -131,6 +136,7 @@ impl Layout {
     }
 }
 
+/// What a walk learns of one segment.
 pub(super) struct Segment {
     /// The decoded position at which it ends.
     pub end: u64,

@@ -9,8 +9,8 @@ use crate::adapters::HuffmanReader;
 use crate::adapters::outbox::uninterrupted;
 use crate::stream::count_newlines;
 
-/// Where segments have no line count, a step takes in this share of the way that has been decoded, up to
-/// `MAX_STRIDE`. So a long way does not have to be found as a great many tiny segments, one by one.
+/// Where segments have no line count, each step decodes one part in this many of the distance so far, up to
+/// `MAX_STRIDE`. Longer steps find tiny segments in fewer look-ups, but decode more that is not needed.
 const STRIDE_SHARE: u64 = 8;
 const MAX_STRIDE: u64 = 1 << 20;
 
@@ -39,7 +39,7 @@ impl<R: Read + Seek> HuffmanReader<R> {
     /// # Errors
     /// If the source fails, or the part of the file that is read is not sound.
     pub fn seek_line(&mut self, line: u64) -> io::Result<u64> {
-        // With damage there is no telling where the file ends, and the line may well come before it.
+        // A damaged file has no known length, but the line may well come before the damage.
         let len = self.survey(|layout, _| Ok(layout.decoded_len().unwrap_or(u64::MAX)))?;
         let uses_counts = !self.state.options.recover;
         let (mut position, mut passed, mut decoded) = (0, 0, 0);
@@ -85,7 +85,7 @@ impl<R: Read + Seek> HuffmanReader<R> {
         Ok(passed)
     }
 
-    /// How many newlines come before `position`. Only segments that do not state theirs are decoded.
+    /// Counts the newlines before `position`. It decodes only the segments that have no line count.
     #[cfg(feature = "search")]
     pub(crate) fn newlines_before(&mut self, position: u64) -> io::Result<u64> {
         let (mut start, mut newlines) = (0, 0u64);

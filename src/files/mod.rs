@@ -1,7 +1,9 @@
-//! What a source that can seek makes possible: seek, tail, split, summary and append.
+//! Works on a whole file, through a source that can seek. A position, a line or a part goes in, and a reader
+//! that stands there comes out. This layer also describes files, appends to them, and reads those of other
+//! compressors.
 //!
-//! These find records through the index or by walking from header to header. They never scan for the
-//! magic, so nothing in a payload can mislead them.
+//! It finds records through the index or by walking from header to header. It never scans for the
+//! magic, so nothing in a payload can mislead it.
 
 mod append;
 #[cfg(feature = "search")]

@@ -1,4 +1,5 @@
-//! Decodes the last segment of an unfinished file, to see which of its records are sound.
+//! Decodes the last segment of an unfinished file, to see which of its records are sound. The start of the
+//! segment goes in, and its first fault comes out.
 
 use std::io::{self, Read};
 
@@ -19,8 +20,8 @@ impl Replay {
         Self { segment, state: ReadState::new(ReaderOptions::new().max_memory(max_memory), 1) }
     }
 
-    /// What is wrong with the segment up to the offset `end` and then the record `extra`, but for the
-    /// missing end marker.
+    /// Decodes the segment up to the offset `end`, and then the record `extra`. Returns the first fault, not
+    /// counting the missing end marker.
     pub fn first_fault(&mut self, file: &mut Extent, end: u64, extra: &[u8]) -> io::Result<Option<Error>> {
         let start = self.segment.in_file.compressed;
         file.go_to(start)?;

@@ -1,4 +1,5 @@
-//! Seeking in decoded positions.
+//! Implements `Seek` for the reader. A decoded position goes in, and the source is moved to the segment that
+//! holds it.
 
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 
@@ -6,12 +7,12 @@ use super::extent::Extent;
 use crate::adapters::HuffmanReader;
 use crate::stream::{Layout, Point};
 
-/// Up to this far past the current block, decoding on is quicker than finding the segment.
+/// A seek up to this far past the current block just decodes on, which is quicker than finding the segment.
 const SHORT_HOP: u64 = 64 << 10;
 
 impl<R: Read + Seek> HuffmanReader<R> {
-    /// Asks the file's layout, which is read again whenever the file's length has changed. The source is
-    /// left where it was.
+    /// Calls `ask` with the file's layout, which is read again whenever the file's length has changed. The
+    /// source is put back where it was.
     pub(super) fn survey<T>(
         &mut self,
         ask: impl FnOnce(&Layout, &mut Extent) -> io::Result<T>,
@@ -38,6 +39,7 @@ impl<R: Read + Seek> HuffmanReader<R> {
         self.survey(|layout, _| Ok(layout.decoded_len()?))
     }
 
+    /// Moves to a decoded position, and returns it. The next read decodes up to there.
     pub(super) fn go_to(&mut self, position: u64) -> io::Result<u64> {
         // With no block at hand the last read may have failed, so decoding starts afresh.
         let block = self.state.block_range();

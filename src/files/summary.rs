@@ -1,4 +1,4 @@
-//! What a file holds, found without decoding it.
+//! Describes a file without decoding it. The file goes in, and its sizes and structure come out.
 
 use std::io::{self, Read, Seek};
 

@@ -1,4 +1,4 @@
-//! Finds the last lines of a file.
+//! Finds the last lines of a file. Their number goes in, and the reader is moved to the first of them.
 
 use std::io::{self, Read, Seek};
 
@@ -34,7 +34,7 @@ impl<R: Read + Seek> HuffmanReader<R> {
         if lines == 0 {
             return self.go_to(len);
         }
-        // Counts say nothing of what is left after damage.
+        // Recovery may skip part of a segment, and its line count is then no guide.
         let uses_counts = !self.state.options.recover;
         // No line begins after the last byte, whatever that is.
         let mut start = len.saturating_sub(1);
@@ -43,9 +43,9 @@ impl<R: Read + Seek> HuffmanReader<R> {
         let mut counted_end = None;
         while start > 0 && found < lines {
             let (end, stride) = (start, stride_after(decoded));
-            let step = self.survey(|layout, file| step_back(layout, file, end, stride))?;
-            start = step.start;
-            if let Some(newlines) = step.newlines.filter(|_| uses_counts) {
+            let stretch = self.survey(|layout, file| stretch_before(layout, file, end, stride))?;
+            start = stretch.start;
+            if let Some(newlines) = stretch.newlines.filter(|_| uses_counts) {
                 counted_end.get_or_insert((end, found));
                 (found, decoded) = (found + newlines, 0);
             } else {
@@ -69,27 +69,29 @@ impl<R: Read + Seek> HuffmanReader<R> {
     }
 }
 
-/// One segment with its line count, or segments that have to be decoded.
-struct Step {
+/// A stretch that ends where the last began: one segment with its line count, or segments that have to be
+/// decoded.
+struct Stretch {
     start: u64,
     newlines: Option<u64>,
 }
 
-/// What comes before the decoded position `end`, which is not zero.
-fn step_back(layout: &Layout, file: &mut Extent, end: u64, stride: u64) -> io::Result<Step> {
+/// Finds the stretch before the decoded position `end`, which is not zero. Segments with no count are taken
+/// together, for up to `stride` bytes.
+fn stretch_before(layout: &Layout, file: &mut Extent, end: u64, stride: u64) -> io::Result<Stretch> {
     let point = layout.segment_at(file, end - 1)?;
     let (start, last) = (point.in_file.decoded, layout.segment(file, point)?);
     if let Some(newlines) = last.newlines.filter(|_| last.end == end) {
         if newlines > end - start {
             return Err(false_count(point.in_file.compressed).into());
         }
-        return Ok(Step { start, newlines: Some(newlines) });
+        return Ok(Stretch { start, newlines: Some(newlines) });
     }
     let point = layout.segment_at(file, (end - 1).saturating_sub(stride))?;
     if point.in_file.decoded >= start {
-        return Ok(Step { start, newlines: None });
+        return Ok(Stretch { start, newlines: None });
     }
     let first = layout.segment(file, point)?;
     let start = if first.newlines.is_some() { first.end.min(start) } else { point.in_file.decoded };
-    Ok(Step { start, newlines: None })
+    Ok(Stretch { start, newlines: None })
 }

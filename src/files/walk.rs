@@ -1,4 +1,5 @@
-//! Steps from record to record without decoding, and seeks over long payloads.
+//! Steps from record to record without decoding, and seeks over long payloads. The start of a segment goes
+//! in, and the starts of those that follow come out.
 
 use std::io;
 
@@ -9,9 +10,11 @@ use crate::stream::error::{Error, ErrorKind};
 use crate::stream::options::ReaderOptions;
 use crate::stream::{Next, Parser, Point, line_count};
 
-/// What is read after a short block: enough for many headers of flushed lines.
+/// How much is read after a short block. It holds the headers of many flushed lines, which saves a seek for
+/// each.
 const LONG_READ: usize = 8 << 10;
-/// What is read after a long block: enough for the records up to the next payload.
+/// How much is read after a long block. It holds the records up to the next payload, which the walk seeks
+/// over.
 const SHORT_READ: usize = 128;
 
 pub(super) struct Walk {
@@ -70,8 +73,8 @@ impl Walk {
         Ok(None)
     }
 
-    /// Where the next record would end if the walk could go on in `file`, and whether it is a block. Any
-    /// other record has been checked.
+    /// Returns where the next record of `file` ends and whether it is a block, without passing it. Returns
+    /// `None` if the record is cut short or fails its checks. A payload is not checked.
     pub fn peek(&self, file: &mut Extent) -> io::Result<Option<(u64, bool)>> {
         let offset = self.parser.place().compressed;
         let mut wanted = SHORT_READ;
@@ -99,7 +102,7 @@ impl Walk {
         }
     }
 
-    /// Reads some more, if there is any.
+    /// Reads some more of the file, and returns whether there was any.
     fn read(&mut self, file: &mut Extent, wanted: usize) -> io::Result<bool> {
         let limit =
             file.len.saturating_sub(self.inbox.received()).min(self.read_len.max(wanted) as u64) as usize;

@@ -1,4 +1,5 @@
-//! The block record: a header word, the payload, and the CRC of the decoded bytes.
+//! Writes and reads the block record. A coded block goes in, and a header word, the payload and the CRC of
+//! the decoded bytes come out.
 
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -7,6 +8,8 @@ use super::magic;
 use super::record::{CRC_LEN, Output, check_byte};
 use crate::methods::{Block, BlockKind, Limits, SEAL_LEN, Version};
 
+/// A header word holds its form and its kind in its lowest bits, and then the decoded length less one and the
+/// payload's length.
 const FORM_BITS: u32 = 2;
 const KIND_BITS: u32 = 4;
 const LENGTHS_SHIFT: u32 = FORM_BITS + KIND_BITS;
@@ -26,7 +29,7 @@ struct Form {
 
 const SHORT: Form = Form { number: 1, len: 3, decoded_bits: 10, payload_bits: 8 };
 const MEDIUM: Form = Form { number: 2, len: 4, decoded_bits: 13, payload_bits: 13 };
-/// Its fields are followed by one reserved bit and a check byte.
+/// The long form's fields are followed by one reserved bit and a check byte.
 const LONG: Form = Form { number: 3, len: 8, decoded_bits: 24, payload_bits: 25 };
 const LONG_RESERVED_BIT: u64 = 1 << (LENGTHS_SHIFT + LONG.decoded_bits + LONG.payload_bits);
 const MAX_HEADER_LEN: usize = LONG.len;
@@ -54,7 +57,7 @@ pub(super) fn is_block(first: u8) -> bool {
 /// What a block's header says. Its lengths are consistent with each other and with the limits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BlockHeader {
-    /// `None` if the block is masked.
+    /// The kind is `None` if the block is masked, because the real one is then in the payload.
     kind: Option<BlockKind>,
     version: Version,
     len: usize,
@@ -120,8 +123,8 @@ impl BlockHeader {
         self.len + self.payload_len + CRC_LEN
     }
 
-    /// The real kind and payload of `record`, which is at decoded `offset`, and the CRC that it claims.
-    /// A sealed payload has been checked.
+    /// Unmasks `record`, which is at the decoded `offset`, and checks its seal if it has one. Returns its
+    /// real kind, its payload, and the CRC that it states for the decoded bytes.
     #[inline]
     pub(super) fn open<'a>(
         &self,

@@ -1,4 +1,5 @@
-//! The two records that carry a body of their own length: the end marker and the skippable record.
+//! Writes and reads the two records that state their own length: the end marker and the skippable record. A
+//! tag and a body go in, and a record with a length check and a CRC comes out.
 
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -13,7 +14,8 @@ pub(super) const SKIPPABLE_TAG: u8 = 0x08;
 const LENGTH_LEN: usize = size_of::<u16>();
 /// The tag, the body's length and a check byte.
 const HEAD_LEN: usize = 1 + LENGTH_LEN + 1;
-/// An end marker with three one-byte numbers. At least this much follows every other record.
+/// The length of the shortest end marker, whose three numbers take a byte each. At least this many bytes
+/// follow every other record, so a decoder may ask for them without reading past its stream.
 pub(super) const MIN_END_LEN: usize = HEAD_LEN + 3 + End::TRAILER_LEN;
 
 /// The length of the record that `input` begins with, or `None` if its head has not all arrived.
@@ -50,10 +52,11 @@ pub(crate) struct End {
 }
 
 impl End {
-    /// The body's length once more, so that the record can be found from behind, and the CRC.
+    /// An end marker closes with its body's length and the CRC, so that it can be found from the end of a
+    /// file.
     pub const TRAILER_LEN: usize = LENGTH_LEN + CRC_LEN;
 
-    /// The most zeros that a sound one ends in: its CRC, and the high byte of its body's length.
+    /// The most zeros that a sound end marker can end in: its CRC, and the high byte of its body's length.
     pub const MAX_FINAL_ZEROS: usize = Self::TRAILER_LEN - 1;
 
     pub fn write(&self, out: &mut impl Output) {

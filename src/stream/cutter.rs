@@ -1,61 +1,66 @@
-//! Decides where segments end, from the bytes alone.
+//! Decides where segments end. Input goes in, and the part of it that belongs to the open segment comes out.
+//! The cuts depend on the bytes alone, and never on the sizes of the writes.
 
 use std::num::NonZero;
 
-/// How far past its size a segment waits for a line end: as far again, but within these bounds.
+/// A segment that has reached its size waits for a line end for as many bytes again, but within these bounds.
+/// A longer wait cuts fewer lines, and makes the segments less even.
 const MIN_OVERRUN: u64 = 4 << 10;
 const MAX_OVERRUN: u64 = 1 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Cutter {
     size: u64,
-    /// How many more bytes the segment takes without looking at them.
-    blind: u64,
-    /// How many bytes it takes after those, at most. Both are zero when no segment is open.
-    watched: u64,
+    /// How many more bytes the segment takes before it has its size. They are not searched for a line end.
+    until_size: u64,
+    /// The most bytes that it takes after those, while it waits for a line end. Both counts are zero when no
+    /// segment is open.
+    overrun: u64,
 }
 
 impl Cutter {
     pub fn new(size: Option<NonZero<u64>>) -> Self {
-        Self { size: size.map_or(u64::MAX, NonZero::get), blind: 0, watched: 0 }
+        Self { size: size.map_or(u64::MAX, NonZero::get), until_size: 0, overrun: 0 }
     }
 
     pub fn open(&mut self) {
-        self.blind = self.size - 1;
-        self.watched = 1 + self.size.clamp(MIN_OVERRUN, MAX_OVERRUN);
+        self.until_size = self.size - 1;
+        self.overrun = 1 + self.size.clamp(MIN_OVERRUN, MAX_OVERRUN);
     }
 
     pub fn close(&mut self) {
-        (self.blind, self.watched) = (0, 0);
+        (self.until_size, self.overrun) = (0, 0);
     }
 
     #[inline]
     pub fn is_open(&self) -> bool {
-        self.watched > 0
+        self.overrun > 0
     }
 
-    /// Counts `len` bytes if a segment is open and they are well short of its end.
+    /// Takes `len` bytes without looking at them, if a segment is open and they leave it short of its size.
+    /// Returns whether it took them.
     #[inline]
-    pub fn take_blind(&mut self, len: usize) -> bool {
-        let fits = (len as u64) < self.blind;
+    pub fn take_unsearched(&mut self, len: usize) -> bool {
+        let fits = (len as u64) < self.until_size;
         if fits {
-            self.blind -= len as u64;
+            self.until_size -= len as u64;
         }
         fits
     }
 
-    /// The start of `input` that belongs to the open segment, which closes if that is the last of it.
+    /// Takes and returns the start of `input` that belongs to the open segment. The segment closes if those
+    /// are its last bytes.
     pub fn take<'a>(&mut self, input: &'a [u8]) -> &'a [u8] {
-        let blind = self.blind.min(input.len() as u64) as usize;
-        let watched = self.watched.min((input.len() - blind) as u64) as usize;
-        self.blind -= blind as u64;
-        self.watched -= watched as u64;
-        match memchr::memchr(b'\n', &input[blind..blind + watched]) {
+        let until_size = self.until_size.min(input.len() as u64) as usize;
+        let overrun = self.overrun.min((input.len() - until_size) as u64) as usize;
+        self.until_size -= until_size as u64;
+        self.overrun -= overrun as u64;
+        match memchr::memchr(b'\n', &input[until_size..until_size + overrun]) {
             Some(line_end) => {
                 self.close();
-                &input[..=blind + line_end]
+                &input[..=until_size + line_end]
             }
-            None => &input[..blind + watched],
+            None => &input[..until_size + overrun],
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The decoder that does no I/O.
+//! The decoder that does no I/O. Compressed bytes go in, and verified blocks come out one at a time.
 
 use std::fmt;
 
@@ -20,13 +20,14 @@ use crate::base::ledger::Ledger;
 pub(crate) enum Step {
     /// [`Decoder::block`] has new bytes.
     Block,
-    /// The input is short of `wanted` bytes, all of which would be the stream's own.
+    /// The input must grow to `wanted` bytes. A sound stream has that many left, so reading them never takes
+    /// a byte of what follows it.
     Starved { wanted: usize },
     /// There is nothing more to decode.
     End,
 }
 
-/// What is done with the blocks that a decoder comes to.
+/// Decides what is done with each block. A search uses it to leave out blocks that cannot match.
 pub(crate) trait Handler {
     /// A segment begins.
     fn restart(&mut self) {}
@@ -80,8 +81,8 @@ pub struct Decoder {
     parser: Parser,
     segment: SegmentDecoder,
     recovery: Option<Box<Recovery>>,
-    /// Set once there is nothing more to decode, whatever the input.
-    verdict: Option<Result<Step, Error>>,
+    /// What every later step returns, once a fault or the end of a recovery has stopped the decoder for good.
+    final_step: Option<Result<Step, Error>>,
 }
 
 impl Decoder {
@@ -96,7 +97,7 @@ impl Decoder {
             parser: Parser::new(options, Point::default()),
             segment: SegmentDecoder::default(),
             recovery: options.recover.then(Box::default),
-            verdict: None,
+            final_step: None,
         }
     }
 
@@ -140,7 +141,7 @@ impl Decoder {
     /// Gets ready for input that begins at `point`.
     pub(crate) fn jump(&mut self, point: Point) {
         self.parser = Parser::new(self.parser.options(), point);
-        self.verdict = None;
+        self.final_step = None;
         if let Some(recovery) = &mut self.recovery {
             recovery.jump();
         }
@@ -186,8 +187,8 @@ impl Decoder {
         at_end: bool,
         handler: &mut impl Handler,
     ) -> Result<Step, Error> {
-        if let Some(verdict) = &self.verdict {
-            return verdict.clone();
+        if let Some(final_step) = &self.final_step {
+            return final_step.clone();
         }
         let step = match self.recovery.take() {
             None => self.step_strictly(input, at_end, None, handler),
@@ -197,9 +198,10 @@ impl Decoder {
                 step
             }
         };
-        step.inspect_err(|error| self.verdict = Some(Err(error.clone())))
+        step.inspect_err(|error| self.final_step = Some(Err(error.clone())))
     }
 
+    /// Decodes up to one block, and stops at the first fault.
     #[inline]
     fn step_strictly(
         &mut self,
@@ -238,6 +240,7 @@ impl Decoder {
         Ok(Step::End)
     }
 
+    /// The step for input that holds only `rest`, which is less than a record.
     fn starve(&self, rest: &[u8], wanted: usize, at_end: bool) -> Result<Step, Error> {
         if at_end { self.parser.check_stop(rest).map(|()| Step::End) } else { Ok(Step::Starved { wanted }) }
     }
@@ -255,7 +258,7 @@ impl Decoder {
         let offset = self.parser.place().compressed;
         let record = &input[..input.len().min(header.record_len())];
         if let Some(recovery) = &mut recovery {
-            recovery.screen(offset, record)?;
+            recovery.refuse_overlap(offset, record)?;
         }
         let outcome = if record.len() == header.record_len() {
             handler.take(&mut self.segment, header, record).map_err(|error| error.at(offset))
@@ -266,12 +269,13 @@ impl Decoder {
         };
         match (&outcome, recovery) {
             (Ok(()), _) => self.parser.pass_block(header),
-            (Err(_), Some(recovery)) => recovery.suspect(offset + record.len() as u64),
+            (Err(_), Some(recovery)) => recovery.note_failed_block(offset + record.len() as u64),
             (Err(_), None) => {}
         }
         outcome.map(|()| true)
     }
 
+    /// Decodes up to one block. After a fault, it scans for the next segment and carries on there.
     fn step_over_damage(
         &mut self,
         input: &mut &[u8],
@@ -287,7 +291,7 @@ impl Decoder {
                     None => {
                         recovery.give_up(input.len())?;
                         *input = &[];
-                        self.verdict = Some(Ok(Step::End));
+                        self.final_step = Some(Ok(Step::End));
                         return Ok(Step::End);
                     }
                 }

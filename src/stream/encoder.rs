@@ -1,4 +1,4 @@
-//! The encoder that does no I/O.
+//! The encoder that does no I/O. Plain bytes go in, and the records of a stream come out.
 
 use std::fmt;
 
@@ -78,14 +78,15 @@ impl Encoder {
     /// It never succeeds before a stream's first [`take`](Self::take).
     #[inline]
     pub(crate) fn try_take(&mut self, input: &[u8]) -> bool {
-        let fits = input.len() <= self.segment.blocks.room() && self.cutter.take_blind(input.len());
+        let fits = input.len() <= self.segment.blocks.room() && self.cutter.take_unsearched(input.len());
         if fits {
             self.segment.blocks.push(input);
         }
         fits
     }
 
-    /// Codes whatever stands in the way of more input.
+    /// Codes the pending bytes if the buffer is full or the segment has ended, so that more input can be
+    /// taken.
     pub(crate) fn make_room(&mut self, out: &mut impl Output) {
         self.framer.count(self.segment.write_blocks(!self.cutter.is_open(), out));
     }
@@ -96,8 +97,8 @@ impl Encoder {
         !self.cutter.is_open() || self.segment.blocks.room() == 0
     }
 
-    /// One step of `drain` or else, from when it `is_full`, of `make_room`. Returns the decoded length of
-    /// the block, which is zero after the last.
+    /// Codes one of the blocks that `drain` would code or, without `drain`, that `make_room` would. Returns
+    /// the block's decoded length, which is zero when none is left.
     #[cfg(feature = "tokio")]
     pub(crate) fn code_block(&mut self, drain: bool, out: &mut impl Output) -> u64 {
         let written = self.segment.write_next(drain || !self.cutter.is_open(), out).unwrap_or_default();
@@ -123,11 +124,13 @@ impl Encoder {
         }
     }
 
+    /// Codes all the pending bytes.
     #[inline]
     pub(crate) fn drain(&mut self, out: &mut impl Output) {
         self.framer.count(self.segment.write_blocks(true, out));
     }
 
+    /// Codes all the pending bytes, and writes the end marker.
     pub(crate) fn end(&mut self, out: &mut impl Output) {
         self.drain(out);
         self.cutter.close();

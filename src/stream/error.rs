@@ -1,4 +1,4 @@
-//! Why a stream cannot be read.
+//! The error for a stream that cannot be read. It holds the kind of fault, its offset and a reason.
 
 use std::{fmt, io};
 

@@ -1,4 +1,5 @@
-//! Writes the records around the blocks: the header, line counts, segment markers and the end marker.
+//! Writes the records around the blocks. The blocks' lengths go in, and the header, line counts, segment
+//! markers and end marker come out.
 
 use std::mem;
 
@@ -64,6 +65,7 @@ impl Framer {
         self.end.place = place;
     }
 
+    /// Writes the line count of the open segment, if it is long enough to get one.
     fn end_segment(&mut self, out: &mut impl Output) {
         let Written { len, newlines } = mem::take(&mut self.segment);
         if len.decoded >= MIN_COUNTED_LEN {

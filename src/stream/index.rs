@@ -1,12 +1,13 @@
-//! A list that keeps an even sample of its items in bounded memory.
+//! A list that keeps an even sample of its items in bounded memory. A stream's index is such a list of its
+//! segment markers.
 
 use super::Place;
 
 /// Where a stream's segment markers are.
 pub(crate) type Index = Thinned<Place, 2048>;
 
-/// Of the items pushed, counted from 1, those whose number is a multiple of the smallest power of two
-/// that leaves at most `CAP`.
+/// Keeps every item until there are more than `CAP`, then every second one, then every fourth, and so on.
+/// Items count from 1, so the first is the first to be dropped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Thinned<T, const CAP: usize> {
     kept: Vec<T>,
@@ -23,7 +24,7 @@ impl<T, const CAP: usize> Thinned<T, CAP> {
         (pushed / (CAP as u64 + 1) + 1).next_power_of_two()
     }
 
-    /// A list of which [`kept_of(pushed)`](Self::kept_of) items are left.
+    /// Rebuilds a list from the [`kept_of(pushed)`](Self::kept_of) items that it kept.
     pub fn from_parts(kept: Vec<T>, pushed: u64) -> Self {
         Self { kept, pushed }
     }

@@ -1,13 +1,15 @@
-//! The skippable record that says how many newlines its segment holds, so that a tail can step over it.
+//! Writes and reads the skippable record that says how many newlines its segment holds. With it, a search for
+//! a line can step over the segment without decoding it.
 
 use super::control::{self, SKIPPABLE_TAG};
 use super::record::Output;
 use crate::base::payload::{Payload, put_varint};
 
-/// The first byte of the body.
+/// The first byte of a skippable record says what the record is. This value marks a line count.
 const TOPIC: u8 = 1;
 
-/// A shorter segment is quick to decode, and the record would weigh too much in it.
+/// Segments under this length get no line count. They are quick to decode, and the record would add too much
+/// to their size.
 pub(crate) const MIN_COUNTED_LEN: u64 = 64 << 10;
 
 #[inline]

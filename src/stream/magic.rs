@@ -1,10 +1,11 @@
-//! The magic that opens stream headers and segment markers, and how it is kept out of payloads.
+//! The magic number that opens stream headers and segment markers. A payload goes in, and if it holds the
+//! magic, a key that masks it comes out.
 
 use std::sync::LazyLock;
 
 use memchr::memmem::Finder;
 
-/// The first byte cannot begin UTF-8 text, and has the form of a control record.
+/// The magic's first byte cannot begin UTF-8 text, and its low bits mark a control record.
 pub(super) const MAGIC: [u8; 4] = *b"\x8CHUF";
 
 /// Below this length, looking for the magic's first byte is quicker than a substring search.

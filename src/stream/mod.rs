@@ -1,4 +1,5 @@
-//! The container: framing, checksums, segments and the index. Nothing here does I/O.
+//! The container. Plain bytes go in and records come out, or the reverse. It adds framing, checksums,
+//! segments and the index to the blocks that `methods` codes. Nothing here does I/O.
 //!
 //! A stream is a series of records, and the low two bits of a record's first byte give its form:
 //! three sizes of [`block`] header, or a control record ([`restart`], [`control`]).

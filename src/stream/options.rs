@@ -1,4 +1,4 @@
-//! What a caller may choose when writing and when reading.
+//! The options that a caller may set for writing and for reading, and their defaults.
 
 use std::num::NonZero;
 

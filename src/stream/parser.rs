@@ -1,4 +1,5 @@
-//! Follows the records of joined streams and checks all but the blocks' payloads.
+//! Follows the records of joined streams. Compressed bytes go in, and the kind and length of the next record
+//! come out. It checks everything but the blocks' payloads.
 
 use super::block::{BlockHeader, is_block};
 use super::control::{self, END_TAG, End, MIN_END_LEN, SKIPPABLE_TAG};
@@ -13,8 +14,7 @@ use crate::methods::Limits;
 /// The record that the input begins with.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Next {
-    /// More input is needed. In a sound stream, at least `wanted` bytes lie ahead, and that is more
-    /// than there are.
+    /// More input is needed. `wanted` is more than the input holds, and no more than a sound stream has left.
     Incomplete { wanted: usize },
     /// A block, whose payload may not have arrived. It stays next until [`Parser::pass_block`].
     Block(BlockHeader),
@@ -100,7 +100,8 @@ impl Parser {
         }
     }
 
-    /// Looks at the record that `input` begins with. An error leaves the parser where it was.
+    /// Checks the record that `input` begins with, and passes it unless it is a block. An error leaves the
+    /// parser where it was.
     #[inline]
     pub fn next(&mut self, input: &[u8]) -> Result<Next, Error> {
         match (&self.state, input.first()) {
@@ -116,13 +117,14 @@ impl Parser {
         self.advance(header.record_len(), header.decoded_len);
     }
 
-    /// How many bytes lie ahead in a sound stream, at the least, when this block is next.
+    /// The fewest bytes that a sound stream has left when this block is next.
     #[inline]
     pub fn wanted_for(header: &BlockHeader) -> usize {
         header.record_len() + MIN_END_LEN
     }
 
-    /// Judges input that stops after `rest`, which is less than a record.
+    /// Checks input that stops after `rest`, which is less than a record. Only a stop straight after an end
+    /// marker is sound.
     pub fn check_stop(&self, rest: &[u8]) -> Result<(), Error> {
         let stop = self.place.compressed + rest.len() as u64;
         let truncated = |reason| Err(Error::new(ErrorKind::Truncated, reason).at(stop));
@@ -156,6 +158,7 @@ impl Parser {
         Ok(Next::Block(header))
     }
 
+    /// Checks and passes a record that is not a block, whose first byte is `first`.
     fn other(&mut self, first: u8, input: &[u8]) -> Result<Next, Error> {
         match (&self.state, first) {
             (State::Inside(_), END_TAG | SKIPPABLE_TAG) => self.control(first, input),

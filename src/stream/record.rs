@@ -32,14 +32,15 @@ impl AddAssign for Place {
     }
 }
 
-/// Where a segment begins.
+/// Where a segment begins, counted from the start of its file and from the start of its stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Point {
     pub in_file: Place,
     pub in_stream: Place,
 }
 
-/// Where an encoder puts its bytes. It takes them all, so coding never has to stop and resume.
+/// Where an encoder puts its bytes. An output takes all that it is given, so coding never has to stop and
+/// resume.
 pub(crate) trait Output {
     fn put(&mut self, bytes: &[u8]);
 }

@@ -1,4 +1,5 @@
-//! Finds the next segment after damage, and keeps the record of what was lost.
+//! Recovers from damage. The bytes after a fault go in, and the start of the next segment comes out, with a
+//! note of what was lost.
 
 use std::mem;
 use std::ops::Range;
@@ -59,15 +60,16 @@ pub(super) struct Recovery {
     /// starts that far back.
     pub held: usize,
     gap: Option<Gap>,
-    /// Where the furthest block that was waited for ends, if it then failed.
-    suspect_end: u64,
+    /// The end of the furthest block that failed. The bytes before it have been read as a payload once
+    /// already.
+    failed_end: u64,
     /// Where the last block that was searched for a header begins.
     searched: u64,
     losses: Vec<LostRange>,
 }
 
 impl Recovery {
-    /// Moves `input` on by a record of `len` bytes, but for its CRC.
+    /// Moves `input` past a record of `len` bytes, but holds back the record's CRC.
     pub fn pass(&mut self, input: &mut &[u8], len: usize) {
         *input = &input[mem::replace(&mut self.held, CRC_LEN) + len - CRC_LEN..];
     }
@@ -78,14 +80,14 @@ impl Recovery {
     }
 
     /// Notes that the bytes up to `end` were read as one block, which failed.
-    pub fn suspect(&mut self, end: u64) {
-        self.suspect_end = self.suspect_end.max(end);
+    pub fn note_failed_block(&mut self, end: u64) {
+        self.failed_end = self.failed_end.max(end);
     }
 
-    /// Refuses a block among suspect bytes that holds a header. Without this, headers that each claim
-    /// all that follows them would have the same bytes decoded again and again.
-    pub fn screen(&mut self, offset: u64, record: &[u8]) -> Result<(), Error> {
-        if offset >= self.suspect_end || mem::replace(&mut self.searched, offset) == offset {
+    /// Refuses a block that holds a header, if it begins within a block that failed. Otherwise crafted
+    /// headers that each claim all the bytes after them would make decoding take quadratic time.
+    pub fn refuse_overlap(&mut self, offset: u64, record: &[u8]) -> Result<(), Error> {
+        if offset >= self.failed_end || mem::replace(&mut self.searched, offset) == offset {
             return Ok(());
         }
         match Restart::find(record) {

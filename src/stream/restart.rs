@@ -1,4 +1,4 @@
-//! The two records at which history restarts: the stream header and the segment marker.
+//! Writes and reads the two records at which history restarts: the stream header and the segment marker.
 
 use byteorder::{ByteOrder, LittleEndian};
 
@@ -9,11 +9,11 @@ use crate::methods::{Limits, Version};
 
 const ROLE_HEADER: u8 = 0;
 const ROLE_MARKER: u8 = 1;
-/// The magic, the version, the role, the limits and a CRC. Every later version keeps this length, so
-/// that a newer stream can be told from a damaged one.
+/// A header holds the magic, the version, the role, the limits and a CRC. Every later version keeps this
+/// length, so that a newer stream can be told from a damaged one.
 pub(super) const HEADER_LEN: usize = MAGIC.len() + 3 + CRC_LEN;
 const OFFSET_LEN: usize = size_of::<u64>();
-/// A header in the marker's role, two offsets and a second CRC.
+/// A marker is a header with the marker's role, and then two offsets and a second CRC.
 pub(crate) const MARKER_LEN: usize = HEADER_LEN + 2 * OFFSET_LEN + CRC_LEN;
 const NIBBLE_BITS: u8 = 4;
 
@@ -75,8 +75,8 @@ impl Restart {
         Ok(place.map(|place| Self { limits, place }))
     }
 
-    /// The first place in `input` where a sound record begins, or where one may begin that has not all
-    /// arrived, with the record if it is whole.
+    /// Finds the first header or marker in `input`. Returns its offset, and the record unless the input stops
+    /// within it. If there is none, the offset is the length of `input`.
     pub fn find(input: &[u8]) -> (usize, Option<Self>) {
         let cut_magics = input.len().saturating_sub(MAGIC.len() - 1)..input.len();
         let mut starts = FINDER.find_iter(input).chain(cut_magics);

@@ -1,4 +1,5 @@
-//! The blocks of one segment: all that a thread needs to code it on its own.
+//! Codes the blocks of one segment. Plain bytes go in and block records come out, or the reverse. It holds
+//! all that a thread needs to work on a segment alone.
 
 use std::ops::AddAssign;
 
@@ -8,11 +9,11 @@ use super::line_count::count_newlines;
 use super::record::{Output, Place};
 use crate::methods::{BlockDecoder, BlockEncoder, Limits, Settings, Version};
 
-/// What some block records cover.
+/// How much some block records hold.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Written {
     pub len: Place,
-    /// Zero if they are not being counted.
+    /// The newlines in their decoded bytes, or zero if the encoder does not count them.
     pub newlines: u64,
 }
 
@@ -94,7 +95,8 @@ impl SegmentDecoder {
         self.offset = offset;
     }
 
-    /// Decodes the block that `input` begins with and holds all of. After an error, restart.
+    /// Decodes the block that `input` begins with, which must be whole. After an error, the caller must
+    /// restart the segment.
     #[inline]
     pub fn decode(&mut self, header: &BlockHeader, input: &[u8]) -> Result<&[u8], Error> {
         let (kind, payload, crc) = header.open(input, self.offset, &mut self.unmasked)?;
@@ -102,7 +104,8 @@ impl SegmentDecoder {
         verify(decoded, crc, &mut self.offset).map(|()| decoded)
     }
 
-    /// [`Self::decode`] for a block of lines that no later block reaches back to, straight to `out[start..]`.
+    /// Decodes a block of lines straight to `out[start..]`, and leaves it out of the history. No later block
+    /// may copy from it.
     pub fn decode_aside(
         &mut self,
         header: &BlockHeader,
@@ -116,7 +119,7 @@ impl SegmentDecoder {
     }
 }
 
-/// Checks the block at `offset`, and moves that past it.
+/// Checks the CRC of the block at the decoded `offset`, and moves `offset` past the block.
 #[inline]
 pub(super) fn verify(decoded: &[u8], crc: u32, offset: &mut u64) -> Result<(), Error> {
     if block_crc(decoded, *offset) != crc {

@@ -1,4 +1,5 @@
-//! Tells a record that a crash cut short from a whole one with a damaged length.
+//! Tells a record that a crash cut short from a whole one whose length is damaged. The file's last bytes go
+//! in, and the one-byte changes that would make them a whole block come out.
 //!
 //! Both run past the end of the file. Dropping the first loses nothing that could be read, but dropping
 //! the second would take good blocks with it.
@@ -10,9 +11,10 @@ use super::error::Error;
 use super::parser::{Next, Parser};
 use super::restart::Restart;
 
-/// The bytes of a header that no check byte guards.
+/// The short and medium block headers have no check byte, so damage can hide in a record's first four bytes.
 const UNGUARDED_LEN: usize = 4;
-/// This many well-formed records in a row seldom come about by chance.
+/// A change is taken as likely once this many well-formed records follow from it, which seldom happens by
+/// chance. Likely changes are always tried by decoding, and the others only within a budget.
 const CONVINCING_RUN: usize = 4;
 
 /// A change to one byte of a header, after which its block is whole. Only decoding can confirm it.
@@ -31,13 +33,14 @@ impl Mend {
     }
 }
 
+/// The error for a last record that cannot be explained as torn.
 pub(crate) fn damaged_length(parser: &Parser) -> Error {
     Error::corrupt("a record's length is damaged, or the file was cut and then added to")
         .at(parser.place().compressed)
 }
 
-/// The mends for `tail`, most likely first. It runs from where `parser` is to the end of the file, or a
-/// few bytes into the zeros that the file ends in.
+/// Lists the changes that would make `tail` begin with a whole block, the most likely first. `tail` runs from
+/// where `parser` is to the end of the file, or to a few bytes into the zeros that the file ends in.
 ///
 /// # Errors
 /// If `tail` holds a sound header or marker, which no torn record does.

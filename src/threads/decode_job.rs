@@ -1,4 +1,5 @@
-//! Some blocks of one segment, for a worker to decode.
+//! One job of the parallel decoder. Some block records of one segment go in, and their verified bytes come
+//! out.
 
 use super::pipeline::Job;
 use super::spare_buffers::SpareBuffers;
@@ -6,11 +7,12 @@ use crate::methods::Limits;
 use crate::stream::error::Error;
 use crate::stream::{BlockHeader, SegmentDecoder};
 
-/// A job is full once its blocks take this much memory.
-const FULL_WEIGHT: usize = 1 << 20;
+/// A job is full once its blocks take this much memory. Larger jobs cost fewer hand-overs between threads,
+/// but fall out of the caches.
+const FULL_MEMORY: usize = 1 << 20;
 /// Buffers come in multiples of this, so that most jobs take the same size.
 const BUFFER_STEP: usize = 64 << 10;
-/// More than a decoder writes past its block.
+/// Room for the bytes that a decoder's wide copies write past the end of a block.
 const OVERSHOOT: usize = 1 << 10;
 
 #[derive(Default)]
@@ -21,9 +23,10 @@ pub(super) struct DecodeJob {
     blocks: Vec<(BlockHeader, u64)>,
     records: Vec<u8>,
     pub decoded_len: usize,
-    /// Whether a later block may copy from these. If not, they are all lines, and skip the window.
+    /// Whether a later block may copy from these blocks. If none may, they are all blocks of lines, and are
+    /// decoded straight to `buffer` and not through the history.
     pub is_history: bool,
-    /// Its first `verified` bytes are the blocks before the first fault.
+    /// The output. Its first `verified` bytes are the blocks before the first fault.
     buffer: Vec<u8>,
     verified: usize,
     pub fault: Option<Error>,
@@ -41,20 +44,21 @@ impl DecodeJob {
     }
 
     pub fn is_full(&self) -> bool {
-        self.decoded_len + size_of_val(&self.blocks[..]) >= FULL_WEIGHT
+        self.decoded_len + size_of_val(&self.blocks[..]) >= FULL_MEMORY
     }
 
-    /// Whether the block fits a buffer of the usual size. One of another size is seldom spare.
+    /// Whether the block still fits a buffer of the usual size. A buffer of another size can seldom be
+    /// reused.
     pub fn has_room_for(&self, header: &BlockHeader) -> bool {
-        self.decoded_len + header.decoded_len + OVERSHOOT <= FULL_WEIGHT + BUFFER_STEP
+        self.decoded_len + header.decoded_len + OVERSHOOT <= FULL_MEMORY + BUFFER_STEP
     }
 
     fn buffer_len(&self) -> usize {
-        (self.decoded_len.max(FULL_WEIGHT) + OVERSHOOT).next_multiple_of(BUFFER_STEP)
+        (self.decoded_len.max(FULL_MEMORY) + OVERSHOOT).next_multiple_of(BUFFER_STEP)
     }
 
     /// The most memory that the job takes.
-    pub fn weight(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.blocks.capacity() * size_of::<(BlockHeader, u64)>() + self.records.capacity() + self.buffer_len()
     }
 
@@ -88,24 +92,31 @@ impl DecodeJob {
     }
 }
 
+/// What a worker keeps from one job to the next.
+pub(super) struct Worker {
+    segment: SegmentDecoder,
+    /// It is set from a fault until the next segment, while the history cannot be trusted.
+    is_broken: bool,
+    buffers: SpareBuffers,
+}
+
 impl Job for DecodeJob {
     type Setup = SpareBuffers;
-    /// The flag is set from a fault to the next segment, while the history is not to be used.
-    type Coder = (SegmentDecoder, bool, SpareBuffers);
+    type Coder = Worker;
 
-    fn coder(buffers: SpareBuffers) -> Self::Coder {
-        (SegmentDecoder::default(), false, buffers)
+    fn coder(buffers: SpareBuffers) -> Worker {
+        Worker { segment: SegmentDecoder::default(), is_broken: false, buffers }
     }
 
-    fn run(&mut self, (segment, broken, buffers): &mut Self::Coder) {
+    fn run(&mut self, worker: &mut Worker) {
         if let Some((limits, offset)) = self.begins {
-            segment.restart(limits, offset);
-            *broken = false;
+            worker.segment.restart(limits, offset);
+            worker.is_broken = false;
         }
-        if !*broken {
-            self.buffer = buffers.take(self.buffer_len());
-            self.fault = self.decode(segment).err();
-            *broken = self.fault.is_some();
+        if !worker.is_broken {
+            self.buffer = worker.buffers.take(self.buffer_len());
+            self.fault = self.decode(&mut worker.segment).err();
+            worker.is_broken = self.fault.is_some();
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Decodes segments on several threads.
+//! Decodes segments on several threads. Compressed bytes go in, are gathered into jobs, and come out decoded
+//! in order.
 
 use std::collections::VecDeque;
 use std::{io, mem};
@@ -12,7 +13,7 @@ use crate::stream::{Next, Parser, Point};
 
 /// How much memory the jobs may take for each thread: a segment of the default size with its
 /// compressed form, and some to spare.
-const WEIGHT_PER_THREAD: usize = 24 << 20;
+const MEMORY_PER_THREAD: usize = 24 << 20;
 
 /// Where a [`ParallelDecoder`] gets its compressed bytes.
 pub(crate) trait Feed {
@@ -38,19 +39,20 @@ enum Halt {
 pub(crate) struct ParallelDecoder {
     pipeline: Pipeline<DecodeJob>,
     parser: Parser,
-    max_weight: usize,
-    /// How much weight may be out for now. After a seek it starts low and grows with what is delivered,
-    /// so that a short read does not pay for a segment on every thread.
+    max_memory: usize,
+    /// How much memory the jobs may take for now. After a seek it starts low and grows with what is
+    /// delivered, so that a short read does not pay for a segment on every thread.
     allowance: usize,
-    weight_out: usize,
+    memory_out: usize,
     /// The job that blocks are being gathered in.
     job: DecodeJob,
-    /// Jobs of lines that wait to learn whether a block within `window` after them needs history.
+    /// Jobs of lines that are held back until it is known whether a later block copies from them. Only a
+    /// block within `window` bytes after them can.
     held: VecDeque<DecodeJob>,
     window: usize,
     /// The job whose output the caller is reading.
     current: DecodeJob,
-    /// A finished job, kept for its lists.
+    /// A finished job, whose allocations the next job reuses.
     spare: DecodeJob,
     buffers: SpareBuffers,
     halt: Option<Halt>,
@@ -62,9 +64,9 @@ impl ParallelDecoder {
         Self {
             pipeline: Pipeline::new(buffers.clone(), workers),
             parser: Parser::new(options, Point::default()),
-            max_weight: workers.saturating_mul(WEIGHT_PER_THREAD),
+            max_memory: workers.saturating_mul(MEMORY_PER_THREAD),
             allowance: usize::MAX,
-            weight_out: 0,
+            memory_out: 0,
             job: DecodeJob::default(),
             held: VecDeque::new(),
             window: 0,
@@ -82,7 +84,7 @@ impl ParallelDecoder {
         self.job.clear(&self.buffers);
         self.held.clear();
         self.current.clear(&self.buffers);
-        (self.weight_out, self.halt) = (0, None);
+        (self.memory_out, self.halt) = (0, None);
         self.allowance = 1;
     }
 
@@ -115,7 +117,7 @@ impl ParallelDecoder {
                 Some(job) => self.current = job,
                 None => return self.report_halt(),
             }
-            self.weight_out -= self.current.weight();
+            self.memory_out -= self.current.memory();
             self.allowance = self.allowance.saturating_add(self.current.output().len() / 2);
             if !self.current.output().is_empty() {
                 return Ok(self.current.output().len());
@@ -123,6 +125,8 @@ impl ParallelDecoder {
         }
     }
 
+    /// Tells the caller why no job is left. A fault stays, but the end and an error from the source are told
+    /// once, since the source may have more later.
     fn report_halt(&mut self) -> io::Result<usize> {
         match &self.halt {
             Some(Halt::Fault(fault)) => Err(fault.clone().into()),
@@ -136,7 +140,7 @@ impl ParallelDecoder {
     /// Submits jobs until enough are out, or the source might keep the caller waiting for bytes that are
     /// already on their way. Afterwards a job is out, or there is a halt.
     fn submit_jobs(&mut self, input: &mut dyn Feed) {
-        while self.halt.is_none() && self.weight_out < self.allowance.min(self.max_weight) {
+        while self.halt.is_none() && self.memory_out < self.allowance.min(self.max_memory) {
             match self.take_record(input) {
                 Ok(true) => {}
                 Ok(false) if self.may_read(input) => self.read(input),
@@ -153,7 +157,8 @@ impl ParallelDecoder {
         self.pipeline.jobs_out() == 0 && self.job.is_empty() && self.held.is_empty()
     }
 
-    /// A live source that has gone quiet gave a short read last, or stopped between two records.
+    /// Whether a read cannot hold up decoded bytes. A live source that has gone quiet gave a short read last,
+    /// or stopped between two records, so it is read again only once every job has been delivered.
     fn may_read(&self, input: &dyn Feed) -> bool {
         self.is_idle() || (input.is_flowing() && !input.unread().is_empty())
     }
@@ -162,7 +167,7 @@ impl ParallelDecoder {
         self.halt = match input.read_more() {
             Ok(0) => Some(self.parser.check_stop(input.unread()).map_or_else(Halt::Fault, |()| Halt::End)),
             Ok(_) => None,
-            // By the time that the jobs are delivered, this would no longer be news.
+            // The source may be ready again by the time that the jobs are delivered, so it is asked afresh.
             Err(error) if error.kind() == io::ErrorKind::WouldBlock && !self.is_idle() => None,
             Err(error) => Some(Halt::Source(error)),
         };
@@ -200,19 +205,20 @@ impl ParallelDecoder {
         Ok(true)
     }
 
-    /// Submits every block so far, ready for whatever follows them.
+    /// Submits every block so far. They all go through the history, because what follows them is not known.
     fn submit_all(&mut self) {
         self.close_job();
         self.release(self.held.len(), true);
     }
 
-    /// Ends the job that is being gathered, and submits those whose part in the history is known.
+    /// Ends the job that is being gathered, and submits each held job once it is known whether later blocks
+    /// copy from it.
     fn close_job(&mut self) {
         if self.job.is_empty() {
             return;
         }
         let job = mem::replace(&mut self.job, mem::take(&mut self.spare));
-        self.weight_out += job.weight();
+        self.memory_out += job.memory();
         let reads_history = job.is_history;
         self.held.push_back(job);
         if reads_history {
@@ -223,6 +229,7 @@ impl ParallelDecoder {
         }
     }
 
+    /// Submits the oldest `count` of the held jobs.
     fn release(&mut self, count: usize, is_history: bool) {
         for mut job in self.held.drain(..count) {
             let begins_segment = job.begins.is_some();

@@ -1,4 +1,5 @@
-//! Compresses segments on several threads, into the same bytes as one thread makes.
+//! Compresses segments on several threads. Plain bytes go in, and the same records come out as one thread
+//! makes.
 
 use std::sync::Arc;
 use std::{io, mem};
@@ -10,14 +11,17 @@ use crate::methods::Settings;
 use crate::stream::options::WriterOptions;
 use crate::stream::{Cutter, Framer, Output, SegmentEncoder, Written};
 
-/// The most input in one job.
+/// The most input in one job. Larger jobs cost fewer hand-overs between threads, but make a worker wait
+/// longer for its first.
 const JOB_LEN: usize = 1 << 20;
-/// Shorter writes do not pay for the fence after a copy past the cache.
+/// Writes of this length or more are copied without filling the caches. For shorter ones, the fence after
+/// such a copy costs more than it saves.
 const MIN_LEN_PAST_CACHE: usize = 8 << 10;
 /// The most jobs that are out for each thread. Larger segments overlap only in part.
 const MAX_JOBS_PER_THREAD: u64 = MAX_QUEUED_INPUT / JOB_LEN as u64;
 
-/// Is told how many more bytes of input have been coded, on the thread that coded them.
+/// A callback that is told how many more bytes of input have been coded. It runs on the thread that coded
+/// them.
 pub type Observer = Arc<dyn Fn(u64) + Send + Sync>;
 
 /// Where a [`ParallelEncoder`] puts its records.
@@ -50,7 +54,8 @@ impl EncodeJob {
         } else if bytes.len() < MIN_LEN_PAST_CACHE {
             self.input[start..end].copy_from_slice(bytes);
         } else {
-            // The job waits for about a segment, and a worker may be sharing this core.
+            // These bytes wait for about a segment before they are read, so they should not evict those of a
+            // worker that shares this core.
             tuned!(|cpu| cpu.copy_past_cache(bytes, &mut self.input[start..end]));
         }
         self.len = end;
@@ -102,7 +107,7 @@ pub(crate) struct ParallelEncoder {
     spare: Vec<EncodeJob>,
     /// How many bytes of the stream have been taken.
     taken: u64,
-    /// Whether some of them have not been followed by a drain.
+    /// Whether input has been taken since the last job that drained its segment.
     undrained: bool,
     pub on_coded: Option<Observer>,
 }
@@ -110,7 +115,8 @@ pub(crate) struct ParallelEncoder {
 impl ParallelEncoder {
     pub fn new(options: WriterOptions, workers: usize) -> Self {
         let jobs_per_segment = options.segments().map_or(1, |size| size.get().div_ceil(JOB_LEN as u64));
-        // A worker with an easy segment finds the next one waiting while a hard one is still out.
+        // Half a segment more than one for each thread lets a worker that finishes early start on the next
+        // segment while a slow one is still out.
         let jobs_per_thread = (jobs_per_segment + jobs_per_segment / 2 + 1).min(MAX_JOBS_PER_THREAD);
         Self {
             pipeline: Pipeline::new(options.settings(), workers),
@@ -184,7 +190,8 @@ impl ParallelEncoder {
             self.framer.count(job.written);
             (job.len, job.on_coded) = (0, None);
             job.output.clear();
-            // A block can be many jobs long, and in time every job would hold room for one.
+            // One job can get the output of a block that is many jobs long. Without this, every job would in
+            // time keep a buffer of that size.
             job.output.shrink_to(JOB_LEN);
             self.spare.push(job);
             out.send()?;

@@ -1,4 +1,5 @@
-//! Codes segments on several threads.
+//! The worker pool, and the coders that use it. They take and give the same bytes as those of `stream`, and
+//! code several segments at once.
 //!
 //! The calling thread does all the I/O and cuts the work into jobs. The jobs of one segment go to one
 //! worker, in order, so a segment of any size streams through in bounded memory.

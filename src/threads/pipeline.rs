@@ -21,7 +21,7 @@ pub(super) trait Job: Send + 'static {
 }
 
 /// A segment that has been given to the pool.
-struct Segment<J> {
+struct Assignment<J> {
     /// The mutex is never locked. It only makes the adapters `Sync`.
     results: Mutex<Receiver<J>>,
     jobs_out: usize,
@@ -40,7 +40,7 @@ pub(super) struct Pipeline<J: Job> {
     /// Where the jobs of the newest segment go.
     jobs: Option<Sender<J>>,
     /// The oldest segment is first.
-    segments: VecDeque<Segment<J>>,
+    segments: VecDeque<Assignment<J>>,
     jobs_out: usize,
     /// It is dropped last, because its workers end only when the channels above are closed.
     pool: Pool<'static, Option<Box<J::Coder>>>,
@@ -95,7 +95,7 @@ impl<J: Job> Pipeline<J> {
             }
         });
         self.jobs = Some(jobs);
-        self.segments.push_back(Segment { results: Mutex::new(results), jobs_out: 0 });
+        self.segments.push_back(Assignment { results: Mutex::new(results), jobs_out: 0 });
     }
 
     fn send(&mut self, job: J) {

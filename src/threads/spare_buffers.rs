@@ -1,4 +1,5 @@
-//! Output buffers that wait to be used again.
+//! Recycles the decoder's output buffers. Those that the caller has read go in, and come out again for later
+//! jobs.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -8,8 +9,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(super) struct SpareBuffers(Arc<Mutex<Vec<Vec<u8>>>>);
 
 impl SpareBuffers {
-    /// `len` bytes of any value. Spare buffers make way for a new one, so all of them together never
-    /// take more memory than those in use once did.
+    /// A buffer of `len` bytes, which may hold old data. Spare buffers of other sizes are freed to make way
+    /// for a new one, so the total never passes the most that was once in use.
     pub fn take(&self, len: usize) -> Vec<u8> {
         let mut spare = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(index) = spare.iter().rposition(|buffer| buffer.len() == len) {
