@@ -1,4 +1,4 @@
-//! Lines as the two buffers of an Arrow string array.
+//! Takes lines of text, and gives the two buffers of an Arrow string array.
 
 use std::borrow::Cow;
 

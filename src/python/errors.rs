@@ -1,13 +1,13 @@
-//! Turns failures into the package's exceptions.
+//! Takes a Rust error, and gives the package's exception for it.
 
 use std::io;
 
-use pyo3::exceptions::{PyBlockingIOError, PyOSError};
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 
 use crate::stream::error::{Error, ErrorKind};
 
-/// The exception for a failure in the file called `name`. One that Python code raised passes through.
+/// Returns the exception for a failure in the file called `name`. One that Python code raised passes through.
 pub(super) fn exception(py: Python<'_>, failure: io::Error, name: Option<&Py<PyAny>>) -> PyErr {
     let name = name.map(|name| name.clone_ref(py));
     if let Some(fault) = Error::from_io(&failure) {
@@ -16,7 +16,10 @@ pub(super) fn exception(py: Python<'_>, failure: io::Error, name: Option<&Py<PyA
     match failure.raw_os_error() {
         // Given the number, `OSError` becomes the subclass that belongs to it.
         Some(number) if cfg!(unix) => PyOSError::new_err((number, failure.to_string(), name)),
-        _ if failure.kind() == io::ErrorKind::ResourceBusy => PyBlockingIOError::new_err(failure.to_string()),
+        _ if failure.kind() == io::ErrorKind::ResourceBusy => {
+            let number = py.import("errno").and_then(|errno| errno.getattr("EAGAIN")).ok().map(Bound::unbind);
+            PyOSError::new_err((number, failure.to_string(), name))
+        }
         _ => failure.into(),
     }
 }

@@ -4,11 +4,17 @@
 //! fsspec or Spark are left to Python. `huffstream/_native.pyi` has the signatures.
 
 mod arrow;
+mod buffers;
+mod decoded;
 mod errors;
-mod file;
+mod follow;
+mod fork;
+mod locks;
 mod ranges;
 mod reader;
 mod search;
+mod sink;
+mod source;
 mod writer;
 
 #[pyo3::pymodule(name = "_native")]
@@ -16,13 +22,17 @@ mod native {
     #[pymodule_export]
     use super::arrow::string_column;
     #[pymodule_export]
-    use super::ranges::{survey, tail};
+    use super::fork::note_fork;
+    #[pymodule_export]
+    use super::locks::open_locked;
+    #[pymodule_export]
+    use super::ranges::{divide_by_size, find_share, survey, tail};
     #[pymodule_export]
     use super::reader::{Reader, decompress};
     #[pymodule_export]
     use super::search::{Query, Search};
     #[pymodule_export]
-    use super::writer::{Options, Writer, compress};
+    use super::writer::{Options, Writer, compress, write};
 
     #[pymodule_export]
     const BUFFER_SIZE: usize = super::reader::BUFFER_SIZE;

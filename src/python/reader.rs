@@ -1,6 +1,7 @@
-//! Decoding: the raw reader that Python's `io` classes wrap, and whole buffers.
+//! Takes a stream from a file object, a store or `bytes`, and gives Python the decoded bytes.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{self, SeekFrom};
+use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::buffer::PyBuffer;
@@ -8,22 +9,19 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMemoryView, PySlice};
 
+use super::buffers::{frozen, to_bytes};
+use super::decoded::{Decoded, Sequential, read_rest};
 use super::errors::exception;
-use super::file::Source;
-use super::ranges::{Cut, Part, PartReader, RangeReader, Remote};
+use super::follow::Following;
+use super::ranges::{Connection, Part, PartReader, SegmentReader};
+use super::source::Source;
+use crate::files::Cuts;
 use crate::{HuffmanReader, ReaderOptions};
 
 /// The size of the `io.BufferedReader` around a [`Reader`]. It stays in the processor's second cache.
 pub(super) const BUFFER_SIZE: usize = 64 << 10;
 
-/// Decoded bytes, from whichever kind of source.
-pub(super) trait Decoded: BufRead + Seek + Send {
-    /// Hears that the next `len` bytes are wanted, so that one request can fetch them all.
-    fn expect(&mut self, _len: u64) {}
-}
-
-impl Decoded for HuffmanReader<Source> {}
-
+/// What Python's raw reader calls.
 #[pyclass(module = "huffstream._native")]
 pub(super) struct Reader {
     /// Python's borrow check guards it. The mutex only makes it `Sync`, and is never locked.
@@ -59,20 +57,31 @@ impl Reader {
 impl Reader {
     /// Reads a file object from where it stands.
     #[staticmethod]
-    fn of_file(file: Bound<'_, PyAny>, name: Py<PyAny>, threads: usize) -> PyResult<Self> {
-        let options = ReaderOptions::new().threads(threads);
-        Ok(Self::new(HuffmanReader::with_options(Source::new(file)?, options), name))
+    fn of_file(
+        file: Bound<'_, PyAny>,
+        name: Py<PyAny>,
+        threads: usize,
+        allow_unfinished: bool,
+    ) -> PyResult<Self> {
+        let stream = Sequential::new(Source::new(file)?, threads, allow_unfinished);
+        Ok(Self::new(stream, name))
     }
 
     /// Reads a surveyed file by ranges.
     #[staticmethod]
-    fn of_ranges(remote: Remote, name: Py<PyAny>, cuts: Vec<Cut>, finished: bool) -> PyResult<Self> {
-        Ok(Self::new(RangeReader::new(remote, cuts, finished)?, name))
+    fn of_ranges(file: Connection, name: Py<PyAny>, cuts: Cuts, finished: bool) -> Self {
+        Self::new(SegmentReader::new(file, cuts, finished), name)
     }
 
     #[staticmethod]
     fn of_part(part: Part, name: Py<PyAny>) -> PyResult<Self> {
         Ok(Self::new(PartReader::new(part)?, name))
+    }
+
+    #[staticmethod]
+    fn following(py: Python<'_>, path: PathBuf, name: Py<PyAny>) -> PyResult<Self> {
+        let following = Following::open(path).map_err(|failure| exception(py, failure, Some(&name)))?;
+        Ok(Self::new(following, name))
     }
 
     fn readinto(&mut self, buffer: &Bound<'_, PyAny>) -> PyResult<usize> {
@@ -116,47 +125,26 @@ impl Reader {
         self.work(py, |decoded| decoded.seek(target))
     }
 
+    /// Decodes up to the position, and returns whether no byte lies there.
+    fn peek_end(&mut self, py: Python<'_>) -> PyResult<bool> {
+        self.work(py, |decoded| decoded.fill_buf().map(<[u8]>::is_empty))
+    }
+
     fn tell(&mut self) -> io::Result<u64> {
         self.decoded().stream_position()
     }
 }
 
-/// Everything up to the end. Running out of memory is an error, and not the end of the process.
-pub(super) fn read_rest(mut decoded: impl BufRead) -> io::Result<Vec<u8>> {
-    let mut rest = Vec::new();
-    loop {
-        let block = decoded.fill_buf()?;
-        if block.is_empty() {
-            return Ok(rest);
-        }
-        let len = block.len();
-        rest.try_reserve(len)?;
-        rest.extend_from_slice(block);
-        decoded.consume(len);
-    }
-}
-
-/// Serves a `Read` from a `BufRead`.
-pub(super) fn read_buffered(decoded: &mut impl BufRead, into: &mut [u8]) -> io::Result<usize> {
-    let len = decoded.fill_buf()?.read(into)?;
-    decoded.consume(len);
-    Ok(len)
-}
-
-/// As `PyBytes::new`, which panics where this raises `MemoryError`.
-pub(super) fn to_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-    PyBytes::new_with(py, bytes.len(), |into| {
-        py.detach(|| into.copy_from_slice(bytes));
-        Ok(())
-    })
-}
-
 #[pyfunction]
 pub(super) fn decompress<'py>(
-    py: Python<'py>,
-    data: &[u8],
+    data: &Bound<'py, PyAny>,
     max_size: Option<u64>,
 ) -> PyResult<Bound<'py, PyBytes>> {
+    let (py, data) = (data.py(), frozen(data)?);
+    if data.as_bytes().is_empty() {
+        return Ok(data);
+    }
+    let data = data.as_bytes();
     let options = ReaderOptions::new().max_decoded_size(max_size.unwrap_or(u64::MAX));
     let decoded = py.detach(|| read_rest(HuffmanReader::with_options(data, options)));
     to_bytes(py, &decoded.map_err(|failure| exception(py, failure, None))?)

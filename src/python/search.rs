@@ -10,10 +10,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use super::buffers::to_bytes;
 use super::errors::exception;
-use super::file;
-use super::ranges::{Part, PartSource, Remote, WindowedFile};
-use super::reader::to_bytes;
+use super::ranges::{Connection, Part, PartSource, WindowedFile};
+use super::source;
 use crate::ReaderOptions;
 use crate::search::stages::{self, Blocks, Detail, Run, Scanner, Sink, Source, count_lines};
 use crate::search::{Pattern, PatternOptions, Syntax};
@@ -141,12 +141,12 @@ impl Search {
         query: &Query,
         allow_unfinished: bool,
     ) -> PyResult<Self> {
-        Ok(Self::of_stream(file::Source::new(file)?, name, query, allow_unfinished))
+        Ok(Self::of_stream(source::Source::new(file)?, name, query, allow_unfinished))
     }
 
     #[staticmethod]
-    fn of_remote(remote: Remote, name: Py<PyAny>, query: &Query, allow_unfinished: bool) -> Self {
-        Self::of_stream(WindowedFile::new(remote), name, query, allow_unfinished)
+    fn of_remote(file: Connection, name: Py<PyAny>, query: &Query, allow_unfinished: bool) -> Self {
+        Self::of_stream(WindowedFile::new(file), name, query, allow_unfinished)
     }
 
     #[staticmethod]

@@ -1,14 +1,15 @@
+"""Fixtures: a seeded log, the installed command, and an S3 server on loopback."""
+
 import os
 import subprocess
 import threading
 from collections import namedtuple
 from itertools import count
-from pathlib import Path
 
 import pytest
 
 import huffstream
-from logs import SEGMENT, make_log
+from logs import SCRIPTS, SEGMENT, make_log
 
 # No client may look for credentials anywhere, in this process or in a worker that it starts.
 for name in [name for name in os.environ if name.startswith("AWS_")]:
@@ -18,6 +19,12 @@ os.environ.update(
 )
 
 Request = namedtuple("Request", "method length")
+
+
+def pytest_sessionfinish(session):
+    """A test that skips itself fails the run."""
+    if session.config.pluginmanager.get_plugin("terminalreporter").stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
 
 @pytest.fixture(scope="session")
@@ -39,13 +46,12 @@ def path(tmp_path, packed):
 
 @pytest.fixture(scope="session")
 def huff():
-    """Runs the command that $HUFF names, or else the one that cargo builds."""
-    manifest = Path(__file__).parents[2] / "Cargo.toml"
-    cargo = ["cargo", "run", "--quiet", "--manifest-path", manifest, "--bin", "huff", "--"]
-    command = [os.environ["HUFF"]] if "HUFF" in os.environ else cargo
+    """Runs the command that was installed with the package."""
 
     def run(*args, stdin=b""):
-        return subprocess.run([*command, *args], input=stdin, stdout=subprocess.PIPE, check=True).stdout
+        return subprocess.run(
+            [SCRIPTS / "huff", *args], input=stdin, stdout=subprocess.PIPE, check=True
+        ).stdout
 
     return run
 

@@ -1,12 +1,18 @@
-"""Seeded inputs, and ways to spoil them."""
+"""Seeded inputs, ways to spoil them, and a way to run a program of its own."""
 
 import io
 import json
 import random
+import subprocess
+import sys
+import sysconfig
+import textwrap
+from pathlib import Path
 
 import huffstream
 
 SEGMENT = 64 << 10
+SCRIPTS = Path(sysconfig.get_path("scripts"))
 MAGIC = huffstream.compress(b"")[:4]
 
 
@@ -24,6 +30,19 @@ def make_log(lines, seed=1):
         for n in range(lines)
     )
     return "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records).encode()
+
+
+def run_python(program, folder):
+    """Runs `program` in a new process, which must succeed and print no error. Returns its output."""
+    command = [sys.executable, "-W", "ignore::DeprecationWarning", "-c", textwrap.dedent(program)]
+    # The limit only turns a hang into a failure.
+    done = subprocess.run(command, cwd=folder, capture_output=True, timeout=300, check=False)
+    assert (done.returncode, done.stderr) == (0, b""), done.stderr.decode()
+    return done.stdout
+
+
+def decoded(path):
+    return huffstream.decompress(path.read_bytes())
 
 
 def lines_of(data):

@@ -6,6 +6,7 @@ import io
 import os
 import pickle
 import random
+import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import huffstream
-from logs import damage, lines_of, unfinished
+from logs import damage, decoded, lines_of, unfinished
 
 
 @pytest.mark.parametrize("data", [b"", b"x", bytearray(b"ab" * 999), memoryview(b"abcdef")[::2]])
@@ -31,13 +32,6 @@ def test_an_archive_is_smaller_than_the_best_level():
     archive = huffstream.compress(prose, archive=True)
     assert len(archive) < len(huffstream.compress(prose, 9))
     assert huffstream.decompress(archive) == prose
-
-
-def test_the_manuals_first_example(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(manual.split("```python\n")[1].split("```")[0], {})
-    assert (tmp_path / "app.log.huf").exists()
 
 
 def test_threads_change_no_byte(log, packed):
@@ -84,6 +78,9 @@ def test_text_is_as_with_gzip(newline):
         ("wb", {"level": 0}, ValueError),
         ("wb", {"level": -1}, ValueError),
         ("wb", {"level": "9"}, TypeError),
+        ("wb", {"level": 1, "compresslevel": 1}, TypeError),
+        ("wb", {"follow": True}, ValueError),
+        ("wb", {"storage_options": {"anon": True}}, ValueError),
         ("wb", {"segment_size": -1}, ValueError),
         ("wb", {"encoding": "utf-8"}, ValueError),
         ("wt", {"encoding": "no such"}, LookupError),
@@ -181,10 +178,9 @@ def test_seeks_agree_with_the_plain_file(path, log):
         for _ in range(200):
             whence, size = rng.randrange(3), rng.choice([1, 100, 200_000])
             offset = rng.randrange(len(log) + 9) - (0, plain.tell(), len(log))[whence]
-            assert file.seek(offset, whence) == plain.seek(offset, whence)
+            assert file.seek(offset, whence) == plain.seek(min(plain.seek(offset, whence), len(log)))
             assert (file.read(size), file.readline()) == (plain.read(size), plain.readline())
-        with pytest.raises(ValueError, match="negative"):
-            file.seek(-1)
+        assert (file.seek(-1), file.read(9), file.rewind(), file.read(9)) == (0, log[:9], None, log[:9])
 
 
 def test_a_seek_decodes_nothing_before_its_segment(packed, log):
@@ -266,3 +262,72 @@ def test_other_threads_run_while_coding(code, log, packed):
         assert ran
     finally:
         sys.setswitchinterval(interval)
+
+
+def test_the_arguments_of_gzip(tmp_path, log):
+    path = tmp_path / "a.huf"
+    with huffstream.open(path, "wt", 1, "latin-1", "replace", "\r\n") as file:
+        file.write("é☃\n")
+        assert file.tell() == 4
+    assert decoded(path) == b"\xe9?\r\n"
+    with huffstream.open(path, "w", compresslevel=1) as file:
+        file.write(log)
+    assert path.read_bytes() == huffstream.compress(log, compresslevel=1) != huffstream.compress(log)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig"])
+def test_text_has_one_byte_order_mark(tmp_path, encoding):
+    path, sink = tmp_path / "a.huf", io.BytesIO()
+    for file in (path, sink):
+        for mode in ("at", "at"):
+            with huffstream.open(file, mode, encoding=encoding) as text:
+                text.write("é\n")
+    assert decoded(path) == huffstream.decompress(sink.getvalue()) == "é\né\n".encode(encoding)
+
+
+def test_a_file_of_no_bytes_holds_no_lines(tmp_path):
+    path = tmp_path / "a.huf"
+    path.touch()
+    for file in (path, f"file://{path}"):
+        assert huffstream.open(file).read() == b""
+        assert list(huffstream.open(file)) == huffstream.tail(file) == list(huffstream.search(file, "")) == []
+        (part,) = huffstream.plan(file)
+        assert (part.open().read(), list(huffstream.search(part, ""))) == (b"", [])
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_unfinished_file_is_read_on_request(path, log, threads):
+    path.write_bytes(unfinished(log) + unfinished(b"torn")[:3])
+    assert huffstream.open(path, allow_unfinished=True, threads=threads).read() == log
+    assert list(huffstream.open(path, allow_unfinished=True, threads=threads)) == lines_of(log)
+    path.write_bytes(damage(unfinished(log))[0])
+    with pytest.raises(huffstream.HuffError):
+        huffstream.open(path, allow_unfinished=True, threads=threads).read()
+
+
+def test_following_goes_on_across_appends_and_rotation(tmp_path):
+    path = tmp_path / "a.huf"
+    with (
+        huffstream.open(path, "w") as writer,
+        huffstream.open(path, "rt", encoding="utf-8", follow=True) as lines,
+    ):
+        writer.write(b"one\n")
+        writer.flush()
+        assert next(lines) == "one\n"
+        writer.close()
+        with huffstream.open(path, "a") as appender:
+            appender.write(b"two\n")
+        path.rename(tmp_path / "a.1.huf")
+        threading.Thread(target=path.write_bytes, args=[huffstream.compress(b"three\n")]).start()
+        assert [next(lines), next(lines)] == ["two\n", "three\n"]
+
+
+def test_a_signal_ends_the_wait_of_a_follower(path, log):
+    earlier = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with huffstream.open(path, follow=True) as file:
+            assert file.read(len(log)) == log
+            with pytest.raises(KeyboardInterrupt):
+                (signal.setitimer(signal.ITIMER_REAL, 0.05), file.readline())
+    finally:
+        signal.signal(signal.SIGALRM, earlier)

@@ -8,6 +8,7 @@ import random
 import fsspec
 import pandas
 import pytest
+from fsspec.tests import abstract
 
 import huffstream
 from logs import SEGMENT, awkward_file, lines_of, unfinished
@@ -107,3 +108,63 @@ def test_writing_and_appending_to_a_store(s3, log):
         with fsspec.open(f"huff::{url}", mode, **s3.options) as file:
             file.write(f"{mode}\n")
     assert huffstream.decompress(s3.fs.cat_file(url)) == b"wt\nat\n"
+
+
+def test_pandas_writes_plain_text_to_a_bare_path_and_we_refuse_it(tmp_path):
+    pandas.DataFrame({"a": [1]}).to_csv(tmp_path / "a.csv.huf")
+    with pytest.raises(huffstream.NotHuffError):
+        huffstream.open(tmp_path / "a.csv.huf").read()
+
+
+def test_text_has_one_byte_order_mark(tmp_path, s3):
+    for url, options in [(f"file://{tmp_path}/a.huf", {}), (s3.put(b""), s3.options)]:
+        for mode in ("wt", "at"):
+            with fsspec.open(f"huff::{url}", mode, encoding="utf-16", **options) as file:
+                file.write("é\n")
+        assert huffstream.open(url, storage_options=options).read() == "é\né\n".encode("utf-16")
+
+
+class Fixtures(abstract.AbstractFixtures):
+    @pytest.fixture
+    def fs(self):
+        return fsspec.filesystem("huff", auto_mkdir=True)
+
+    @pytest.fixture
+    def fs_path(self, tmp_path):
+        return str(tmp_path / "store")
+
+
+class TestCopy(abstract.AbstractCopyTests, Fixtures):
+    pass
+
+
+class TestGet(abstract.AbstractGetTests, Fixtures):
+    pass
+
+
+class TestPut(abstract.AbstractPutTests, Fixtures):
+    pass
+
+
+class TestOpen(abstract.AbstractOpenTests, Fixtures):
+    pass
+
+
+class TestPipe(abstract.AbstractPipeTests, Fixtures):
+    pass
+
+
+def test_files_are_copied_moved_and_removed_as_they_are(tmp_path, s3, log, packed):
+    for url, options in [(f"file://{tmp_path}/d", {"auto_mkdir": True}), ("s3://logs/d", s3.options)]:
+        fs, folder = fsspec.url_to_fs(f"huff::{url}", **options)
+        fs.fs.pipe_file(f"{folder}/a", packed)
+        fs.cp(f"{folder}/a", f"{folder}/b")
+        fs.mv(f"{folder}/b", f"{folder}/c")
+        assert fs.find(folder) == [f"{folder}/a", f"{folder}/c"]
+        assert (fs.cat_file(f"{folder}/c"), fs.fs.cat_file(f"{folder}/c")) == (log, packed)
+        fs.rm(folder, recursive=True)
+        assert not fs.exists(folder)
+    fs = fsspec.filesystem("huff")
+    fs.mkdir(tmp_path / "empty")
+    fs.rmdir(tmp_path / "empty")
+    assert list(tmp_path.iterdir()) == []

@@ -72,10 +72,9 @@ def test_an_unfinished_file_is_read_only_on_request(path, log, torn):
     assert huffstream.tail(path, 2, allow_unfinished=True) == lines_of(log)[-2:]
 
 
-@pytest.mark.parametrize(("data", "error"), [(b"", EOFError), (b"plain\n" * 99, huffstream.NotHuffError)])
-def test_other_files_are_refused(path, data, error):
-    path.write_bytes(data)
-    with pytest.raises(error, match=path.name):
+def test_a_plain_file_is_refused(path):
+    path.write_bytes(b"plain\n" * 99)
+    with pytest.raises(huffstream.NotHuffError, match=path.name):
         huffstream.plan(path, allow_unfinished=True)
 
 

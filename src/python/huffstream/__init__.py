@@ -9,13 +9,22 @@ only what they need of a file, which may be on object storage. fsspec, and so pa
 protocol `huff::`, and Spark knows the format `huff`.
 """
 
-from ._errors import CorruptError, HuffError, LimitError, NotHuffError, TruncatedError, UnsupportedError
+from ._errors import (
+    ChangedError,
+    CorruptError,
+    HuffError,
+    LimitError,
+    NotHuffError,
+    TruncatedError,
+    UnsupportedError,
+)
 from ._files import compress, decompress, open
 from ._native import VERSION as __version__
 from ._parts import Part, plan, split, tail
 from ._search import Match, search
 
 __all__ = [
+    "ChangedError",
     "CorruptError",
     "HuffError",
     "LimitError",

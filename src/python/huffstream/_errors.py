@@ -53,3 +53,9 @@ class LimitError(HuffError):
     """The stream decodes to more than the caller allows."""
 
     __module__ = "huffstream"
+
+
+class ChangedError(HuffError):
+    """The file was replaced or rewritten after it was opened or planned."""
+
+    __module__ = "huffstream"

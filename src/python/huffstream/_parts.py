@@ -1,16 +1,17 @@
-"""Some of a file's lines: its tail, or one worker's share."""
+"""Takes a file, and gives some of its lines: its tail, or one worker's share."""
 
 from __future__ import annotations
 
 import io
-from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, overload
 
 from . import _native
-from ._io import as_text, buffered
-from ._remote import Cut, File, Layout, Remote, StorageOptions, locate
+from ._layout import Cut, Layout
+from ._paths import StorageOptions
+from ._readers import RawReader, buffered, text_reader
+from ._remote import Connection, File, Remote, locate
 
 DEFAULT_PART_SIZE = 128 << 20
 
@@ -27,6 +28,10 @@ class Part:
     _end: Cut
     _last: Cut
     _finished: bool
+
+    @property
+    def _connection(self) -> Connection:
+        return self._remote.connect()
 
     @property
     def name(self) -> str:
@@ -65,34 +70,17 @@ class Part:
             raise ValueError(f"invalid mode: {mode!r}")
         if mode != "rt" and (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are not supported in binary mode")
-        binary = buffered(_native.Reader.of_part(self, self.name), self.name, seekable=False)
-        return as_text(binary, io.text_encoding(encoding), errors, newline) if mode == "rt" else binary
+        binary = buffered(RawReader(_native.Reader.of_part(self, self.name), self.name, seekable=False))
+        return text_reader(binary, io.text_encoding(encoding), errors, newline) if mode == "rt" else binary
 
 
-def _boundary(layout: Layout, index: int, count: int) -> Cut:
-    """The cut that is nearest to where part `index` of `count` even ones would begin."""
-    cuts = layout.cuts
-    if index in (0, count):
-        return cuts[-1] if index else cuts[0]
-    ideal = layout.decoded_size * index // count
-    after = bisect_left(cuts, ideal, key=lambda cut: cut.decoded)
-    nearest = min(cuts[max(after - 1, 0) : after + 1], key=lambda cut: abs(cut.decoded - ideal))
-    # Empty streams put several cuts at one position. All who mean that position must take the same one.
-    if nearest.decoded == layout.decoded_size:
-        return cuts[-1]
-    return cuts[bisect_left(cuts, nearest.decoded, key=lambda cut: cut.decoded)]
-
-
-def _part(layout: Layout, start: Cut, end: Cut) -> Part:
-    return Part(layout.remote, start, end, layout.cuts[-1], layout.finished)
+def _part(layout: Layout, start: int, end: int) -> Part:
+    return Part(layout.remote, layout.cuts[start], layout.cuts[end], layout.cuts[-1], layout.finished)
 
 
 def parts_of(layout: Layout, part_size: int) -> list[Part]:
-    boundaries = [layout.cuts[0]]
-    for cut in layout.cuts:
-        if boundaries[-1].decoded + part_size <= cut.decoded < layout.decoded_size:
-            boundaries.append(cut)
-    return [_part(layout, start, end) for start, end in pairwise([*boundaries, layout.cuts[-1]])]
+    boundaries = _native.divide_by_size(layout.cuts, min(part_size, layout.decoded_size + 1))
+    return [_part(layout, start, end) for start, end in pairwise(boundaries)]
 
 
 def plan(
@@ -129,7 +117,7 @@ def split(
     if not 0 <= index < count:
         raise ValueError("index must be at least 0 and below count")
     layout = Layout.survey(locate(file, storage_options), allow_unfinished)
-    return _part(layout, _boundary(layout, index, count), _boundary(layout, index + 1, count))
+    return _part(layout, *_native.find_share(layout.cuts, index, count))
 
 
 def tail(
@@ -142,4 +130,6 @@ def tail(
     if lines < 0:
         raise ValueError("lines must not be negative")
     remote = locate(file, storage_options)
-    return io.BytesIO(_native.tail(remote, remote.name, lines, allow_unfinished)).readlines()
+    if not remote.size:
+        return []
+    return io.BytesIO(_native.tail(remote.connect(), remote.name, lines, allow_unfinished)).readlines()

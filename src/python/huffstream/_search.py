@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from . import _native
-from ._files import Path, Readable, check_file_object, name_of
 from ._parts import Part
-from ._remote import StorageOptions, is_url, locate
+from ._paths import Path, Readable, StorageOptions, check_file_object, name_of, store_of
+from ._remote import stored_file
 
 
 class Match(NamedTuple):
@@ -50,11 +50,11 @@ def search(
     query = compile_query(pattern, fixed=fixed, ignore_case=ignore_case, invert=invert)
     if isinstance(file, Part):
         return _matches(_native.Search.of_part(file, file.name, query))
-    if isinstance(file, str) and is_url(file):
-        remote = locate(file, storage_options)
-        return _matches(_native.Search.of_remote(remote, remote.name, query, allow_unfinished))
-    if storage_options:
-        raise ValueError("storage_options are only for URLs")
+    if store := store_of(file, storage_options):
+        remote = stored_file(*store)
+        if not remote.size:
+            return iter(())
+        return _matches(_native.Search.of_remote(remote.connect(), remote.name, query, allow_unfinished))
     if isinstance(file, str | bytes | os.PathLike):
         return _search_path(file, query, allow_unfinished)
     check_file_object(file, "read")
@@ -63,6 +63,8 @@ def search(
 
 def _search_path(path: Path, query: _native.Query, allow_unfinished: bool) -> Iterator[Match]:
     with io.FileIO(path) as file:
+        if file.seekable() and not os.fstat(file.fileno()).st_size:
+            return
         yield from _matches(_native.Search.of_file(file, name_of(path), query, allow_unfinished))
 
 

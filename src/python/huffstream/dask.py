@@ -18,7 +18,7 @@ from dask.utils import parse_bytes
 from . import _native
 from ._partitions import plan_partitions
 from ._parts import DEFAULT_PART_SIZE, Part
-from ._remote import StorageOptions
+from ._paths import StorageOptions
 from ._search import compile_query
 
 

@@ -16,16 +16,19 @@ from typing import Any, NamedTuple
 import fsspec
 from fsspec.implementations.chained import ChainedFileSystem
 
-from . import _files, _native
-from ._errors import HuffError
-from ._io import Writer, buffered
-from ._remote import Layout, StoredFile
-
-Info = dict[str, Any]
+from . import _native
+from ._errors import ChangedError, HuffError
+from ._layout import Layout
+from ._paths import is_local
+from ._readers import RawReader, buffered
+from ._remote import Info, fresh_info, modified_of, stored_file, version_of
+from ._uploads import open_in_store
 
 # Each of Dask's tasks carries the file system with the layouts that it holds, so their size is bounded.
 # This is a little over the index of the longest stream, and about 50 kB when pickled.
 _MAX_HELD_CUTS = 2100
+# These arguments of `open` tune the read-ahead of a store's own files, which are never opened for reading.
+_READ_AHEAD_OPTIONS = ("block_size", "cache_options", "cache_type", "fill_cache", "size")
 
 
 class _Survey(NamedTuple):
@@ -33,18 +36,13 @@ class _Survey(NamedTuple):
     layout: Layout
 
 
-def _version(info: Info) -> str:
-    """What tells a file from an earlier one at its path. Stores have different names for it."""
-    keys = ("size", "ETag", "etag", "generation", "LastModified", "last_modified", "mtime", "created", "ino")
-    return repr([info.get(key) for key in keys])
-
-
 class HuffFileSystem(ChainedFileSystem):  # type: ignore[misc]
     """Shows each file under its own name, with its decoded size and contents.
 
     The target is `fs`, or is made from `target_protocol` and `target_options`, as in a chained URL. Unknown
     options go to it too. With `allow_unfinished`, a file with no end marker ends with its last whole block.
-    `level`, `archive` and `segment_size` are for writing, as in `huffstream.open`.
+    `level`, `archive` and `segment_size` are for writing, as in `huffstream.open`. The arguments of `open`
+    go to the target.
     """
 
     protocol = "huff"
@@ -67,38 +65,63 @@ class HuffFileSystem(ChainedFileSystem):  # type: ignore[misc]
         super().__init__()
         self.fs = fs or fsspec.filesystem(target_protocol, **{**options, **(target_options or {})})
         self._allow_unfinished = allow_unfinished
-        self._writing: dict[str, Any] = {"level": level, "archive": archive, "segment_size": segment_size}
-        self._surveys: dict[str, _Survey] = {}
+        self._writing = _native.Options(level, archive, segment_size, threads=1)
         self._lock = threading.Lock()
-        # A worker takes the planner's word for these files. That saves it requests, and all workers see a
-        # growing file at one length.
-        self._planned: dict[str, _Survey] = {}
+        self._surveys: dict[str, _Survey] = {}
+        # These files are opened as they were surveyed, without a new look at the store. That saves a task
+        # requests, and all tasks see one version of a file, at one length.
+        self._planned: set[str] = set()
+        # When the newest of the planned files was written, and whether any of their surveys was dropped.
+        self._newest_planned = 0.0
+        self._has_dropped_plans = False
         # fsspec calls this on the class while it parses a URL, and on the instance afterwards.
         setattr(self, "_strip_protocol", self._target_path)  # noqa: B010
 
-    def _target_path(self, path: str) -> str:
-        stripped: str = self.fs._strip_protocol(type(self)._strip_protocol(path))
-        return stripped
+    def _target_path(self, path: Any) -> Any:
+        if isinstance(path, list):
+            return [self._target_path(each) for each in path]
+        return self.fs._strip_protocol(type(self)._strip_protocol(path))
 
     def __reduce__(self) -> tuple[Any, ...]:
         with self._lock:
-            return *super().__reduce__(), {"_planned": self._planned | self._surveys}
+            plans = {
+                "_surveys": dict(self._surveys),
+                "_planned": set(self._surveys),
+                "_newest_planned": self._newest_planned,
+                "_has_dropped_plans": self._has_dropped_plans,
+            }
+        return *super().__reduce__(), plans
 
     def _survey(self, path: str, info: Info) -> Layout:
-        version, known = _version(info), self._surveys.get(path)
+        """Returns the layout of the version that `info` describes."""
+        version, known = version_of(info), self._surveys.get(path)
         if known and known.version == version:
             return known.layout
-        layout = Layout.survey(StoredFile.from_info(self.fs, path, info), self._allow_unfinished)
+        layout = Layout.survey(stored_file(self.fs, path, info), self._allow_unfinished)
         with self._lock:
             self._surveys[path] = _Survey(version, layout)
+            self._planned.discard(path)
             held = sum(len(survey.layout.cuts) for survey in self._surveys.values())
             while held > _MAX_HELD_CUTS and len(self._surveys) > 1:
-                held -= len(self._surveys.pop(next(iter(self._surveys))).layout.cuts)
+                oldest = next(iter(self._surveys))
+                held -= len(self._surveys.pop(oldest).layout.cuts)
+                self._has_dropped_plans |= oldest in self._planned
+                self._planned.discard(oldest)
         return layout
 
-    def _layout(self, path: str) -> Layout:
-        planned = self._planned.get(path)
-        return planned.layout if planned else self._survey(path, self.fs.info(path))
+    def _layout(self, path: str, options: dict[str, Any]) -> Layout:
+        if options:
+            return Layout.survey(stored_file(self.fs, path, **options), self._allow_unfinished)
+        if path in self._planned and (known := self._surveys.get(path)):
+            return known.layout
+        info = fresh_info(self.fs, path, {})
+        # A file whose plan was dropped must not be newer than any that was planned, unless it may grow.
+        is_newer = (modified_of(info) or 0) > self._newest_planned
+        if self._has_dropped_plans and is_newer and not self._allow_unfinished:
+            raise ChangedError(
+                "the file was written after the job was planned", 0, self.fs.unstrip_protocol(path)
+            )
+        return self._survey(path, info)
 
     def _decoded_info(self, path: str, info: Info) -> Info:
         if info["type"] == "directory":
@@ -114,31 +137,46 @@ class HuffFileSystem(ChainedFileSystem):  # type: ignore[misc]
 
     def info(self, path: str, **options: Any) -> Info:
         path = self._strip_protocol(path)
-        return self._decoded_info(path, self.fs.info(path, **options))
+        info = fresh_info(self.fs, path, options)
+        if options.get("version_id") and info["type"] != "directory":
+            size = self._layout(path, {"version_id": options["version_id"]}).decoded_size
+            return {**info, "size": size, "compressed_size": info["size"]}
+        return self._decoded_info(path, info)
 
     def ukey(self, path: str) -> str:
-        # Dask asks for this straight after the size, and it should name the version that had that size.
+        """Names the file's version, and keeps to it until `info` finds another.
+
+        Dask asks for this straight after the size, and its tasks must read the version that had that size.
+        """
         path = self._strip_protocol(path)
-        known = self._surveys.get(path)
-        version = known.version if known else _version(self.fs.info(path))
+        with self._lock:
+            if known := self._surveys.get(path):
+                self._planned.add(path)
+                self._newest_planned = max(self._newest_planned, known.layout.remote.modified or 0)
+        version = known.version if known else version_of(fresh_info(self.fs, path, {}))
         return sha256(repr((path, version)).encode()).hexdigest()
 
     def ls(self, path: str, detail: bool = True, **options: Any) -> list[Any]:
-        entries: list[Any] = self.fs.ls(self._strip_protocol(path), detail=detail, **options)
+        entries: list[Any] = self.fs.ls(self._uncached(path), detail=detail, **options)
         return [self._listed_info(info) for info in entries] if detail else entries
+
+    def _uncached(self, path: str) -> Any:
+        """Returns the store's path, after dropping the store's listings, which may be of earlier versions."""
+        self.fs.invalidate_cache()
+        return self._strip_protocol(path)
 
     def _matches(self, found: Any) -> Any:
         if isinstance(found, dict):
             return {path: self._listed_info(info) for path, info in found.items()}
         return found
 
-    # These need no sizes, and so should not pay to survey every file that they pass.
+    # The inherited forms of these methods would survey every file that they pass.
 
     def find(self, path: str, *args: Any, **options: Any) -> Any:
-        return self._matches(self.fs.find(self._strip_protocol(path), *args, **options))
+        return self._matches(self.fs.find(self._uncached(path), *args, **options))
 
     def glob(self, path: str, *args: Any, **options: Any) -> Any:
-        return self._matches(self.fs.glob(self._strip_protocol(path), *args, **options))
+        return self._matches(self.fs.glob(self._uncached(path), *args, **options))
 
     def exists(self, path: str, **options: Any) -> bool:
         return bool(self.fs.exists(self._strip_protocol(path), **options))
@@ -158,20 +196,48 @@ class HuffFileSystem(ChainedFileSystem):  # type: ignore[misc]
     def makedirs(self, path: str, exist_ok: bool = False) -> None:
         self.fs.makedirs(self._strip_protocol(path), exist_ok=exist_ok)
 
+    def rmdir(self, path: str) -> None:
+        self.fs.rmdir(self._strip_protocol(path))
+
     def rm_file(self, path: str) -> None:
+        self.invalidate_cache(path)
         self.fs.rm_file(self._strip_protocol(path))
+
+    def rm(self, path: str | list[str], recursive: bool = False, **options: Any) -> None:
+        self.invalidate_cache()
+        self.fs.rm(self._strip_protocol(path), recursive=recursive, **options)
+
+    def cp_file(self, path1: str, path2: str, **options: Any) -> None:
+        """Copies the compressed bytes within the store."""
+        self.invalidate_cache(path2)
+        self.fs.cp_file(self._strip_protocol(path1), self._strip_protocol(path2), **options)
+
+    def mv(self, path1: Any, path2: Any, *args: Any, **options: Any) -> None:
+        self.invalidate_cache()
+        if is_local(self.fs):
+            # A rename keeps the file that a writer has open, and a copy would not.
+            self.fs.mv(self._strip_protocol(path1), self._strip_protocol(path2), *args, **options)
+        else:
+            super().mv(path1, path2, *args, **options)
 
     def invalidate_cache(self, path: str | None = None) -> None:
         with self._lock:
-            self._surveys, self._planned = {}, {}
-        self.fs.invalidate_cache(path and self._strip_protocol(path))
+            if path is None:
+                self._surveys, self._planned, self._has_dropped_plans = {}, set(), False
+            else:
+                path = self._strip_protocol(path)
+                self._surveys.pop(path or "", None)
+        self.fs.invalidate_cache(path)
 
-    def _open(self, path: str, mode: str = "rb", autocommit: bool = True, **_: Any) -> io.BufferedIOBase:
+    def _open(
+        self, path: str, mode: str = "rb", autocommit: bool = True, **options: Any
+    ) -> io.BufferedIOBase:
+        options = {name: value for name, value in options.items() if value is not None}
         if mode == "rb":
-            layout = self._layout(path)
-            name = layout.remote.name
-            reader = _native.Reader.of_ranges(layout.remote, name, layout.cuts, layout.finished)
-            file = buffered(reader, name, seekable=True)
+            layout = self._layout(
+                path, {name: options[name] for name in options.keys() - _READ_AHEAD_OPTIONS}
+            )
+            file = buffered(RawReader(layout.reader(), layout.remote.name, seekable=True))
             # fsspec's own methods expect this of a file.
             vars(file)["size"] = layout.decoded_size
             return file
@@ -179,16 +245,6 @@ class HuffFileSystem(ChainedFileSystem):  # type: ignore[misc]
             raise ValueError(f"invalid mode: {mode!r}")
         if not autocommit:
             raise NotImplementedError("the huff file system has no transactions")
-        return self._create(path, mode)
-
-    def _create(self, path: str, mode: str) -> io.BufferedIOBase:
-        options = _native.Options(**self._writing, threads=1)
         self.invalidate_cache(path)
-        if mode == "ab" and "file" in self.fs.protocol:
-            appender: io.BufferedIOBase = _files.open(path, "ab", **self._writing)
-            return appender
-        if mode == "ab" and self.fs.exists(path) and (info := self.fs.info(path))["size"]:
-            # A stream after an unfinished one could not be read, and only a local file can be mended.
-            Layout.survey(StoredFile.from_info(self.fs, path, info), allow_unfinished=False)
-        file, name = self.fs.open(path, mode), self.fs.unstrip_protocol(path)
-        return Writer(_native.Writer.of_file(file, name, options), name, file.close)
+        # fsspec and pandas put their own text wrapper around the file, so any file may be for text.
+        return open_in_store(self.fs, path, mode[0], self._writing, for_text=True, **options)

@@ -19,7 +19,7 @@ from pyspark.sql.types import StringType, StructType
 from . import _native
 from ._partitions import plan_partitions
 from ._parts import DEFAULT_PART_SIZE, Part
-from ._remote import StorageOptions
+from ._paths import StorageOptions
 from ._search import compile_query
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ use memchr::memchr;
 use pyo3::prelude::*;
 
 use super::cache::Cache;
-use super::cuts::Cut;
-use super::part::{Part, PartReader, ends_within_line};
+use super::part::{Part, PartReader};
 use crate::ReaderOptions;
+use crate::files::Cut;
 use crate::search::stages::{Blocks, Permit, Piece, Source};
 use crate::stream::error::Error;
 
@@ -32,7 +32,7 @@ impl PartSource {
     pub fn new(part: Part) -> PyResult<Self> {
         let Part { start, end, .. } = part;
         let source = CompressedRange {
-            cache: Cache::new(part.remote.clone()),
+            cache: Cache::new(part.file.clone()),
             range: start.compressed()..end.compressed(),
         };
         let mut blocks = Blocks::new(source, ReaderOptions::new(), true);
@@ -63,7 +63,9 @@ impl Source for PartSource {
     fn next(&mut self, permit: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
         if self.position >= self.end.decoded() {
             if self.end.starts_line && !self.at_line_start {
-                return Err(ends_within_line(self.end));
+                return Err(Error::unsupported("a short segment ends within a line")
+                    .at(self.end.compressed())
+                    .into());
             }
             return self.next_of_overhang();
         }

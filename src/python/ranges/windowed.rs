@@ -1,15 +1,17 @@
-//! A source for the library's own readers, which take a few bytes at a time.
+//! Takes a file in a store, and gives a `Read` and `Seek` for the library's readers, which take a few bytes at
+//! a time.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::cache::{Cache, Remote};
+use super::cache::{Cache, Connection};
 
 /// The first request takes this share of the file, which nearly always holds the whole end marker.
 const FIRST_SHARE: u64 = 128;
 const MIN_WINDOW: u64 = 256;
-/// Going back, it is end markers that are sought, and none is longer than this.
+/// A reader goes back only to find an end marker, and none is longer than this.
 const MAX_BEHIND: u64 = 64 << 10;
-/// Going forward, it is block headers, which are too close together to be worth a request each.
+/// A reader goes forward over block headers, which are too close together to be worth a request each. A longer
+/// window saves requests, and needs more memory.
 const MAX_AHEAD: u64 = 8 << 20;
 
 /// Fetches a window in the direction in which the reads are moving, and doubles it with each request.
@@ -21,8 +23,8 @@ pub(in crate::python) struct WindowedFile {
 }
 
 impl WindowedFile {
-    pub fn new(remote: Remote) -> Self {
-        let cache = Cache::new(remote);
+    pub fn new(file: Connection) -> Self {
+        let cache = Cache::new(file);
         let size = cache.file_size();
         Self {
             cache,
@@ -53,7 +55,19 @@ impl Read for WindowedFile {
 
 impl Seek for WindowedFile {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        self.position = super::reader::resolve(target, self.position, self.cache.file_size())?;
+        self.position = resolve(target, self.position, self.cache.file_size())?;
         Ok(self.position)
     }
+}
+
+/// Returns where a seek from `position` leads, in something of length `len`.
+pub(super) fn resolve(target: SeekFrom, position: u64, len: u64) -> io::Result<u64> {
+    let resolved = match target {
+        SeekFrom::Start(position) => Some(position),
+        SeekFrom::Current(step) => position.checked_add_signed(step),
+        SeekFrom::End(step) => len.checked_add_signed(step),
+    };
+    resolved.ok_or_else(|| {
+        io::Error::new(io::ErrorKind::InvalidInput, "seek to a negative or overflowing position")
+    })
 }

@@ -1,19 +1,19 @@
-//! A Python file object as a source or a sink.
+//! Makes a Python file object into a Rust `Read` and `Seek`.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom};
 
 use pyo3::exceptions::{PyBlockingIOError, PyOSError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyBytes;
 
 /// Runs Python code from within a coder, which works without the GIL.
 ///
 /// The exception is carried as it is, under a kind of error that no adapter retries. This is also where a
 /// long call hears of Ctrl-C.
 pub(super) fn call_back<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> io::Result<T> {
-    Python::attach(|py| py.check_signals().and_then(|()| call(py))).map_err(io::Error::other)
+    let outcome = Python::try_attach(|py| py.check_signals().and_then(|()| call(py)));
+    outcome.ok_or_else(|| io::Error::other("Python is shutting down"))?.map_err(io::Error::other)
 }
 
 pub(super) struct Source {
@@ -56,40 +56,6 @@ impl Seek for Source {
             // Not every file object returns its position from `seek`.
             file.call_method1(intern!(py, "seek"), (offset, whence))?;
             file.call_method0(intern!(py, "tell"))?.extract()
-        })
-    }
-}
-
-pub(super) struct Sink {
-    file: Py<PyAny>,
-    /// A raw file returns `None` if it took nothing, and other objects do if they keep no count.
-    is_raw: bool,
-}
-
-impl Sink {
-    pub fn new(file: Bound<'_, PyAny>) -> PyResult<Self> {
-        let is_raw = file.is_instance(&file.py().import("io")?.getattr("RawIOBase")?)?;
-        Ok(Self { file: file.unbind(), is_raw })
-    }
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        call_back(|py| {
-            let taken = self.file.bind(py).call_method1(intern!(py, "write"), (PyBytes::new(py, bytes),))?;
-            match taken.extract::<Option<usize>>()? {
-                Some(len) if len <= bytes.len() => Ok(len),
-                Some(_) => Err(PyOSError::new_err("write() took more than it was given")),
-                None if self.is_raw => Err(PyBlockingIOError::new_err("the file is not ready for data")),
-                None => Ok(bytes.len()),
-            }
-        })
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        call_back(|py| {
-            let flush = self.file.bind(py).getattr_opt(intern!(py, "flush"))?;
-            flush.map_or(Ok(()), |flush| flush.call0().map(drop))
         })
     }
 }
