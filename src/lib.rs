@@ -21,7 +21,7 @@
 //!
 //! | to | compress | decompress |
 //! |---|---|---|
-//! | work on a whole buffer | [`compress`] | [`decompress`] |
+//! | work on a whole buffer | [`compress`], [`compress_with`] | [`decompress`], [`decompress_with`] |
 //! | wrap a file, pipe or socket | [`HuffmanWriter`] | [`HuffmanReader`] |
 //! | keep a service's log, with rotation | [`LogFile`] | [`Follower`] |
 //! | face the other way | [`EncodingReader`] | [`DecodingWriter`] |
@@ -98,13 +98,14 @@ mod viewer;
 
 #[cfg(feature = "tokio")]
 pub use adapters::{AsyncHuffmanReader, AsyncHuffmanWriter};
-pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter, compress, decompress};
+pub use adapters::{DecodingWriter, EncodingReader, HuffmanReader, HuffmanWriter, report};
+pub use adapters::{compress, compress_with, decompress, decompress_with};
 pub use files::{Summary, append, prepare_append, split};
 pub use log::{FollowEvent, FollowFrom, Follower, LogEvent, LogFile, LogOptions};
 pub use methods::{Level, Method};
 pub use stream::error::{Error, ErrorKind};
 pub use stream::options::{ReaderOptions, WriterOptions};
-pub use stream::{Decoder, Encoder, LostRange, is_compressed, report};
+pub use stream::{Decoder, Encoder, LostRange, is_compressed};
 
 /// Runs the manual's examples as tests.
 #[cfg(doctest)]

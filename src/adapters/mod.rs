@@ -9,6 +9,7 @@ mod one_shot;
 pub(crate) mod outbox;
 pub(crate) mod read_state;
 mod reader;
+pub mod report;
 mod reversed;
 #[cfg(feature = "tokio")]
 mod tokio;

@@ -20,7 +20,6 @@ pub(crate) mod options;
 mod parser;
 mod record;
 mod recovery;
-pub mod report;
 mod restart;
 mod segment;
 #[cfg(feature = "search")]

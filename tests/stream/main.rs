@@ -21,6 +21,7 @@ mod limits;
 mod lines;
 mod log_file;
 mod memory;
+mod one_shot;
 mod reader;
 mod recover;
 mod released;

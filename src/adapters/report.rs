@@ -1,4 +1,5 @@
-//! Where the bytes of compressed data went.
+//! Tells where the bytes of compressed data went. Streams go in, and their costs by method, array, column
+//! and template come out.
 //!
 //! The names of arrays and codings, and the way in which lines are divided into templates and
 //! columns, describe today's encoder. They are for people to read, and a later release may change
@@ -23,7 +24,9 @@ use std::io::{self, Read};
 use bytes::{BufMut, BytesMut};
 
 use crate::base::ledger::{Ledger, Tally};
-use crate::{Decoder, ErrorKind, ReaderOptions};
+use crate::stream::Decoder;
+use crate::stream::error::ErrorKind;
+use crate::stream::options::ReaderOptions;
 
 /// How much of the source is read at a time.
 const READ_LEN: u64 = 128 << 10;
@@ -97,18 +100,18 @@ impl Report {
 
     /// The name of each kind of block and its decoded bytes, the most expensive first.
     pub fn methods(&self) -> impl Iterator<Item = (&str, Usage)> {
-        dearest_first(&self.ledger.methods).map(|(&name, usage)| (name, usage))
+        largest_first(&self.ledger.methods).map(|(&name, usage)| (name, usage))
     }
 
     /// The role and the coding of each kind of array and its symbols, the most expensive first.
     pub fn arrays(&self) -> impl Iterator<Item = (&str, &str, Usage)> {
-        dearest_first(&self.ledger.arrays).map(|(&(role, coding), usage)| (role, coding, usage))
+        largest_first(&self.ledger.arrays).map(|(&(role, coding), usage)| (role, coding, usage))
     }
 
     /// The line model's columns and their values, the most expensive first. Each is named by
     /// the end of a template, in which it is the last `{}`.
     pub fn columns(&self) -> impl Iterator<Item = (&[u8], Usage)> {
-        dearest_first(&self.ledger.columns).map(|(text, usage)| (&text[..], usage))
+        largest_first(&self.ledger.columns).map(|(text, usage)| (&text[..], usage))
     }
 
     /// The line model's templates and how many lines have each, the commonest first. `{}` stands
@@ -121,7 +124,7 @@ impl Report {
     }
 }
 
-fn dearest_first<'a, K>(
+fn largest_first<'a, K>(
     tallies: impl IntoIterator<Item = (K, &'a Tally)>,
 ) -> impl Iterator<Item = (K, Usage)> {
     let mut usages: Vec<_> = tallies.into_iter().map(|(key, &tally)| (key, Usage(tally))).collect();
