@@ -5,12 +5,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::{Level, Method};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches, Parser, ValueHint};
 
 use crate::cli::generate::{Artifact, Manual};
 use crate::cli::huff::units::{self, ByteRange, Excerpt, LineRange, Part};
+use crate::{Level, Method};
 
 /// The suffix of compressed files, unless `-S` sets another.
 pub const DEFAULT_SUFFIX: &str = ".huf";

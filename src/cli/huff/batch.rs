@@ -16,6 +16,7 @@ use crate::cli::huff::failure::Outcome;
 use crate::cli::huff::files::{self, Admit, Input, STDIO};
 use crate::cli::huff::job::{Job, Tools};
 use crate::cli::huff::plan::{Destination, Plan, Task};
+use crate::cli::huff::task;
 
 /// A larger file is worth a progress bar, and perhaps threads of its own.
 const MAX_FILE_LEN: u64 = 4 << 20;
@@ -123,7 +124,7 @@ fn work_on_file(
     tools: &mut Tools,
 ) -> Outcome<Option<(Input, Ending)>> {
     let input = Input::open(path, Admit::SeenToBeRegular)?;
-    let ending = Job { plan, console, input: &input, threads: 1 }.run(tools)?;
+    let ending = task::run(Job { plan, console, input: &input, threads: 1 }, tools)?;
     if ending.needs_sync() && ending.output.is_some() {
         return Ok(Some((input, ending)));
     }

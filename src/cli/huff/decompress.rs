@@ -3,7 +3,6 @@
 use std::io::{self, BufReader, ErrorKind, Read};
 
 use crate::LostRange;
-
 use crate::cli::huff::console::Progress;
 use crate::cli::huff::ending::Ending;
 use crate::cli::huff::excerpt;

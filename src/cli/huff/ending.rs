@@ -45,7 +45,7 @@ impl Ending {
     /// The rest, once the output has been taken and committed durably.
     pub fn after_sync(&self, input: &Input, synced: files::Synced, console: Console) -> Outcome {
         if self.source == Fate::Deleted {
-            input.remove(synced, console)?;
+            synced.remove_source(input, console)?;
         } else {
             synced.report(console);
         }

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 
-use crate::{ErrorKind, HuffmanReader};
 use memchr::memrchr_iter;
 
 use crate::cli::huff::console::Progress;
@@ -13,6 +12,7 @@ use crate::cli::huff::job::{CHUNK, Job, Meter};
 use crate::cli::huff::sink::Sink;
 use crate::cli::huff::units::{ByteRange, Excerpt, LineRange, Part};
 use crate::log::take_lines;
+use crate::{ErrorKind, HuffmanReader};
 
 /// Returns how many bytes of the input were read.
 pub fn decode(job: Job, excerpt: Excerpt, sink: &mut Sink, progress: &Progress) -> Outcome<u64> {

@@ -2,7 +2,6 @@
 
 use std::io::{self, Read};
 
-use crate::files::foreign::MAGIC_LEN;
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::{Errno, ioctl_fionread};
 
@@ -11,6 +10,7 @@ use crate::cli::huff::failure::{Blame, Outcome};
 use crate::cli::huff::job::Job;
 use crate::cli::huff::signals::{self, Alarm};
 use crate::cli::huff::sniff;
+use crate::files::foreign::MAGIC_LEN;
 
 pub enum Next<'a> {
     Data(&'a [u8]),

@@ -4,16 +4,15 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use crate::adapters::Coders;
-use crate::threads::Observer;
-use crate::{ReaderOptions, WriterOptions};
-
 use crate::cli::huff::console::{Console, Progress};
 use crate::cli::huff::ending::{Ending, Fate};
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::files::{Input, Output, Placement};
 use crate::cli::huff::plan::{Destination, Plan, Task};
-use crate::cli::huff::{compress, decompress, follow, inspect, live, recompress, sniff};
+use crate::cli::huff::sniff;
 use crate::cli::text::{name_of, ratio, size};
+use crate::threads::Observer;
+use crate::{ReaderOptions, WriterOptions};
 
 /// How much is read, or gathered for a write, at a time: few system calls, and still in the cache.
 pub const CHUNK: usize = 256 << 10;
@@ -60,20 +59,6 @@ pub struct Moved {
 }
 
 impl Job<'_> {
-    /// Does any task but a listing, up to its last steps.
-    pub fn run(self, tools: &mut Tools) -> Outcome<Ending> {
-        match self.plan.task {
-            Task::Compress if self.plan.is_live() => live::run(self, tools),
-            Task::Compress => compress::run(self, tools),
-            Task::Recompress => recompress::run(self, tools),
-            Task::Decompress | Task::Test => decompress::run(self, tools),
-            Task::Follow => follow::run(self, tools),
-            Task::Explain => inspect::explain(self).map(|()| Ending::default()),
-            Task::Compare => inspect::compare(self).map(|()| Ending::default()),
-            Task::List => unreachable!("a listing spans all the files"),
-        }
-    }
-
     pub fn writer_options(self) -> WriterOptions {
         self.plan.writer_options().threads(self.threads)
     }

@@ -1,8 +1,8 @@
 //! `--list`: what compressed files hold, as a table or as JSON.
 
-use crate::Summary;
 use serde_json::json;
 
+use crate::Summary;
 use crate::cli::huff::console::Console;
 use crate::cli::huff::failure::{Blame, Outcome};
 use crate::cli::huff::files::{Input, Output};

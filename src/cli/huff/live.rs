@@ -6,9 +6,6 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::log::{Hooks, Target, start_log, written_len};
-use crate::{LogEvent, LogFile};
-
 use crate::cli::huff::console::Console;
 use crate::cli::huff::ending::Ending;
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
@@ -17,6 +14,8 @@ use crate::cli::huff::files::{self, Output};
 use crate::cli::huff::job::{Job, Moved, Tools};
 use crate::cli::huff::signals::{self, Alarm, Bell};
 use crate::cli::text::name_of;
+use crate::log::{Hooks, Target, start_log, written_len};
+use crate::{LogEvent, LogFile};
 
 pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let Job { plan, input, console, .. } = job;
@@ -61,7 +60,7 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let ending = job.conclude_live(&name, path.is_none(), moved, progress);
     stream.and_then(Arc::into_inner).map_or(Ok(()), Output::commit)?;
     if let Some(path) = path.filter(|_| may_remove && moved.is_complete) {
-        input.remove(files::sync_name(&path, &name)?, console)?;
+        files::sync_name(&path, &name)?.remove_source(input, console)?;
     }
     if listener.missed_rotation.load(Ordering::Relaxed) {
         return Err(Failure::new(&name, "holds all the input, but was not always rotated as asked"));

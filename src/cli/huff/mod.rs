@@ -1,6 +1,6 @@
 //! `huff`: compresses and decompresses files, as gzip does.
 //!
-//! [`args`] and [`plan`] decide what to do, [`job`] does it to one file, [`batch`] shares small files among
+//! [`args`] and [`plan`] decide what to do, [`task`] does it to one file, [`batch`] shares small files among
 //! threads, and [`files`] alone touches the file system. Whatever depends on the format is the library's.
 
 mod args;
@@ -25,7 +25,9 @@ mod recompress;
 mod signals;
 mod sink;
 mod sniff;
+mod task;
 mod threads;
+mod unfinished;
 mod units;
 
 use std::io::{self, Write};
@@ -168,7 +170,7 @@ impl Run<'_> {
             ONCE.call_once(|| heap::prefer_huge_pages(len));
         }
         let job = Job { plan: self.plan, console: self.console, input: &input, threads };
-        let ending = job.run(&mut self.tools)?;
+        let ending = task::run(job, &mut self.tools)?;
         ending.settle(&input, self.console)
     }
 

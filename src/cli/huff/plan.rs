@@ -5,7 +5,6 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use crate::{Level, LogOptions, ReaderOptions, WriterOptions};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, Parser};
 
@@ -13,6 +12,7 @@ use crate::cli::huff::args::{Args, word_with_long_level};
 use crate::cli::huff::files::{Input, STDIO, Suffix, strip_foreign_suffix};
 use crate::cli::huff::units::{self, Excerpt};
 use crate::cli::text::escape;
+use crate::{Level, LogOptions, ReaderOptions, WriterOptions};
 
 /// Each thread holds a segment in memory, so more than this must be asked for.
 const MAX_DEFAULT_THREADS: usize = 4;

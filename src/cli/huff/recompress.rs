@@ -5,8 +5,6 @@ use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::Path;
 
 use crate::HuffmanReader;
-use crate::files::foreign::Format;
-
 use crate::cli::huff::console::Progress;
 use crate::cli::huff::ending::{Ending, Fate};
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
@@ -15,6 +13,7 @@ use crate::cli::huff::job::{CHUNK, Job, Meter, Moved, Tools};
 use crate::cli::huff::plan::Destination;
 use crate::cli::huff::{signals, sniff};
 use crate::cli::text::size;
+use crate::files::foreign::Format;
 
 pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let Job { plan, input, console, .. } = job;

@@ -19,7 +19,7 @@ use signal_hook::consts::signal::*;
 use signal_hook::flag;
 use signal_hook::iterator::Signals;
 
-use crate::cli::huff::{files, inherited};
+use crate::cli::huff::{inherited, unfinished};
 
 /// Those that end a process by default, and do not come from a fault in it.
 const FATAL: [c_int; 10] =
@@ -138,7 +138,7 @@ pub fn take_reopen_request() -> bool {
 /// been caught does.
 pub fn die_of(signal: c_int) -> ! {
     let signal = caught().unwrap_or(signal);
-    let _no_new_files = files::remove_unfinished();
+    let _no_new_files = unfinished::remove_all();
     if !is_init() {
         let _ = signal_hook::low_level::emulate_default_handler(signal);
     }

@@ -4,7 +4,6 @@ use std::io::{Read, Seek};
 
 use crate::Summary;
 use crate::adapters::is_quick_to_decode;
-
 use crate::cli::huff::files::Input;
 use crate::cli::huff::plan::{Plan, Task};
 

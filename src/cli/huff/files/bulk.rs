@@ -5,7 +5,7 @@ use std::os::unix::fs::FileTypeExt;
 
 use rustix::fs::OFlags;
 
-use super::Output;
+use super::output::Output;
 
 /// The unit in which most file systems give out space.
 const PAGE: usize = 4 << 10;

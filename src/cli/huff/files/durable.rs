@@ -10,9 +10,13 @@ use std::path::{Path, PathBuf};
 
 use rustix::io::Errno;
 
-use super::{Output, close, directory_of, overlapped};
+use super::input::Input;
+use super::output::Output;
+use super::overlap::overlapped;
+use super::system::{close, directory_of, is_unchanged};
 use crate::cli::huff::console::Console;
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
+use crate::cli::huff::signals;
 
 /// Proof that an output and its name are on disk, as far as its file system lets us see to that.
 #[derive(Debug)]
@@ -25,6 +29,21 @@ pub struct Synced {
 impl Synced {
     pub fn report(self, console: Console) {
         self.caveat.into_iter().for_each(|caveat| console.warn_of(caveat));
+    }
+
+    /// Deletes the source, unless its name now leads to anything but what was read.
+    pub fn remove_source(self, input: &Input, console: Console) -> Outcome {
+        self.report(console);
+        let Some(path) = input.path() else { return Ok(()) };
+        let now = fs::symlink_metadata(path).blame(input.name())?;
+        if !is_unchanged(&now, input.metadata()) {
+            let failure = Failure::new(input.name(), "changed while it was read, so it was not deleted");
+            return Err(failure.remedy("stop what writes to it, then run again with -f"));
+        }
+        if let Some(signal) = signals::caught() {
+            signals::die_of(signal);
+        }
+        fs::remove_file(path).blame(&format!("{}: not deleted", input.name()))
     }
 }
 

@@ -1,16 +1,16 @@
-//! Opening a source, and deleting it.
+//! Takes the name of a source, and gives it open, with what it was like at that moment.
 
 use std::fs::{self, File, FileType, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
-use crate::Summary;
 use rustix::event::PollFlags;
 use rustix::fs::{Mode, OFlags};
 
-use super::{STDIO, Synced, is_unchanged, when_ready};
-use crate::cli::huff::console::Console;
+use super::names::STDIO;
+use super::system::when_ready;
+use crate::Summary;
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::{inherited, signals};
 use crate::cli::text::name_of;
@@ -120,21 +120,6 @@ impl Input {
     /// Whether the source is a regular file under its own name. Links, FIFOs and devices stay.
     pub fn is_removable(&self) -> bool {
         self.opened.is_file() && self.path().is_some_and(|path| !path.is_symlink())
-    }
-
-    /// Deletes the source, unless its name now leads to anything but what was read.
-    pub fn remove(&self, output: Synced, console: Console) -> Outcome {
-        output.report(console);
-        let Some(path) = &self.path else { return Ok(()) };
-        let now = fs::symlink_metadata(path).blame(&self.name)?;
-        if !is_unchanged(&now, &self.opened) {
-            let failure = Failure::new(&self.name, "changed while it was read, so it was not deleted");
-            return Err(failure.remedy("stop what writes to it, then run again with -f"));
-        }
-        if let Some(signal) = signals::caught() {
-            signals::die_of(signal);
-        }
-        fs::remove_file(path).blame(&format!("{}: not deleted", self.name))
     }
 }
 

@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::huff::args::DEFAULT_SUFFIX;
 
+/// The name that stands for standard input or output.
+pub const STDIO: &str = "-";
+
 /// The ending of compressed files' names. It is never empty and holds no `/`.
 #[derive(Clone, Debug)]
 pub struct Suffix(OsString);

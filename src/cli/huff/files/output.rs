@@ -11,8 +11,9 @@ use std::time::Duration;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use signal_hook::consts::SIGPIPE;
 
+use super::input::Input;
 use super::staged::{Claim, SHARED, Staged};
-use super::{Input, close, directory_of, is_same_file, when_ready};
+use super::system::{close, directory_of, is_same_file, when_ready};
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::{inherited, signals};
 use crate::cli::text::name_of;

@@ -1,22 +1,20 @@
 //! A file that is written under a private name, and gets its real one only when it is whole.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File, FileTimes, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
 use rustix::fs::Mode;
 use tempfile::TempPath;
 
-use super::{Input, directory_of, is_unchanged};
-use crate::cli::huff::signals;
+use super::input::Input;
+use super::system::{directory_of, is_unchanged};
+use crate::cli::huff::{signals, unfinished};
 use crate::log::locks;
 
 /// Coding a file of this size takes a moment at any level, so a signal can wait for it.
 const BRIEF_LEN: u64 = 64 << 10;
-const PRIVATE: u32 = 0o600;
 /// The mode of a new file before the umask.
 pub(super) const SHARED: u32 = 0o666;
 const GROUP: u32 = 0o070;
@@ -24,23 +22,6 @@ const OTHERS: u32 = 0o007;
 const SET_UID: u32 = 0o4000;
 const SET_GID: u32 = 0o2000;
 const ALL_BITS: u32 = 0o7777;
-
-/// The staged files. Each is removed when it is dropped from here.
-static UNFINISHED: Mutex<BTreeMap<PathBuf, TempPath>> = Mutex::new(BTreeMap::new());
-/// Staged files are created, renamed and removed under a share of this lock. So a signal, which takes all of
-/// it, finds each of them either absent or listed.
-static GATE: RwLock<()> = RwLock::new(());
-
-fn unfinished() -> MutexGuard<'static, BTreeMap<PathBuf, TempPath>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Removes the staged files. No other can be created or renamed while the result lives.
-pub fn remove_unfinished() -> impl Sized {
-    let gate = GATE.write();
-    unfinished().clear();
-    gate
-}
 
 /// What may have the target's name when the staged file takes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,13 +52,7 @@ impl Staged {
             Some(..=BRIEF_LEN) => signals::guard(),
             _ => signals::watch()?,
         }
-        let _gate = GATE.read();
-        let create =
-            |path: &Path| File::options().read(true).write(true).create_new(true).mode(PRIVATE).open(path);
-        let (file, temporary) =
-            tempfile::Builder::new().prefix(".huff-").make_in(directory_of(&target), create)?.into_parts();
-        let path = temporary.to_path_buf();
-        unfinished().insert(path.clone(), temporary);
+        let (file, path) = unfinished::create(directory_of(&target))?;
         Ok((file, Self { path, target, claim, source: input.heritage().cloned(), has_metadata: false }))
     }
 
@@ -103,19 +78,17 @@ impl Staged {
             return Err(io::Error::other("changed while it was read, so it was not replaced"));
         }
         signals::check();
-        let _gate = GATE.read();
-        let temporary = unfinished().remove(&self.path).ok_or(io::ErrorKind::NotFound)?;
-        match self.claim {
+        unfinished::release(&self.path, |temporary| match self.claim {
             Claim::New => rename_to_new(temporary, &self.target),
             Claim::Any | Claim::Source => temporary.persist(&self.target).map_err(|failed| failed.error),
-        }
+        })
     }
 }
 
 impl Drop for Staged {
     fn drop(&mut self) {
-        let _gate = GATE.read();
-        unfinished().remove(&self.path);
+        // A file that has been published is no longer listed.
+        let _ = unfinished::release(&self.path, TempPath::close);
     }
 }
 

@@ -3,13 +3,13 @@
 use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
-use crate::{HuffmanReader, HuffmanWriter, Level, Method, WriterOptions};
 use serde_json::{Value, json};
 
-use super::Findings;
+use super::findings::Findings;
 use super::table::Align::{Left, Right};
 use super::table::{chart, percent};
 use crate::cli::text::{ratio, size};
+use crate::{HuffmanReader, HuffmanWriter, Level, Method, WriterOptions};
 
 /// Only the start of a longer file is tried, which bounds both the wait and the memory.
 const SAMPLE_LEN: usize = 8 << 20;

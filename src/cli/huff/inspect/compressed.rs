@@ -1,12 +1,12 @@
 //! `--explain` on a compressed file: where its bytes went.
 
-use crate::report::{Report, Usage};
 use serde_json::{Value, json};
 
-use super::Findings;
+use super::findings::Findings;
 use super::table::Align::{Left, Right};
 use super::table::{chart, percent, share, table};
 use crate::cli::text::{escape, ratio};
+use crate::report::{Report, Usage};
 
 /// How many templates, and how many columns, are listed.
 const TOP: usize = 10;

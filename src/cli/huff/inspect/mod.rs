@@ -2,6 +2,7 @@
 
 mod compare;
 mod compressed;
+mod findings;
 mod plain;
 mod svg;
 mod table;
@@ -10,23 +11,14 @@ mod tree;
 use std::io::Read;
 use std::path::Path;
 
-use crate::report::Report;
-use serde_json::Value;
-
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::files::{Output, Placement, STDIO};
 use crate::cli::huff::job::{Job, Meter};
 use crate::cli::huff::sniff;
+use crate::report::Report;
 use compare::Comparison;
+use findings::Findings;
 use plain::CodeTable;
-
-/// What was found in one file.
-trait Findings {
-    /// `name` is safe to print.
-    fn text(&self, name: &str) -> String;
-
-    fn json(&self, name: &str) -> Value;
-}
 
 /// Tells a compressed file from a plain one by its content, and explains either.
 pub fn explain(job: Job) -> Outcome {

@@ -2,13 +2,14 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use crate::huffman::{Code, Frequencies};
 use serde_json::{Value, json};
 
+use super::findings::Findings;
+use super::svg;
 use super::table::Align::{Left, Right};
 use super::table::{percent, share, table};
 use super::tree::{self, Leaf};
-use super::{Findings, svg};
+use crate::huffman::{Code, Frequencies};
 
 const BUFFER_LEN: usize = 128 << 10;
 

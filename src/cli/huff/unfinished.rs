@@ -1,0 +1,46 @@
+//! Creates temporary files and keeps a list of them, so that a signal can remove those that are unfinished.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+
+use tempfile::TempPath;
+
+const PRIVATE: u32 = 0o600;
+
+/// Each file is removed when it is dropped from this list.
+static LIST: Mutex<BTreeMap<PathBuf, TempPath>> = Mutex::new(BTreeMap::new());
+/// Temporary files are created, renamed and removed under a share of this lock. So a signal, which takes all
+/// of it, finds each of them either absent or listed.
+static GATE: RwLock<()> = RwLock::new(());
+
+fn list() -> MutexGuard<'static, BTreeMap<PathBuf, TempPath>> {
+    LIST.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Creates a private file with a short, random name in `directory`.
+pub fn create(directory: &Path) -> io::Result<(File, PathBuf)> {
+    let _gate = GATE.read();
+    let open = |path: &Path| File::options().read(true).write(true).create_new(true).mode(PRIVATE).open(path);
+    let (file, temporary) = tempfile::Builder::new().prefix(".huff-").make_in(directory, open)?.into_parts();
+    let path = temporary.to_path_buf();
+    list().insert(path.clone(), temporary);
+    Ok((file, path))
+}
+
+/// Takes the file at `path` off the list. It is removed unless `settle` gives it another name.
+pub fn release(path: &Path, settle: impl FnOnce(TempPath) -> io::Result<()>) -> io::Result<()> {
+    let _gate = GATE.read();
+    let temporary = list().remove(path).ok_or(io::ErrorKind::NotFound)?;
+    settle(temporary)
+}
+
+/// Removes all the listed files. No other can be created or renamed while the result lives.
+pub fn remove_all() -> impl Sized {
+    let gate = GATE.write();
+    list().clear();
+    gate
+}
