@@ -14,8 +14,6 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::{fmt, mem, thread};
 
-#[cfg(feature = "cli")]
-pub(crate) use follow::take_lines;
 pub use follow::{FollowEvent, FollowFrom, Follower};
 pub use options::{LogEvent, LogOptions};
 use state::State;

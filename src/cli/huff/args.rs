@@ -9,7 +9,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches, Parser, ValueHint};
 
 use crate::cli::generate::{Artifact, Manual};
-use crate::cli::huff::units::{self, ByteRange, Excerpt, LineRange, Part};
+use crate::cli::huff::units;
+use crate::files::Excerpt;
 use crate::{Level, Method};
 
 /// The suffix of compressed files, unless `-S` sets another.
@@ -164,12 +165,14 @@ pub struct Args {
     pub follow: bool,
 
     /// Print the decoded bytes from START up to END; either may be left out
-    #[arg(long, value_name = "START:END", conflicts_with_all = ["lines", "tail", "split"], help_heading = READING)]
-    pub range: Option<ByteRange>,
+    #[arg(long, value_name = "START:END", value_parser = units::parse_range)]
+    #[arg(conflicts_with_all = ["lines", "tail", "split"], help_heading = READING)]
+    pub range: Option<Excerpt>,
 
     /// Print the lines from FIRST to LAST, counting from 1; either may be left out
-    #[arg(long, value_name = "FIRST:LAST", conflicts_with_all = ["tail", "split"], help_heading = READING)]
-    pub lines: Option<LineRange>,
+    #[arg(long, value_name = "FIRST:LAST", value_parser = units::parse_lines)]
+    #[arg(conflicts_with_all = ["tail", "split"], help_heading = READING)]
+    pub lines: Option<Excerpt>,
 
     /// Print the last N lines, or with +N all from line N on
     #[arg(long, value_name = "N", value_parser = units::parse_tail, conflicts_with = "split")]
@@ -177,8 +180,8 @@ pub struct Args {
     pub tail: Option<Excerpt>,
 
     /// Print part I of N disjoint parts made of whole lines, counting from 1
-    #[arg(long, value_name = "I/N", help_heading = READING)]
-    pub split: Option<Part>,
+    #[arg(long, value_name = "I/N", value_parser = units::parse_part, help_heading = READING)]
+    pub split: Option<Excerpt>,
 
     /// Skip damage, keep every verified byte and report what was lost
     #[arg(long, conflicts_with = "report", help_heading = READING)]

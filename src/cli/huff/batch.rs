@@ -85,7 +85,7 @@ impl<'a> Batch<'a> {
     /// Does all the files that have been taken, and reports each.
     pub fn run(&mut self, mut report: impl FnMut(Outcome)) {
         let (plan, console) = (self.plan, self.console.without_bars());
-        let worked = files::share(mem::take(&mut self.paths), &mut self.tools, |path, tools| {
+        let worked = crate::threads::map(mem::take(&mut self.paths), &mut self.tools, |path, tools| {
             console::hold(|| work_on_file(plan, console, &path, tools))
         });
         let (mut outputs, mut waiting) = (Vec::new(), Vec::new());

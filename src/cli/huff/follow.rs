@@ -5,7 +5,7 @@ use crate::cli::huff::ending::Ending;
 use crate::cli::huff::failure::{Blame, Outcome};
 use crate::cli::huff::job::{Job, Tools};
 use crate::cli::huff::sink::Sink;
-use crate::cli::huff::units::Excerpt;
+use crate::files::Excerpt;
 use crate::log::{FollowEvent, FollowFrom, Follower};
 
 pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
@@ -17,7 +17,7 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let (name, output) = (input.name(), job.open_output()?);
     let from = match plan.excerpt {
         Some(Excerpt::Tail(lines)) => FollowFrom::Tail(lines),
-        Some(Excerpt::Lines(lines)) => FollowFrom::Line(lines.skipped),
+        Some(Excerpt::Lines { skipped, .. }) => FollowFrom::Line(skipped),
         _ => FollowFrom::Start,
     };
     let mut follower = match input.path() {

@@ -10,8 +10,9 @@ use clap::{CommandFactory, Parser};
 
 use crate::cli::huff::args::{Args, word_with_long_level};
 use crate::cli::huff::files::{Input, STDIO, Suffix, strip_foreign_suffix};
-use crate::cli::huff::units::{self, Excerpt};
+use crate::cli::huff::units;
 use crate::cli::text::escape;
+use crate::files::Excerpt;
 use crate::{Level, LogOptions, ReaderOptions, WriterOptions};
 
 /// Each thread holds a segment in memory, so more than this must be asked for.
@@ -121,7 +122,7 @@ impl Plan {
 
     /// Whether each file's lines are printed under its name, as `tail` does it.
     pub fn names_files(&self) -> bool {
-        let is_lines = matches!(self.excerpt, Some(Excerpt::Tail(_) | Excerpt::Lines(_)));
+        let is_lines = matches!(self.excerpt, Some(Excerpt::Tail(_) | Excerpt::Lines { .. }));
         is_lines && self.args.verbose && self.has_several_inputs()
     }
 
@@ -219,11 +220,7 @@ impl Plan {
 }
 
 fn excerpt_of(args: &Args) -> Option<Excerpt> {
-    args.range
-        .map(Excerpt::Range)
-        .or(args.lines.map(Excerpt::Lines))
-        .or(args.tail)
-        .or(args.split.map(Excerpt::Part))
+    args.range.or(args.lines).or(args.tail).or(args.split)
 }
 
 fn task_of(args: &Args) -> Task {

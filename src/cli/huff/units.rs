@@ -1,9 +1,10 @@
-//! The values that options take: sizes, intervals, ranges, lines, parts and thread counts.
+//! Takes the text of an option's value, and gives a size, an interval, an excerpt or a count of threads.
 
 use std::num::NonZeroUsize;
-use std::str::FromStr;
 use std::thread;
 use std::time::Duration;
+
+use crate::files::{Excerpt, Share};
 
 const MAX_THREADS: usize = 256;
 const MAX_INTERVAL: Duration = Duration::from_secs(365 * 24 * 3600);
@@ -59,82 +60,41 @@ pub fn parse_threads(text: &str) -> Result<NonZeroUsize, String> {
     }
 }
 
-/// A half-open range of decoded bytes, with `start <= end`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ByteRange {
-    pub start: u64,
-    pub end: u64,
+/// A half-open range of decoded bytes, as `START:END`.
+pub fn parse_range(text: &str) -> Result<Excerpt, Expected> {
+    let (start, end) = text.split_once(':').ok_or("expected START:END, such as 1G:2G, 500M: or :4K")?;
+    let bound = |text: &str, open| if text.is_empty() { Ok(open) } else { parse_size(text) };
+    let (start, end) = (bound(start, 0)?, bound(end, u64::MAX)?);
+    if start <= end { Ok(Excerpt::Bytes { start, end }) } else { Err("the range ends before it starts") }
 }
 
-impl FromStr for ByteRange {
-    type Err = Expected;
-
-    fn from_str(text: &str) -> Result<Self, Expected> {
-        let (start, end) = text.split_once(':').ok_or("expected START:END, such as 1G:2G, 500M: or :4K")?;
-        let bound = |text: &str, open| if text.is_empty() { Ok(open) } else { parse_size(text) };
-        let (start, end) = (bound(start, 0)?, bound(end, u64::MAX)?);
-        if start <= end { Ok(Self { start, end }) } else { Err("the range ends before it starts") }
-    }
-}
-
-/// `count` lines, after the first `skipped`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LineRange {
-    pub skipped: u64,
-    pub count: u64,
-}
-
-impl FromStr for LineRange {
-    type Err = Expected;
-
-    fn from_str(text: &str) -> Result<Self, Expected> {
-        const EXPECTED: Expected = "expected FIRST:LAST, counting from 1, such as 100:200, 5000: or :10";
-        let (first, last) = text.split_once(':').ok_or(EXPECTED)?;
-        let bound =
-            |text: &str, open| if text.is_empty() { Ok(open) } else { text.parse::<u64>().or(Err(EXPECTED)) };
-        let skipped = bound(first, 1)?.checked_sub(1).ok_or(EXPECTED)?;
-        // As for sed, a range that ends before it starts is its first line.
-        Ok(Self { skipped, count: bound(last, u64::MAX)?.saturating_sub(skipped).max(1) })
-    }
+/// A range of lines, as `FIRST:LAST`.
+pub fn parse_lines(text: &str) -> Result<Excerpt, Expected> {
+    const EXPECTED: Expected = "expected FIRST:LAST, counting from 1, such as 100:200, 5000: or :10";
+    let (first, last) = text.split_once(':').ok_or(EXPECTED)?;
+    let bound =
+        |text: &str, open| if text.is_empty() { Ok(open) } else { text.parse::<u64>().or(Err(EXPECTED)) };
+    let skipped = bound(first, 1)?.checked_sub(1).ok_or(EXPECTED)?;
+    // As for sed, a range that ends before it starts is its first line.
+    Ok(Excerpt::Lines { skipped, count: bound(last, u64::MAX)?.saturating_sub(skipped).max(1) })
 }
 
 /// What `tail -n` takes: a number of lines at the end, or after a `+` the line to start at.
 pub fn parse_tail(text: &str) -> Result<Excerpt, Expected> {
     let number = text.parse::<u64>().or(Err("expected a number of lines, or + and the line to start at"))?;
     Ok(match text.starts_with('+') {
-        true => Excerpt::Lines(LineRange { skipped: number.saturating_sub(1), count: u64::MAX }),
+        true => Excerpt::Lines { skipped: number.saturating_sub(1), count: u64::MAX },
         false => Excerpt::Tail(number),
     })
 }
 
-/// The part of each input that is decoded.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Excerpt {
-    Range(ByteRange),
-    Lines(LineRange),
-    /// This many lines at the end.
-    Tail(u64),
-    Part(Part),
-}
-
-/// One of `count` parts, with `index < count`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Part {
-    pub index: u64,
-    pub count: u64,
-}
-
-impl FromStr for Part {
-    type Err = Expected;
-
-    fn from_str(text: &str) -> Result<Self, Expected> {
-        match text.split_once('/').map(|(number, count)| (number.parse::<u64>(), count.parse())) {
-            Some((Ok(number), Ok(count))) if (1..=count).contains(&number) => {
-                Ok(Self { index: number - 1, count })
-            }
-            _ => Err("expected I/N with I from 1 to N, such as 2/8"),
-        }
-    }
+/// One of several parts, as `I/N` with `I` counted from 1.
+pub fn parse_part(text: &str) -> Result<Excerpt, Expected> {
+    let share = || {
+        let (number, count) = text.split_once('/')?;
+        Share::new(number.parse::<u64>().ok()?.checked_sub(1)?, count.parse().ok()?).ok()
+    };
+    share().map(Excerpt::Part).ok_or("expected I/N with I from 1 to N, such as 2/8")
 }
 
 #[cfg(test)]
@@ -165,8 +125,8 @@ mod tests {
 
     #[test]
     fn either_end_of_a_range_may_be_left_out() {
-        assert_eq!(":1K".parse(), Ok(ByteRange { start: 0, end: 1024 }));
-        assert_eq!("1K:".parse(), Ok(ByteRange { start: 1024, end: u64::MAX }));
-        assert_eq!("2:1".parse::<ByteRange>(), Err("the range ends before it starts"));
+        assert_eq!(parse_range(":1K"), Ok(Excerpt::Bytes { start: 0, end: 1024 }));
+        assert_eq!(parse_range("1K:"), Ok(Excerpt::Bytes { start: 1024, end: u64::MAX }));
+        assert_eq!(parse_range("2:1"), Err("the range ends before it starts"));
     }
 }

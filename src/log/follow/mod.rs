@@ -13,8 +13,6 @@ use std::time::Duration;
 use std::{fmt, mem, thread};
 
 use successors::Successors;
-#[cfg(feature = "cli")]
-pub(crate) use tracker::take_lines;
 pub use tracker::{FollowEvent, FollowFrom};
 use tracker::{Harvest, Tracker};
 

@@ -262,7 +262,7 @@ impl Lines {
 }
 
 /// The length of up to `left` lines at the start of `block`. It counts off those that end there.
-pub(crate) fn take_lines(block: &[u8], left: &mut u64) -> usize {
+fn take_lines(block: &[u8], left: &mut u64) -> usize {
     let Some(last) = left.checked_sub(1) else { return 0 };
     let mut line_ends = memchr_iter(b'\n', block);
     let found = line_ends.clone().count() as u64;

@@ -20,6 +20,6 @@ pub use durable::{Synced, commit_durably, sync_and_close, sync_name};
 pub use input::{Admit, Input};
 pub use names::{STDIO, Suffix, strip_foreign_suffix};
 pub use output::{Output, Placement};
-pub use overlap::{overlapped, share};
+pub use overlap::overlapped;
 pub use system::close;
 pub use walk::Walk;
