@@ -23,7 +23,7 @@ _huff() {
 
     case "${cmd}" in
         huff)
-            opts="-d -t -c -o -f -k -r -S -q -v -T -n -1 -2 -3 -4 -5 -6 -7 -8 -9 -l -h -V --decompress --test --recompress --stdout --output --force --keep --rm --recursive --suffix --quiet --verbose --threads --no-name --fast --best --archive --method --segment-size --low-memory --flush-every --line-buffered --append --wait --end-line --rotate-size --rotate-every --rotate-keep --follow --range --lines --tail --split --recover --memory-limit --list --explain --compare --json --svg --generate --help --version"
+            opts="-d -t -c -o -f -k -r -S -q -v -T -n -1 -2 -3 -4 -5 -6 -7 -8 -9 -l -h -V --decompress --test --recompress --stdout --output --force --keep --rm --recursive --suffix --quiet --verbose --threads --no-name --fast --best --archive --method --segment-size --low-memory --flush-every --line-buffered --append --wait --end-line --rotate-size --rotate-every --rotate-keep --rotate-compact --linger --follow --range --lines --tail --split --recover --memory-limit --list --explain --compare --json --svg --generate --help --version"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -96,6 +96,10 @@ _huff() {
                     return 0
                     ;;
                 --rotate-keep)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --linger)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

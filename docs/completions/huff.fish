@@ -17,6 +17,7 @@ complete -c huff -l flush-every -d 'Make all input decodable within this time, s
 complete -c huff -l rotate-size -d 'Rename the output and start a new one at the first line end after this many compressed bytes' -r
 complete -c huff -l rotate-every -d 'Rename the output and start a new one on the clock\'s boundaries in UTC, such as 1h or 1d' -r
 complete -c huff -l rotate-keep -d 'Delete all but the newest N rotated files' -r
+complete -c huff -l linger -d 'After a signal, go on reading until the input ends, for at most this time' -r
 complete -c huff -l range -d 'Print the decoded bytes from START up to END; either may be left out' -r
 complete -c huff -l lines -d 'Print the lines from FIRST to LAST, counting from 1; either may be left out' -r
 complete -c huff -l tail -d 'Print the last N lines, or with +N all from line N on' -r
@@ -29,7 +30,7 @@ zsh\t''
 fish\t''"
 complete -c huff -s d -l decompress -d 'Decompress'
 complete -c huff -s t -l test -d 'Check compressed files and write nothing'
-complete -c huff -l recompress -d 'Convert gzip, zstd, xz and bzip2 files, and rewrite .huf files in place at the chosen level'
+complete -c huff -l recompress -d 'Convert gzip, zstd, xz, lzma and bzip2 files, and rewrite .huf files in place at the chosen level'
 complete -c huff -s c -l stdout -d 'Write to standard output'
 complete -c huff -s f -l force -d 'Replace existing files, and allow compressed data on a terminal; with -dc, copy other data unchanged'
 complete -c huff -s k -l keep -d 'Keep the source (the default)'
@@ -53,6 +54,7 @@ complete -c huff -l line-buffered -d 'Make each line decodable as soon as it is 
 complete -c huff -l append -d 'Add to the file named by -o, or create it'
 complete -c huff -l wait -d 'With --append, wait for another writer to finish instead of failing'
 complete -c huff -l end-line -d 'With --append, add a newline first if the file\'s data stops in mid-line'
+complete -c huff -l rotate-compact -d 'Rewrite each rotated file in bulk, in the background, so that it is smaller and quicker to search'
 complete -c huff -l follow -d 'Print a file as it grows, across appends and rotation'
 complete -c huff -l recover -d 'Skip damage, keep every verified byte and report what was lost'
 complete -c huff -s l -l list -d 'Show sizes, ratio, streams and segments without decoding'

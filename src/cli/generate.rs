@@ -1,4 +1,4 @@
-//! The man page and the shell completions, made from the definition of the arguments.
+//! Takes the definition of a command's arguments, and gives its man page or a shell's completions.
 
 use std::io::{self, Write};
 
@@ -43,7 +43,7 @@ impl Artifact {
 fn render_man(command: Command, manual: &Manual, page: &mut Vec<u8>) -> io::Result<()> {
     let Manual { operands, examples, exit_status, see_also } = manual;
     let name = command.get_name().to_owned();
-    let man = clap_mangen::Man::new(command).title(name.to_uppercase());
+    let man = clap_mangen::Man::new(command.version(env!("CARGO_PKG_VERSION"))).title(name.to_uppercase());
     man.render_title(page)?;
     man.render_name_section(page)?;
     writeln!(page, ".SH SYNOPSIS\n\\fB{name}\\fR [\\fIOPTIONS\\fR] {operands}")?;

@@ -9,3 +9,7 @@ mod heap;
 pub mod huff;
 pub mod huffgrep;
 mod text;
+
+/// What `--version` prints after a command's name.
+const VERSION: &str =
+    concat!(env!("CARGO_PKG_VERSION"), " (reads huff formats 1 and 2, gzip, zstd, xz, lzma and bzip2)");

@@ -1,138 +1,127 @@
-//! The file that a log is being written to, and the stream that is open in it.
+//! The file that a log is being written to: takes text from the backlog, codes it and has it delivered.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::mem;
 use std::time::SystemTime;
 
-use super::rotation::boundary_after;
-use super::{Hooks, LogEvent, LogOptions};
+use super::backlog::Backlog;
+use super::delivery::{Delivery, Device, Trouble};
+use super::event::{Amount, LogEvent};
+use super::options::LogOptions;
+use super::schedule::Schedule;
 use crate::adapters::{HuffmanReader, HuffmanWriter};
-use crate::files::Summary;
-use crate::files::repair;
+use crate::files::{Summary, repair};
 
-/// However near the file is to its size, a flush that is only to measure it covers at least this much.
+/// However near the file is to its size, a flush that is only to measure it covers at least this much text.
+/// Less ends a file nearer to its size, and makes more short blocks.
 const MIN_MEASURED_LEN: u64 = 1 << 10;
 
-pub(super) enum Device {
-    File(File),
-    /// A pipe or the like, which has no end to repair and no name to rotate.
-    Stream(Box<dyn Write + Send>),
-}
-
-struct Sink {
-    device: Device,
-    written: u64,
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = match &mut self.device {
-            Device::File(file) => file.write(bytes),
-            Device::Stream(stream) => stream.write(bytes),
-        }?;
-        self.written += len as u64;
-        Ok(len)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        match &mut self.device {
-            Device::File(_) => Ok(()),
-            Device::Stream(stream) => stream.flush(),
-        }
-    }
-}
-
 pub(super) struct Current {
-    writer: HuffmanWriter<Sink>,
-    /// The length that the file should have, less what has been written to it here. It may wrap.
-    base_len: u64,
-    /// How many plain bytes have been taken, and how many of those since the last flush.
+    writer: HuffmanWriter<Delivery>,
+    /// Whether a stream has been begun, and needs an end marker.
+    is_in_stream: bool,
+    /// How much text the encoder has had.
     taken: u64,
-    unflushed: u64,
-    /// How many more may be taken before a flush has to show whether the file has reached its size.
+    /// How much of the log's text is in whole blocks of this file.
+    pub stored: Amount,
+    /// How much more may be taken before a flush has to show whether the file has reached its size.
     allowance: u64,
     holds_data: bool,
-    /// The length and the time from which on a rotation is due.
     size_limit: Option<u64>,
-    boundary: Option<SystemTime>,
+    schedule: Option<Schedule>,
     /// Whether the file was found to stop in mid-line, and nothing has been added since.
     pub has_cut_line: bool,
+    /// Whether the encoder has had a newline for that line, which is not in the backlog.
+    has_own_newline: bool,
 }
 
 impl Current {
-    pub fn new(device: Device, options: &LogOptions, hooks: &Hooks) -> Self {
-        let mut writer = HuffmanWriter::with_options(Sink { device, written: 0 }, options.writer);
-        writer.observe(hooks.on_coded.clone());
-        Self {
+    pub fn new(device: Device, options: &LogOptions) -> io::Result<Self> {
+        let is_in_stream = matches!(device, Device::Stream(_));
+        let mut writer = HuffmanWriter::with_options(Delivery::new(device)?, options.writer);
+        writer.observe(options.hooks.on_coded.clone());
+        Ok(Self {
             writer,
-            base_len: 0,
+            is_in_stream,
             taken: 0,
-            unflushed: 0,
+            stored: Amount::default(),
             allowance: u64::MAX,
             holds_data: false,
             size_limit: None,
-            boundary: None,
+            schedule: None,
             has_cut_line: false,
-        }
+            has_own_newline: false,
+        })
     }
 
-    /// Repairs a locked file, and starts a stream at its end.
+    /// Repairs a locked file, and gets ready to add a stream to it. The log was last rotated at `rotated`.
     pub fn resume(
         file: File,
+        rotated: Option<SystemTime>,
         options: &LogOptions,
-        hooks: &Hooks,
         events: &mut Vec<LogEvent>,
     ) -> io::Result<Self> {
-        // Data from before the last boundary is due for rotation, and a repair would hide its age.
-        let last_written = file.metadata()?.modified().unwrap_or(SystemTime::now()).min(SystemTime::now());
+        // A repair would hide the age of the data. The clock that stamps files lags by a few milliseconds,
+        // so a file can seem to be older than the rotation that made it.
+        let now = SystemTime::now();
+        let last_written = file.metadata()?.modified().ok().max(rotated).unwrap_or(now).min(now);
         let repair = repair(&file)?;
         events.extend((repair.dropped > 0).then_some(LogEvent::Repaired(repair.dropped)));
-        let len = file.metadata()?.len();
+        let is_empty = file.metadata()?.len() == 0;
         let has_cut_line =
             (options.end_cut_line || !repair.end_marker.is_empty()) && stops_in_mid_line(&file)?;
-        let rotates = options.rotate_size.is_some() || options.rotate_every.is_some();
-        let holds_data = rotates && len > 0 && Summary::read(&file)?.decoded_len() > 0;
-        let mut current = Self::new(Device::File(file), options, hooks);
-        (current.base_len, current.holds_data, current.has_cut_line) = (len, holds_data, has_cut_line);
-        current.size_limit = options.rotate_size;
-        current.boundary = options.rotate_every.and_then(|period| boundary_after(last_written, period));
+        let holds_data = options.rotates() && !is_empty && Summary::read(&file)?.decoded_len() > 0;
+        let since = if holds_data { last_written } else { now };
+        let mut current = Self {
+            is_in_stream: is_empty,
+            holds_data,
+            size_limit: options.rotate_size,
+            schedule: options.rotate_every.map(|period| Schedule::new(period, since)),
+            has_cut_line,
+            ..Self::new(Device::File(file), options)?
+        };
+        if is_empty {
+            current.writer.get_mut().queue_header(options.writer)?;
+        }
         current.renew_allowance();
         Ok(current)
     }
 
     pub fn file(&self) -> Option<&File> {
-        match &self.writer.get_ref().device {
-            Device::File(file) => Some(file),
-            Device::Stream(_) => None,
-        }
+        self.writer.get_ref().file()
     }
 
+    /// How many coded bytes have been written here.
     pub fn written(&self) -> u64 {
         self.writer.get_ref().written
     }
 
     fn len(&self) -> u64 {
-        self.base_len.wrapping_add(self.written())
+        self.writer.get_ref().expected_len()
     }
 
-    /// Whether the size or the clock calls for a rotation. A boundary that finds no data is passed over.
-    pub fn is_due(&mut self, options: &LogOptions) -> bool {
-        let is_late = self.boundary.is_some_and(|boundary| boundary <= SystemTime::now());
-        if is_late && !self.holds_data {
-            self.boundary = options.rotate_every.and_then(|period| boundary_after(SystemTime::now(), period));
-        }
-        self.holds_data && (is_late || self.size_limit.is_some_and(|limit| self.len() >= limit))
+    /// When the clock will next call for a rotation.
+    pub fn boundary(&self) -> Option<SystemTime> {
+        self.schedule.and_then(Schedule::boundary)
+    }
+
+    /// Looks at the size and the clock, and returns whether either calls for a rotation.
+    pub fn check_for_rotation(&mut self) -> bool {
+        let holds_data = self.holds_data;
+        let is_late = self.schedule.as_mut().is_some_and(|clock| clock.check(SystemTime::now(), holds_data));
+        is_late || (holds_data && self.size_limit.is_some_and(|limit| self.len() >= limit))
     }
 
     /// Puts the next rotation off by a whole size and period.
     pub fn postpone(&mut self, options: &LogOptions) {
         self.size_limit = options.rotate_size.map(|size| self.len().saturating_add(size));
-        self.boundary = options.rotate_every.and_then(|period| boundary_after(SystemTime::now(), period));
+        self.schedule = options.rotate_every.map(|period| Schedule::new(period, SystemTime::now()));
         self.renew_allowance();
     }
 
-    /// Blocks are large and a file's size is known only between them. So input is allowed in only as far
-    /// as it is expected to fill the file, at the ratio so far.
+    /// Blocks are large and a file's size is known only between them. So text is allowed in only as far as
+    /// it is expected to fill the file, at the ratio so far.
     fn renew_allowance(&mut self) {
         let ratio = (self.taken / self.written().max(1)).max(1);
         self.allowance = match self.size_limit.and_then(|limit| limit.checked_sub(self.len())) {
@@ -141,69 +130,83 @@ impl Current {
         };
     }
 
-    /// Takes some of `bytes`, and returns how much.
-    pub fn write(&mut self, bytes: &[u8], events: &mut Vec<LogEvent>) -> io::Result<usize> {
-        self.notice_disturbance(events)?;
-        // The flush waits for a line end, so that it never leaves half a line for a crash to cut off.
-        let allowed = self.allowance.min(bytes.len() as u64) as usize;
-        let len = memchr::memchr(b'\n', &bytes[allowed..]).map_or(bytes.len(), |at| allowed + at + 1);
-        self.writer.write_all(&bytes[..len])?;
-        self.taken += len as u64;
-        self.unflushed += len as u64;
-        self.allowance = self.allowance.saturating_sub(len as u64);
-        self.holds_data = true;
-        if self.allowance == 0 && bytes[..len].ends_with(b"\n") {
-            self.flush()?;
+    /// Ends the line that the file was found to stop in, if there is one.
+    pub fn end_cut_line(&mut self) -> io::Result<()> {
+        if mem::take(&mut self.has_cut_line) {
+            self.writer.write_all(b"\n")?;
+            (self.has_own_newline, self.is_in_stream) = (true, true);
         }
-        Ok(len)
+        Ok(())
     }
 
-    pub fn is_flushed(&self) -> bool {
-        self.unflushed == 0
+    /// Takes at least one of the backlog's waiting bytes, and at most `most`.
+    pub fn take(&mut self, backlog: &mut Backlog, most: usize) -> Result<(), Trouble> {
+        let text = &backlog.waiting()[..most];
+        // The flush waits for a line end, so that it never leaves half a line for a crash to cut off.
+        let allowed = self.allowance.min(most as u64) as usize;
+        let len = memchr::memchr(b'\n', &text[allowed..]).map_or(most, |at| allowed + at + 1);
+        self.writer.write_all(&text[..len])?;
+        backlog.mark_taken(len);
+        self.taken += len as u64;
+        self.allowance = self.allowance.saturating_sub(len as u64);
+        (self.holds_data, self.is_in_stream) = (true, true);
+        if self.allowance == 0 && !backlog.is_in_mid_line() {
+            self.flush(backlog)
+        } else {
+            self.send(backlog)
+        }
     }
 
-    pub fn flush(&mut self) -> io::Result<()> {
+    /// Sends what has been coded, and tells the backlog how much text that has stored.
+    pub fn send(&mut self, backlog: &mut Backlog) -> Result<(), Trouble> {
+        let delivery = self.writer.get_mut();
+        let outcome = delivery.send();
+        let len = delivery.take_stored_len();
+        if len > 0 {
+            self.stored += backlog.mark_stored(len - usize::from(mem::take(&mut self.has_own_newline)));
+        }
+        outcome
+    }
+
+    pub fn flush(&mut self, backlog: &mut Backlog) -> Result<(), Trouble> {
         self.writer.flush()?;
-        self.unflushed = 0;
+        self.send(backlog)?;
         self.renew_allowance();
         Ok(())
     }
 
-    /// Blocks can be decoded only straight after those before them. So if the file's length has changed
-    /// under us, a new stream begins, which loses nothing while all has been flushed.
-    fn notice_disturbance(&mut self, events: &mut Vec<LogEvent>) -> io::Result<()> {
-        let Some(file) = self.file().filter(|_| self.is_flushed()) else { return Ok(()) };
-        let len = file.metadata()?.len();
-        if len != self.len() {
-            events.extend((self.taken > 0).then_some(LogEvent::Disturbed));
-            self.base_len = len.wrapping_sub(self.written());
+    /// Ends the stream, if one is open. More text would begin another.
+    pub fn end_stream(&mut self, backlog: &mut Backlog) -> Result<(), Trouble> {
+        if self.is_in_stream {
+            self.writer.try_finish()?;
             self.writer.start_over();
+            self.is_in_stream = false;
         }
-        Ok(())
+        self.send(backlog)
     }
 
-    /// Writes the end marker. Only `close` and `abandon` may follow.
-    pub fn finish(&mut self, events: &mut Vec<LogEvent>) -> io::Result<()> {
-        self.notice_disturbance(events)?;
-        self.writer.try_finish()
+    /// Fails if another program has changed the file.
+    pub fn check(&mut self) -> Result<(), Trouble> {
+        self.writer.get_mut().check()
     }
 
-    /// After `finish`, carries on in the same file with another stream.
-    pub fn start_over(&mut self) {
-        self.unflushed = 0;
+    /// Leaves the stream broken off, and forgets the text that is not stored. More text begins another.
+    pub fn start_over(&mut self) -> io::Result<()> {
         self.writer.start_over();
+        (self.is_in_stream, self.has_own_newline) = (false, false);
+        self.writer.get_mut().start_over()
     }
 
-    pub fn close(self, hooks: &Hooks) -> io::Result<()> {
-        match self.writer.abort().device {
-            Device::File(file) => (hooks.close)(file),
-            Device::Stream(_) => Ok(()),
+    /// Writes nothing more, and returns the file unlocked. Closing would not unlock a file that a forked
+    /// child has open too.
+    pub fn release(self) -> Option<File> {
+        match self.writer.abort().into_device() {
+            Device::File(file) => {
+                let _ = file.unlock();
+                Some(file)
+            }
+            Device::Stream(_) => None,
         }
-    }
-
-    /// Lets go of the file, and writes nothing more to it.
-    pub fn abandon(self) {
-        self.writer.abort();
     }
 }
 

@@ -1,22 +1,37 @@
-//! What a service may choose for its log file, and what it is told.
+//! What a service may choose for its log file: flushing, rotation, and who hears of events.
 
 use std::fmt;
+use std::fs::File;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::event::LogEvent;
+use super::system::sync;
 use crate::stream::options::WriterOptions;
+use crate::threads::Observer;
 
 type Handler = Arc<dyn Fn(&LogEvent) + Send + Sync>;
 
-/// How a [`LogFile`](super::LogFile) is written and rotated.
+/// What the command does in its own way.
+#[derive(Clone)]
+pub(crate) struct Hooks {
+    /// Closes each file once it is finished.
+    pub close: fn(File) -> io::Result<()>,
+    /// Hears of the input that threads have coded.
+    pub on_coded: Option<Observer>,
+    /// Tells whether the process is to end, which calls off a wait for the lock, and compaction.
+    pub is_interrupted: Option<fn() -> bool>,
+}
+
+/// How a [`LogFile`](crate::LogFile) is written and rotated.
 ///
 /// ```
 /// use std::time::Duration;
 /// use huffstream::LogOptions;
 ///
-/// let daily = LogOptions::new().rotate_every(Duration::from_secs(24 * 3600)).rotate_keep(30);
+/// let daily = LogOptions::new().rotate_every(Duration::from_secs(24 * 3600)).rotate_keep(30).rotate_compact(true);
 /// ```
 #[derive(Clone)]
 #[must_use]
@@ -27,10 +42,11 @@ pub struct LogOptions {
     pub(super) rotate_size: Option<u64>,
     pub(super) rotate_every: Option<Duration>,
     pub(super) rotate_keep: Option<usize>,
+    pub(super) rotate_compact: bool,
     pub(super) wait: bool,
     pub(super) end_cut_line: bool,
-    #[cfg(unix)]
     pub(super) mode: u32,
+    pub(crate) hooks: Hooks,
     handler: Option<Handler>,
 }
 
@@ -44,10 +60,12 @@ impl LogOptions {
             rotate_size: None,
             rotate_every: None,
             rotate_keep: None,
+            rotate_compact: false,
             wait: false,
             end_cut_line: false,
-            #[cfg(unix)]
             mode: 0o666,
+            // The standard library cannot check a close, but a sync reports the same late errors.
+            hooks: Hooks { close: |file| sync(&file), on_coded: None, is_interrupted: None },
             handler: None,
         }
     }
@@ -84,9 +102,19 @@ impl LogOptions {
         self
     }
 
-    /// After each rotation, deletes all but the newest `count` of the files that rotation has named.
+    /// Deletes all but the newest `count` of the files that rotation has named: at the start, after each
+    /// rotation, and when the disk is full. A file that has a live writer is spared.
     pub fn rotate_keep(mut self, count: usize) -> Self {
         self.rotate_keep = Some(count);
+        self
+    }
+
+    /// Rewrites each rotated file in bulk, which makes it smaller and much quicker to search and to read.
+    ///
+    /// A thread of its own does that, compares the copy with the original, and swaps it in atomically. A kill
+    /// at any moment loses nothing, and the next log to be opened with this option does what is left.
+    pub fn rotate_compact(mut self, compact: bool) -> Self {
+        self.rotate_compact = compact;
         self
     }
 
@@ -103,26 +131,30 @@ impl LogOptions {
     }
 
     /// Sets the mode of a file that has to be created, before the umask. The default is `0o666`. A file
-    /// that follows a rotation or a reopening has the mode of the old one.
+    /// that follows a rotation or a reopening has the mode, owner and ACL of the old one.
     #[cfg(unix)]
     pub fn mode(mut self, mode: u32) -> Self {
         self.mode = mode;
         self
     }
 
-    /// Has `handler` called with every event, on the thread that wrote or on the timer's.
+    /// Has `handler` called with every event, on the thread that wrote or on one of the log's own.
     ///
     /// Logging frameworks drop the errors of their writers. So without a handler, every event but
-    /// [`LogEvent::Rotated`] is printed to standard error.
+    /// [`LogEvent::Rotated`] and [`LogEvent::Compacted`] is printed to standard error.
     pub fn on_event(mut self, handler: impl Fn(&LogEvent) + Send + Sync + 'static) -> Self {
         self.handler = Some(Arc::new(handler));
         self
     }
 
+    pub(super) fn rotates(&self) -> bool {
+        self.rotate_size.is_some() || self.rotate_every.is_some()
+    }
+
     pub(super) fn report(&self, path: &Path, event: &LogEvent) {
         match (&self.handler, event) {
             (Some(handler), _) => handler(event),
-            (None, LogEvent::Rotated(_)) => {}
+            (None, _) if event.is_routine() => {}
             // There is nowhere left to report a failure of standard error.
             (None, _) => drop(writeln!(io::stderr(), "log file {path:?}: {event}")),
         }
@@ -143,42 +175,7 @@ impl fmt::Debug for LogOptions {
             .field("rotate_size", &self.rotate_size)
             .field("rotate_every", &self.rotate_every)
             .field("rotate_keep", &self.rotate_keep)
+            .field("rotate_compact", &self.rotate_compact)
             .finish_non_exhaustive()
-    }
-}
-
-/// Something that has happened to a [`LogFile`](super::LogFile).
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum LogEvent {
-    /// This many bytes, which a crash had torn or zeroed, were dropped from the end of the file.
-    Repaired(u64),
-    /// A crash cut the file's last line short, and new data is being joined to it.
-    /// [`end_cut_line`](LogOptions::end_cut_line) prevents that.
-    CutLine,
-    /// The file system has no locks, so a second writer would go unnoticed.
-    Unlocked,
-    /// Another program has added to the file or cut it. Writing goes on in a new stream, and it may take
-    /// [recovery](crate::ReaderOptions::recover) to read past that place.
-    Disturbed,
-    /// The file was finished and given this name.
-    Rotated(PathBuf),
-    /// The file could not be rotated or reopened, or an old one could not be deleted. Nothing is lost.
-    RotationFailed(io::Error),
-    /// Writing failed, and what had not been flushed is lost.
-    Failed(io::Error),
-}
-
-impl fmt::Display for LogEvent {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Repaired(len) => write!(f, "dropped {len} torn or zeroed bytes from its end"),
-            Self::CutLine => f.write_str("its last line was cut short, and the new data continues that line"),
-            Self::Unlocked => f.write_str("cannot be locked here, so a second writer would go unnoticed"),
-            Self::Disturbed => f.write_str("was changed by another program, so a new stream begins"),
-            Self::Rotated(path) => write!(f, "was rotated to {path:?}"),
-            Self::RotationFailed(error) => write!(f, "rotation failed: {error}"),
-            Self::Failed(error) => write!(f, "writing failed: {error}"),
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Questions and requests about an open file, which each system answers in its own way.
 
-use std::fs::{File, Metadata};
+use std::fs::{File, Metadata, OpenOptions};
 use std::io;
 
 /// How many of the latest bytes a [`Recent`] keeps. More tell two files apart more surely, and cost a
@@ -59,4 +59,36 @@ pub(super) fn is_deleted(metadata: &Metadata) -> bool {
         let _ = metadata;
         false
     }
+}
+
+/// The mode of a file that gets its real rights after it has been created.
+pub(super) const PRIVATE: u32 = 0o600;
+
+/// Makes `opener` create files with `mode`, where the system has modes.
+pub(super) fn with_mode(opener: OpenOptions, mode: u32) -> OpenOptions {
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::OpenOptionsExt::mode(&mut { opener }, mode).clone()
+    }
+    #[cfg(not(unix))]
+    {
+        let _ = mode;
+        opener
+    }
+}
+
+/// Syncs a file, if its file system can.
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => {
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+/// Whether a write failed for lack of room: on the disk, in a quota, or under a limit on the size of files.
+pub(crate) fn is_disk_full(error: &io::Error) -> bool {
+    use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+    matches!(error.kind(), StorageFull | QuotaExceeded | FileTooLarge)
 }

@@ -2,11 +2,12 @@
 
 use crate::support::{Finished, Sandbox};
 
-/// A sandbox that holds the log `a`, or `None` with a message where strace cannot run.
+/// A sandbox that holds the log `a`, or `None` with a message where strace cannot run. In CI that is a failure.
 fn sandbox() -> Option<(Sandbox, Vec<u8>)> {
     let (dir, log) = Sandbox::with_log(10);
     let can_trace = dir.sh("strace -o /dev/null true").0.status.success();
     if !can_trace {
+        assert!(std::env::var_os("CI").is_none(), "strace cannot run here");
         eprintln!("skipped: strace cannot run here");
     }
     can_trace.then_some((dir, log))

@@ -81,7 +81,7 @@ fn it_ends_when_its_reader_does_even_if_the_file_is_quiet() {
 
 #[test]
 fn a_renamed_file_is_read_for_as_long_as_it_has_a_writer() {
-    // The second writer holds no lock.
+    // The second writer has its file from the shell.
     for is_named in [true, false] {
         let dir = Sandbox::new();
         let mut command =

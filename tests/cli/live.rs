@@ -85,18 +85,6 @@ fn append_drops_a_torn_block_and_says_so() {
 }
 
 #[test]
-fn append_leaves_a_foreign_or_damaged_file_alone() {
-    let (dir, log) = Sandbox::with_log(100);
-    dir.sh("echo new | huff --append -o a").exits(1, &["huff: a: not "]);
-    assert_eq!(dir.read("a"), log);
-    dir.sh("huff a").ok();
-    dir.edit("a.huf", |file| file[6] ^= 1);
-    let damaged = dir.read("a.huf");
-    dir.sh("echo new | huff --append -o a.huf").exits(1, &["huff: a.huf: ", "--recover"]);
-    assert_eq!(dir.read("a.huf"), damaged);
-}
-
-#[test]
 fn a_live_file_is_locked_against_other_writers() {
     for flags in ["--append --line-buffered", "--line-buffered"] {
         let dir = Sandbox::new();
@@ -113,7 +101,8 @@ fn a_live_file_is_locked_against_other_writers() {
 #[test]
 fn live_output_is_kept_when_the_disk_fills() {
     let (dir, _) = Sandbox::with_log(50_000);
-    dir.sh("echo first | huff -o out; ulimit -f 1; huff --append -o out a").fails("out: File too large");
+    dir.sh("echo first | huff -o out; ulimit -f 1; huff --append -o out a")
+        .exits(1, &["out: File too large; lost ", "running this again would repeat it"]);
     dir.sh("echo last | huff --append -o out").exits(0, &["torn"]);
     assert_eq!(dir.sh("huff -dc out").ok(), b"first\nlast\n");
 }
@@ -186,12 +175,21 @@ fn appenders_that_wait_lose_no_line_also_across_rotations() {
 }
 
 #[test]
-fn a_failure_of_a_timed_flush_ends_the_run_though_the_input_is_quiet() {
+fn a_failure_of_a_timed_flush_is_reported_though_the_input_is_quiet() {
     let dir = Sandbox::new();
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", r#"ulimit -f 1; exec "$0" --flush-every 10ms -o out"#, crate::support::HUFF]);
-    let mut huff =
-        Running::new(shell.current_dir(dir.path(".")).stdin(Stdio::piped()).stderr(Stdio::piped()));
+    let mut huff = dir.start_after("ulimit -f 1; exec 2> said", "--flush-every 10ms -o out");
     huff.feed(&log(1500));
-    huff.wait().fails("out: File too large");
+    wait_until("it is reported", || {
+        dir.sh("grep -q 'out: writing failed: File too large' said").0.status.success()
+    });
+    huff.finish().exits(1, &[]);
+    dir.sh("grep -q 'lost 1500 lines (48000 bytes) in all' said").ok();
+}
+
+#[test]
+fn a_stream_that_fails_for_good_ends_the_run_though_the_input_is_quiet() {
+    let dir = Sandbox::new();
+    let mut huff = dir.start_after("exec 1< /dev/null", "--flush-every 10ms");
+    huff.feed(b"one\n");
+    huff.wait().fails("stdout: Bad file descriptor; lost 1 line (4 bytes) in all");
 }

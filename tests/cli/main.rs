@@ -1,5 +1,7 @@
 //! The real `huff` binary, run as an operator runs it.
 
+#[cfg(target_os = "linux")]
+mod accounting;
 mod batches;
 mod conventions;
 mod excerpts;
@@ -10,7 +12,10 @@ mod foreign;
 mod generated;
 mod list;
 mod live;
+#[cfg(target_os = "linux")]
+mod meddling;
 mod outputs;
+mod recipes;
 mod recompress;
 mod recover;
 mod rotation;

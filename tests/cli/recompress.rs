@@ -106,3 +106,19 @@ fn it_takes_the_archive_setting() {
     let archived = dir.sh("huff --archive -c a").ok();
     assert!(dir.read("a.huf") == archived && dir.read("b.huf") == archived);
 }
+
+#[test]
+fn inputs_that_share_an_output_or_would_replace_an_input_are_refused() {
+    let dir = Sandbox::new();
+    dir.write("b.bz2", unhex(BZIP2));
+    dir.write("b.gz", gzip(b"gzip\n"));
+    dir.write("c.gz", gzip(b"apart\n"));
+    dir.sh("huff --recompress --rm -f b.bz2 ./b.gz")
+        .exits(1, &["b.bz2: skipped, as its output b.huf is also that of ./b.gz"]);
+    dir.sh("echo ours | huff -o b.huf; huff --recompress --rm -f b.bz2 b.gz b.huf c.gz")
+        .exits(1, &["b.bz2: skipped", "b.gz: skipped"]);
+    dir.sh("echo plain > b; huff -f --rm b b.huf")
+        .exits(1, &["b: skipped, as its output b.huf is also another input"]);
+    assert_eq!(dir.names(), ["b", "b.bz2", "b.gz", "b.huf.huf", "c.huf"]);
+    assert_eq!(dir.sh("huff -dc b.huf.huf | huff -dc - c.huf").ok(), b"ours\napart\n");
+}

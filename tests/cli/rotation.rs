@@ -106,3 +106,31 @@ fn rotation_needs_a_regular_file_with_a_name() {
     dir.sh("huff --rotate-every 1d -o /dev/null")
         .fails("/dev/null: is not a regular file, so it cannot be rotated");
 }
+
+#[test]
+fn a_job_with_no_output_does_the_rotation_that_is_due() {
+    let dir = Sandbox::new();
+    dir.sh("echo old | huff -o log.huf; touch -t 200001010000 log.huf").ok();
+    dir.sh("huff --append --rotate-every 300d -o log.huf").ok();
+    assert_eq!(dir.sh("huff -dc log.2*; echo -; huff -dc log.huf").ok(), b"old\n-\n");
+}
+
+#[test]
+fn a_follower_sees_each_line_once_while_files_are_compacted() {
+    let (dir, text) = (Sandbox::new(), log(10_000));
+    let mut huff = dir.start("--line-buffered --rotate-size 2K --rotate-compact -o log.huf");
+    huff.feed(&text[..32]);
+    dir.wait_for_content("log.huf", &text[..32]);
+    let mut follower = follow(&dir, "");
+    wait_until("the first line is printed", || dir.read("seen") == text[..32]);
+    // The file that the follower has open is compacted before it can look again.
+    follower.signal(Signal::STOP);
+    text[32..100_000].chunks(500).for_each(|piece| huff.feed(piece));
+    wait_until("files are compacted", || dir.names().len() > 3 && dir.names()[0].starts_with("log.2"));
+    follower.signal(Signal::CONT);
+    huff.feed(&text[100_000..]);
+    huff.finish().ok();
+    wait_until("every line is printed", || dir.read("seen").len() >= text.len());
+    assert!(dir.read("seen") == text);
+    dir.sh("for file in log.2*; do huff -dc $file | huff | cmp - $file; done").ok();
+}

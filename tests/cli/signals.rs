@@ -6,14 +6,7 @@ use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
-use crate::support::{HUFF, Running, Sandbox, log, wait_until};
-
-/// Starts `huff` after a shell command, such as one that sets a limit.
-fn start_after(dir: &Sandbox, setup: &str, words: &str) -> Running {
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!(r#"{setup}; exec "$0" {words}"#), HUFF]).current_dir(dir.path("."));
-    Running::new(shell.stdin(Stdio::piped()).stderr(Stdio::piped()))
-}
+use crate::support::{Running, Sandbox, log, wait_until};
 
 #[test]
 fn no_signal_leaves_a_partial_file() {
@@ -23,7 +16,7 @@ fn no_signal_leaves_a_partial_file() {
         .unwrap();
     for signal in [S::INT, S::TERM, S::QUIT, S::XCPU, S::ALARM, S::VTALARM, S::USR1, S::USR2] {
         let dir = Sandbox::new();
-        let mut huff = start_after(&dir, "ulimit -c 0", "-o out");
+        let mut huff = dir.start_after("ulimit -c 0", "-o out");
         huff.feed(&log(1_000));
         dir.staged();
         huff.stop(signal);
@@ -34,7 +27,7 @@ fn no_signal_leaves_a_partial_file() {
 #[test]
 fn an_ignored_sighup_stays_ignored() {
     let dir = Sandbox::new();
-    let mut huff = start_after(&dir, "trap '' HUP", "-o out");
+    let mut huff = dir.start_after("trap '' HUP", "-o out");
     dir.staged();
     huff.signal(Signal::HUP);
     huff.finish().ok();

@@ -1,7 +1,7 @@
 //! A directory to work in, ways to run `huff` there, and data to give it.
 
 use std::fs::{self, File, Metadata};
-use std::io::Write;
+use std::io::{Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
@@ -112,6 +112,13 @@ impl Sandbox {
         Running::new(self.command(words).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))
     }
 
+    /// Starts `huff` after a shell command, such as one that sets a limit.
+    pub fn start_after(&self, setup: &str, words: &str) -> Running {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!(r#"{setup}; exec "$0" {words}"#), HUFF]).current_dir(self.0.path());
+        Running::new(shell.stdin(Stdio::piped()).stderr(Stdio::piped()))
+    }
+
     /// Waits until this much can be decoded from a file, finished or not.
     #[track_caller]
     pub fn wait_for_content(&self, name: &str, content: &[u8]) {
@@ -157,6 +164,61 @@ impl Running {
     /// Closes the input and waits for the end.
     pub fn finish(mut self) -> Finished {
         Finished(self.0.take().unwrap().wait_with_output().unwrap())
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Sandbox {
+    /// Waits until a writer has locked a file. Trying the lock would get in its way, so the kernel's list is read.
+    pub fn wait_for_lock(&self, name: &str) {
+        let inode = || fs::metadata(self.path(name)).map(|it| std::os::unix::fs::MetadataExt::ino(&it));
+        wait_until("the file is locked", || {
+            inode()
+                .is_ok_and(|inode| fs::read_to_string("/proc/locks").unwrap().contains(&format!(":{inode} ")))
+        });
+    }
+}
+
+#[cfg(target_os = "linux")]
+impl Running {
+    fn proc(&self, entry: &str) -> String {
+        format!("/proc/{}/{entry}", self.0.as_ref().unwrap().id())
+    }
+
+    /// Plays a full disk: no file of the process can grow past `len`. `None` frees the disk again.
+    pub fn limit_file_size(&mut self, len: Option<u64>) {
+        use rustix::process::{Resource, Rlimit, getrlimit, prlimit};
+        let maximum = getrlimit(Resource::Fsize).maximum;
+        let limit = Rlimit { current: len.or(maximum), maximum };
+        prlimit(Some(Pid::from_child(self.child())), Resource::Fsize, limit).unwrap();
+    }
+
+    /// Stops the process, and waits until all its threads stand still.
+    pub fn freeze(&mut self) {
+        self.signal(Signal::STOP);
+        let is_stopped = |task: fs::DirEntry| {
+            fs::read_to_string(task.path().join("stat")).is_ok_and(|it| it.contains(") T "))
+        };
+        wait_until("it stands still", || fs::read_dir(self.proc("task")).unwrap().flatten().all(is_stopped));
+    }
+
+    pub fn wait_until_it_opens(&self, name: &str) {
+        let is_it = |link: fs::DirEntry| fs::read_link(link.path()).is_ok_and(|path| path.ends_with(name));
+        wait_until("it opens the file", || fs::read_dir(self.proc("fd")).unwrap().flatten().any(is_it));
+    }
+
+    /// Takes lines from standard error up to one that holds `part`.
+    pub fn wait_for_message(&mut self, part: &str) {
+        let (stderr, mut said) = (self.child().stderr.as_mut().unwrap(), Vec::new());
+        wait_until(part, || {
+            while rustix::io::ioctl_fionread(&*stderr).unwrap() > 0 {
+                stderr.by_ref().take(1).read_to_end(&mut said).unwrap();
+                if said.ends_with(b"\n") && String::from_utf8_lossy(&said).contains(part) {
+                    return true;
+                }
+            }
+            false
+        });
     }
 }
 

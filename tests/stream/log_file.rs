@@ -1,4 +1,5 @@
-//! `LogFile`: flushing on a timer, rotation, and failures.
+//! `LogFile`: flushing on a timer, rotation, compaction and failures. The tests of the command, which
+//! writes through it, add those that need a process of their own.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -6,7 +7,10 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant, SystemTime};
 use std::{fs, thread};
 
-use huffstream::{LogEvent, LogFile, LogOptions, ReaderOptions, compress, decompress};
+use huffstream::{
+    FollowEvent, FollowFrom, Follower, HuffmanWriter, LogEvent, LogFile, LogOptions, ReaderOptions,
+    WriterOptions, compress, decompress,
+};
 use tempfile::{TempDir, tempdir};
 
 use crate::support::*;
@@ -177,4 +181,124 @@ fn a_rotation_that_fails_is_reported_and_loses_nothing() {
     log.finish().unwrap();
     assert_eq!(events.try_recv().unwrap(), "rotation failed: no later name is left");
     assert_eq!(logs.texts(), [&b""[..], b"1\n2\n"]);
+}
+
+#[test]
+fn a_file_that_seems_older_than_the_rotation_that_made_it_is_not_rotated_again() {
+    let (logs, period) = (Logs::new(), Duration::from_secs(300 * 24 * 3600));
+    let (mut log, _) = logs.open(LogOptions::new().line_buffered(true).rotate_size(1));
+    writeln!(log, "rotated").unwrap();
+    log.finish().unwrap();
+    fs::write(logs.path(), compress(b"one\n")).unwrap();
+    fs::File::options()
+        .write(true)
+        .open(logs.path())
+        .unwrap()
+        .set_modified(SystemTime::now() - period)
+        .unwrap();
+    writeln!(logs.open(LogOptions::new().rotate_every(period)).0, "two").unwrap();
+    assert_eq!(logs.texts(), [&b"rotated\n"[..], b"one\ntwo\n"]);
+}
+
+#[test]
+fn retention_spares_a_file_that_has_a_writer() {
+    let logs = Logs::new();
+    let names =
+        ["2000", "2001"].map(|year| logs.0.path().join(format!("app.log.{year}0101T000000.000Z.huf")));
+    let _writer = LogFile::open(&names[0]).unwrap();
+    fs::write(&names[1], "").unwrap();
+    logs.open(LogOptions::new().rotate_keep(0)).0.finish().unwrap();
+    assert_eq!(logs.files(), [names[0].clone(), logs.path()]);
+}
+
+#[test]
+fn text_that_was_not_flushed_outlives_what_others_do_to_the_file() {
+    let appended =
+        |path: &Path| fs::File::options().append(true).open(path)?.write_all(&compress(b"other\n"));
+    let check = |act: &dyn Fn(&Path) -> io::Result<()>, text: &[u8], lost: Option<&str>| {
+        let logs = Logs::new();
+        let (mut log, _) = logs.open(LogOptions::new().flush_every(None));
+        write!(log, "one\ntw").unwrap();
+        log.flush().unwrap();
+        write!(log, "o\nthree\n").unwrap();
+        act(&logs.path()).unwrap();
+        let error = log.finish().err().map(|error| error.to_string());
+        assert_eq!(error.as_deref().and_then(|error| error.split("; ").last()), lost);
+        assert_eq!(unpack(&fs::read(logs.path()).unwrap(), ReaderOptions::new().recover(true)).0, text);
+    };
+    let lost = Some("lost 1 line (6 bytes) in all");
+    check(&appended, b"one\ntwother\ntwo\nthree\n", None);
+    check(&|path| fs::remove_file(path), b"two\nthree\n", lost);
+    check(&|path| fs::File::create(path).map(drop), b"two\nthree\n", lost);
+}
+
+#[test]
+fn the_next_start_compacts_what_is_left_and_leaves_the_rest_alone() {
+    let (logs, text) = (Logs::new(), log(200_000));
+    let name = |year: u32| format!("app.log.{year}0101T000000.000Z.huf");
+    let put = |name: String, content: &[u8]| fs::write(logs.0.path().join(name), content).unwrap();
+    let flushed = |len: usize| {
+        let mut writer = HuffmanWriter::new(Vec::new());
+        text.chunks(len).for_each(|piece| writer.write_all(piece).and_then(|()| writer.flush()).unwrap());
+        writer.finish().unwrap()
+    };
+    // A kill has left half a copy of the first. The second was rotated without compaction.
+    put(name(2000), &flushed(50_000));
+    put(format!(".{}.part", name(2000)), b"half a copy");
+    put(name(2001), &flushed(500));
+    put(name(2002), &compress(&text));
+    let damaged = [&flushed(500)[..], b"junk"].concat();
+    put(name(2003), &damaged);
+    put(format!(".{}.part", name(1999)), b"its file has been deleted");
+    let times =
+        || logs.files().iter().map(|path| path.metadata().unwrap().modified().unwrap()).collect::<Vec<_>>();
+    let before = times();
+
+    let (log, events) = logs.open(LogOptions::new().rotate_size(1 << 30).rotate_compact(true));
+    log.finish().unwrap();
+    let words: Vec<_> =
+        events.try_iter().map(|event| event.split(" \"").next().unwrap().to_owned()).collect();
+    assert_eq!(words, ["compacted", "compacted", "could not compact"]);
+    let contents: Vec<_> = logs.files().iter().map(|path| fs::read(path).unwrap()).collect();
+    assert!(contents.len() == 5 && contents[3] == damaged && times()[..4] == before[2..]);
+    let mut bulk = HuffmanWriter::with_options(Vec::new(), WriterOptions::new().segment_size(16 << 20));
+    bulk.write_all(&text).unwrap();
+    assert!(contents[0] == contents[1] && contents[0] == bulk.finish().unwrap());
+}
+
+#[test]
+fn a_follower_gives_every_line_of_files_that_are_all_alike() {
+    let logs = Logs::new();
+    let (mut log, _) = logs.open(LogOptions::new().line_buffered(true).rotate_size(1).rotate_compact(true));
+    let mut follower =
+        Follower::with_options(logs.path(), FollowFrom::Tail(0), ReaderOptions::new()).unwrap();
+    let mut seen = Vec::new();
+    for round in 1..=30 {
+        writeln!(log, "alive").unwrap();
+        if round % 3 == 0 {
+            seen.extend_from_slice(follower.poll().unwrap());
+        }
+    }
+    writeln!(log, "last").unwrap();
+    log.finish().unwrap();
+    wait_until(|| {
+        seen.extend_from_slice(follower.poll().unwrap());
+        seen.ends_with(b"last\n")
+    });
+    assert_eq!(String::from_utf8(seen).unwrap(), "alive\n".repeat(30) + "last\n");
+}
+
+#[test]
+fn a_follower_goes_on_reading_a_renamed_file_whose_writer_holds_no_lock() {
+    let logs = Logs::new();
+    let mut writer = HuffmanWriter::new(fs::File::create(logs.path()).unwrap());
+    let mut follower = Follower::open(logs.path()).unwrap();
+    let mut add = |line: &[u8]| writer.write_all(line).and_then(|()| writer.flush()).unwrap();
+    add(b"old\n");
+    fs::rename(logs.path(), logs.0.path().join("moved")).unwrap();
+    fs::write(logs.path(), compress(b"new\n")).unwrap();
+    assert_eq!(follower.poll().unwrap(), b"old\nnew\n");
+    add(b"late\n");
+    assert_eq!(follower.poll().unwrap(), b"late\n");
+    assert_eq!((follower.poll().unwrap().len(), follower.take_events()), (0, vec![FollowEvent::Replaced]));
 }

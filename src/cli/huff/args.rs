@@ -6,8 +6,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, FromArgMatches, Parser, ValueHint};
+use clap::{
+    Arg, ArgAction, ArgGroup, ArgMatches, Command, CommandFactory, FromArgMatches, Parser, ValueHint,
+};
 
+use crate::cli::VERSION;
 use crate::cli::generate::{Artifact, Manual};
 use crate::cli::huff::units;
 use crate::files::Excerpt;
@@ -20,6 +23,22 @@ const COMPRESSION: &str = "Compression";
 const LIVE: &str = "Live logs";
 const READING: &str = "Reading large logs";
 const REPORTS: &str = "Reports";
+
+/// The options that `-h` shows. `--help` and the man page have them all.
+const COMMON: [&str; 12] = [
+    "decompress",
+    "stdout",
+    "output",
+    "force",
+    "rm",
+    "recursive",
+    "threads",
+    "1",
+    "9",
+    "flush_every",
+    "tail",
+    "list",
+];
 
 const EXIT_STATUS: &str = "0 on success, 1 on failure, 2 on wrong usage.";
 pub const MANUAL: Manual =
@@ -38,8 +57,9 @@ const EXAMPLES: &str = "
 /// huff writes FILE.huf for each FILE and keeps the source. With no FILE, or with -, it filters
 /// standard input to standard output. Called as unhuff it implies -d, and as huffcat -dc.
 #[derive(Debug, Parser)]
-#[command(name = "huff", version, args_override_self = true, max_term_width = 100)]
-#[command(after_help = format!("Examples:{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
+#[command(name = "huff", version = VERSION, args_override_self = true, max_term_width = 100)]
+#[command(after_help = format!("Examples:{EXAMPLES}\n\nThese are the common options. --help shows them all."))]
+#[command(after_long_help = format!("Examples:{EXAMPLES}\n\nExit status: {EXIT_STATUS}"))]
 #[command(group(ArgGroup::new("report").args(["list", "explain", "compare"])))]
 #[command(group(ArgGroup::new("excerpt").args(["range", "lines", "tail", "split", "follow"]).multiple(true)
     .conflicts_with_all(["report", "test", "recover"])))]
@@ -60,7 +80,7 @@ pub struct Args {
     #[arg(short, long, conflicts_with_all = ["output", "report"])]
     pub test: bool,
 
-    /// Convert gzip, zstd, xz and bzip2 files, and rewrite .huf files in place at the chosen level
+    /// Convert gzip, zstd, xz, lzma and bzip2 files, and rewrite .huf files in place at the chosen level
     #[arg(long, conflicts_with_all = ["decompress", "test", "stdout", "recover", "report", "excerpt", "live"])]
     pub recompress: bool,
 
@@ -160,6 +180,14 @@ pub struct Args {
     #[arg(long, value_name = "N", requires = "rotation", conflicts_with = "rm", help_heading = LIVE)]
     pub rotate_keep: Option<usize>,
 
+    /// Rewrite each rotated file in bulk, in the background, so that it is smaller and quicker to search
+    #[arg(long, requires = "rotation", help_heading = LIVE)]
+    pub rotate_compact: bool,
+
+    /// After a signal, go on reading until the input ends, for at most this time
+    #[arg(long, value_name = "TIME", value_parser = units::parse_interval, requires = "live", help_heading = LIVE)]
+    pub linger: Option<Duration>,
+
     /// Print a file as it grows, across appends and rotation
     #[arg(long, conflicts_with_all = ["range", "lines", "split", "output", "recursive"], help_heading = LIVE)]
     pub follow: bool,
@@ -215,6 +243,18 @@ pub struct Args {
     /// Print the man page or a shell's completions
     #[arg(long, value_name = "WHAT", exclusive = true)]
     pub generate: Option<Artifact>,
+}
+
+impl Args {
+    /// Parses a command line, of which the first word is the program's name.
+    pub fn from_words(words: &[OsString]) -> Result<Self, clap::Error> {
+        // The options are hidden here and not where they are defined, or the man page would lose their text.
+        let command = Self::command().mut_args(|arg| {
+            let is_common = arg.is_positional() || COMMON.contains(&arg.get_id().as_str());
+            arg.hide_short_help(!is_common)
+        });
+        Self::from_arg_matches(&command.try_get_matches_from(words)?)
+    }
 }
 
 fn method_parser() -> impl TypedValueParser<Value = Method> {

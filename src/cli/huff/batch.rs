@@ -17,6 +17,7 @@ use crate::cli::huff::files::{self, Admit, Input, STDIO};
 use crate::cli::huff::job::{Job, Tools};
 use crate::cli::huff::plan::{Destination, Plan, Task};
 use crate::cli::huff::task;
+use crate::threads::{self, affordable};
 
 /// A larger file is worth a progress bar, and perhaps threads of its own.
 const MAX_FILE_LEN: u64 = 4 << 20;
@@ -47,6 +48,10 @@ impl<'a> Batch<'a> {
             plan.task == Task::Test || (plan.destination == Destination::Beside && !plan.is_live());
         (is_apart && plan.has_several_inputs()).then(|| {
             let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+            let thread_memory = match plan.reads_compressed() {
+                true => plan.reader_options().thread_memory(),
+                false => plan.writer_options().thread_memory(),
+            };
             Self {
                 plan,
                 console,
@@ -54,7 +59,7 @@ impl<'a> Batch<'a> {
                 identities: HashSet::new(),
                 total_len: 0,
                 max_files: (descriptors / DESCRIPTORS_PER_FILE).min(MAX_FILES) as usize,
-                tools: (0..plan.threads()).map(|_| Tools::default()).collect(),
+                tools: (0..affordable(plan.threads(), thread_memory)).map(|_| Tools::default()).collect(),
             }
         })
     }
@@ -85,7 +90,7 @@ impl<'a> Batch<'a> {
     /// Does all the files that have been taken, and reports each.
     pub fn run(&mut self, mut report: impl FnMut(Outcome)) {
         let (plan, console) = (self.plan, self.console.without_bars());
-        let worked = crate::threads::map(mem::take(&mut self.paths), &mut self.tools, |path, tools| {
+        let worked = threads::map(mem::take(&mut self.paths), &mut self.tools, |path, tools| {
             console::hold(|| work_on_file(plan, console, &path, tools))
         });
         let (mut outputs, mut waiting) = (Vec::new(), Vec::new());

@@ -1,4 +1,4 @@
-//! Compresses an input from its start to its end.
+//! Takes a plain input, and writes it from its start to its end as one stream.
 
 use std::io::Write;
 use std::mem;
@@ -14,7 +14,8 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     // A pipe cannot be read again, and what goes down one cannot be taken back.
     let is_filter = job.input.size().is_none() && !output.is_own_file();
     let alarm = is_filter.then(Alarm::new).transpose().blame("signal handling")?;
-    alarm.as_ref().map_or(Ok(()), signals::defer).blame("signal handling")?;
+    alarm.as_ref().map_or(Ok(()), |alarm| signals::defer(alarm, false)).blame("signal handling")?;
+    let _lock = is_filter.then(|| output.lock_redirection());
 
     let mut progress = job.console.progress(job.input.name(), job.input.size(), false);
     let on_coded = job.observer(&mut progress);

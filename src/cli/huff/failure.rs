@@ -1,4 +1,4 @@
-//! What went wrong with which file, and what to do about it.
+//! Takes an error and the name of its file, and gives a message that says what to do about it.
 
 use std::fmt;
 use std::io;
@@ -8,7 +8,7 @@ use crate::ErrorKind;
 /// The result of work on one file.
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-/// Shown as `name: cause; remedy`.
+/// A failure of one file, shown as `name: cause; remedy`.
 #[derive(Debug)]
 pub struct Failure {
     name: String,
@@ -33,10 +33,7 @@ impl Failure {
 
     /// An error from the system or from the library, with its usual remedy.
     pub fn io(name: &str, error: &io::Error) -> Self {
-        let text = error.to_string();
-        // The number adds nothing to the system's own words.
-        let cause = text.split_once(" (os error ").map_or(text.as_str(), |(words, _)| words);
-        Self { remedy: remedy_for(error), ..Self::new(name, cause) }
+        Self { remedy: remedy_for(error), ..Self::new(name, words_of(error)) }
     }
 }
 
@@ -45,6 +42,14 @@ impl fmt::Display for Failure {
         write!(f, "{}: {}", self.name, self.cause)?;
         self.remedy.map_or(Ok(()), |remedy| write!(f, "; {remedy}"))
     }
+}
+
+/// The text of an error without the system's error numbers, which add nothing to its words.
+pub fn words_of(error: impl fmt::Display) -> String {
+    let text = error.to_string();
+    let mut parts = text.split(" (os error ");
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |words, part| words + part.split_once(')').map_or(part, |(_, rest)| rest))
 }
 
 /// Turns an I/O error into a failure of the named file.

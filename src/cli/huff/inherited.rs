@@ -9,8 +9,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::{io, ptr};
 
 use nix::libc;
+use rustix::process::{Resource, getrlimit};
 
-/// For standard input and standard output.
+/// Whether the parent closed standard input, and standard output.
 static WAS_CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
 
 /// Notes which standard streams the parent left closed. It must run before `main`, because Rust then opens
@@ -29,6 +30,11 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<OwnedFd> {
         return Err(io::Error::from_raw_os_error(libc::EBADF));
     }
     stream.as_fd().try_clone_to_owned()
+}
+
+/// Whether `ulimit -v` or `ulimit -d` limits the memory.
+pub fn has_memory_limit() -> bool {
+    [Resource::As, Resource::Data].into_iter().any(|resource| getrlimit(resource).current.is_some())
 }
 
 /// Whether `signal` is ignored, as `nohup` leaves SIGHUP.

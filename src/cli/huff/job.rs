@@ -1,16 +1,16 @@
-//! What compressing and decompressing one file have in common: the steps before and after the data.
+//! The work on one input, and the steps that all tasks share: opening the output before the data, and summing
+//! up after it.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
 
 use crate::adapters::Coders;
 use crate::cli::huff::console::{Console, Progress};
 use crate::cli::huff::ending::{Ending, Fate};
-use crate::cli::huff::failure::{Blame, Failure, Outcome};
+use crate::cli::huff::failure::{Blame, Outcome};
 use crate::cli::huff::files::{Input, Output, Placement};
 use crate::cli::huff::plan::{Destination, Plan, Task};
 use crate::cli::huff::sniff;
-use crate::cli::text::{name_of, ratio, size};
+use crate::cli::text::{ratio, size};
 use crate::threads::Observer;
 use crate::{ReaderOptions, WriterOptions};
 
@@ -23,7 +23,7 @@ pub struct Job<'a> {
     pub plan: &'a Plan,
     pub console: Console,
     pub input: &'a Input,
-    /// How many it may use.
+    /// How many threads the work may use.
     pub threads: usize,
 }
 
@@ -67,7 +67,7 @@ impl Job<'_> {
         self.plan.reader_options().threads(self.threads)
     }
 
-    /// What moves the bar while threads compress the input.
+    /// The observer that moves the progress bar while threads compress the input.
     pub fn observer(self, progress: &mut Progress) -> Option<Observer> {
         (self.threads > 1).then(|| progress.follow_coding()).flatten()
     }
@@ -94,12 +94,11 @@ impl Job<'_> {
         let Self { plan, input, .. } = self;
         let placement = Placement { force: plan.args.force, is_named: false, is_live: plan.is_live() };
         let output = match (&plan.destination, input.path()) {
-            (Destination::File(path), _) if plan.args.append => Output::for_append(path, input),
             (Destination::File(path), _) => {
                 Output::create(path, input, Placement { is_named: true, ..placement })
             }
             (Destination::Beside, Some(source)) => {
-                Output::create(&self.name_beside(source)?, input, placement)
+                Output::create(&plan.output_beside(source)?, input, placement)
             }
             (Destination::Beside | Destination::Stdout, _) => Output::stdout_for(input),
         }?;
@@ -107,20 +106,6 @@ impl Job<'_> {
             output.refuse_terminal()?;
         }
         Ok(output)
-    }
-
-    fn name_beside(self, source: &Path) -> Outcome<PathBuf> {
-        let refuse = |cause, remedy| Err(Failure::new(&name_of(source), cause).remedy(remedy));
-        match (self.plan.task, self.plan.suffix.strip_from(source)) {
-            (Task::Compress, Some(_)) if !self.plan.args.force => {
-                refuse("already has the suffix of a compressed file", "use -f to compress it again")
-            }
-            (Task::Compress, _) => Ok(self.plan.suffix.add_to(source)),
-            (_, Some(stem)) => Ok(stem),
-            (_, None) => {
-                refuse("has no known suffix", "name the output with -o or -c, or the suffix with -S")
-            }
-        }
     }
 
     /// Decides whether the source may go, and sums up.

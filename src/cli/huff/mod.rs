@@ -1,7 +1,8 @@
 //! `huff`: compresses and decompresses files, as gzip does.
 //!
-//! [`args`] and [`plan`] decide what to do, [`task`] does it to one file, [`batch`] shares small files among
-//! threads, and [`files`] alone touches the file system. Whatever depends on the format is the library's.
+//! [`args`], [`plan`] and [`operands`] decide what to do, [`task`] does it to one file, [`batch`] shares
+//! small files among threads, and [`files`] alone changes the file system. Whatever depends on the format is
+//! the library's.
 
 mod args;
 mod batch;
@@ -19,6 +20,7 @@ mod inspect;
 mod job;
 mod list;
 mod live;
+mod operands;
 mod pipe;
 mod plan;
 mod recompress;
@@ -43,11 +45,11 @@ use args::{Args, MANUAL};
 use batch::Batch;
 use console::Console;
 use failure::{Blame, Outcome};
-use files::{Admit, Input, Output, STDIO, Walk};
+use files::{Admit, Input, Output};
 pub use inherited::note_closed_streams;
 use job::{Job, Tools};
 use list::Listing;
-use plan::{Destination, Plan, Task};
+use plan::{Plan, Task};
 
 /// Runs the command on the arguments of this process.
 pub fn main() -> ExitCode {
@@ -106,33 +108,22 @@ impl Run<'_> {
         if let Some(artifact) = self.plan.args.generate {
             return Output::print(artifact.render(Args::command(), &MANUAL).blame("--generate")?);
         }
-        signals::install(self.plan.is_live()).blame("signal handling")?;
-        for path in &self.plan.args.files {
-            self.operand(path);
+        let has_memory_limit = inherited::has_memory_limit();
+        if has_memory_limit {
+            heap::share_one_heap();
         }
-        self.run_batch();
-        self.listing.finish()
-    }
-
-    fn operand(&mut self, path: &Path) {
-        let plan = self.plan;
-        // The output's name would be made from the link's or the FIFO's, which is rarely what was meant.
-        let admit =
-            if plan.destination == Destination::Beside { Admit::RegularOnly } else { Admit::Anything };
-        let is_directory =
-            || path.as_os_str() != STDIO && path.is_dir() && (admit == Admit::Anything || !path.is_symlink());
-        if !(plan.args.recursive && is_directory()) {
-            return self.take(&plan.resolve(path), admit);
-        }
-        for entry in Walk::new(path).filter(|entry| entry.as_ref().map_or(true, |path| plan.wants(path))) {
-            match entry {
-                Ok(path) => self.take(&path, Admit::RegularOnly),
+        signals::install(self.plan.is_live(), has_memory_limit).blame("signal handling")?;
+        for operand in operands::list(self.plan) {
+            match operand {
+                Ok(operand) => self.take(&operand.path, operand.admit),
                 Err(failure) => {
                     self.run_batch();
                     self.report(Err(failure));
                 }
             }
         }
+        self.run_batch();
+        self.listing.finish()
     }
 
     /// Adds the file to the batch or, after those that are in it, does it alone.
@@ -144,7 +135,7 @@ impl Run<'_> {
         }
     }
 
-    /// Returns whether there was anything to do.
+    /// Does the files in the batch, and returns whether there were any.
     fn run_batch(&mut self) -> bool {
         let Some(mut batch) = self.batch.take_if(|batch| !batch.is_empty()) else { return false };
         batch.run(|outcome| self.report(outcome));

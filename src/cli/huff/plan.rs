@@ -1,17 +1,19 @@
-//! What the arguments mean together: the task, where its output goes, and the library's options.
+//! Takes the arguments, and gives what they mean together: the task, where its output goes, and the library's
+//! options.
 
 use std::env;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use clap::CommandFactory;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{CommandFactory, Parser};
 
 use crate::cli::huff::args::{Args, word_with_long_level};
+use crate::cli::huff::failure::{Failure, Outcome};
 use crate::cli::huff::files::{Input, STDIO, Suffix, strip_foreign_suffix};
 use crate::cli::huff::units;
-use crate::cli::text::escape;
+use crate::cli::text::{escape, name_of};
 use crate::files::Excerpt;
 use crate::{Level, LogOptions, ReaderOptions, WriterOptions};
 
@@ -57,7 +59,7 @@ impl Plan {
             let word = escape(word.as_encoded_bytes());
             return Err(usage(&format!("'{word}' names no level; the levels are -1 to -9")));
         }
-        let mut args = Args::try_parse_from(&words).map_err(escape_context)?;
+        let mut args = Args::from_words(&words).map_err(escape_context)?;
         let kernels = env::var_os("HUFFSTREAM_CPU").unwrap_or_default();
         if !["", "portable", "avx2", "avx512"].iter().any(|known| kernels == *known) {
             let kernels = escape(kernels.as_encoded_bytes());
@@ -164,6 +166,25 @@ impl Plan {
         if is_meant { packed } else { path.to_owned() }
     }
 
+    /// The name of the output that goes beside `source`. A file that is recompressed and has no other
+    /// compressor's suffix can only be rewritten in place.
+    pub fn output_beside(&self, source: &Path) -> Outcome<PathBuf> {
+        let refuse = |cause, remedy| Err(Failure::new(&name_of(source), cause).remedy(remedy));
+        match (self.task, self.suffix.strip_from(source)) {
+            (Task::Recompress, _) => {
+                Ok(strip_foreign_suffix(source).map_or(source.to_owned(), |stem| self.suffix.add_to(&stem)))
+            }
+            (Task::Compress, Some(_)) if !self.args.force => {
+                refuse("already has the suffix of a compressed file", "use -f to compress it again")
+            }
+            (Task::Compress, _) => Ok(self.suffix.add_to(source)),
+            (_, Some(stem)) => Ok(stem),
+            (_, None) => {
+                refuse("has no known suffix", "name the output with -o or -c, or the suffix with -S")
+            }
+        }
+    }
+
     /// Whether a file found in a directory is one that the task is for.
     pub fn wants(&self, path: &Path) -> bool {
         let has_suffix = self.suffix.strip_from(path).is_some();
@@ -193,7 +214,7 @@ impl Plan {
         preset.level(args.level.0).method(args.method).segment_size(self.segment_size())
     }
 
-    /// Whoever asks for the smallest file gives up a few milliseconds of each seek for another 2%.
+    /// Whoever asks for the smallest file gets longer segments, which compress better and make seeks slower.
     pub fn segment_size(&self) -> u64 {
         let args = &self.args;
         let is_smallest = (args.archive || args.level.0 == Level::BEST) && !args.low_memory;
@@ -207,7 +228,7 @@ impl Plan {
         let options = args.rotate_size.into_iter().fold(options, LogOptions::rotate_size);
         let options = args.rotate_every.into_iter().fold(options, LogOptions::rotate_every);
         let options = args.rotate_keep.into_iter().fold(options, LogOptions::rotate_keep);
-        options.wait(args.wait).end_cut_line(args.end_line)
+        options.rotate_compact(args.rotate_compact).wait(args.wait).end_cut_line(args.end_line)
     }
 
     pub fn reader_options(&self) -> ReaderOptions {

@@ -1,19 +1,20 @@
 //! `--recompress`: turns another compressor's file into ours, or rewrites one of ours in place.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::io::{BufRead, BufReader, Seek, Write};
 use std::path::Path;
 
 use crate::HuffmanReader;
 use crate::cli::huff::console::Progress;
 use crate::cli::huff::ending::{Ending, Fate};
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
-use crate::cli::huff::files::{Output, Placement, strip_foreign_suffix};
+use crate::cli::huff::files::{Output, Placement};
 use crate::cli::huff::job::{CHUNK, Job, Meter, Moved, Tools};
 use crate::cli::huff::plan::Destination;
 use crate::cli::huff::{signals, sniff};
 use crate::cli::text::size;
 use crate::files::foreign::Format;
+use crate::log::is_same_text;
 
 pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let Job { plan, input, console, .. } = job;
@@ -27,7 +28,7 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     let leading = sniff::leading_bytes(input).blame(name)?;
     let format = Format::detect(&leading);
     if format.is_none() && !crate::is_compressed(&leading) {
-        return Err(Failure::new(name, "is not in huff, gzip, zstd, xz or bzip2 format"));
+        return Err(Failure::new(name, "is not in huff, gzip, zstd, xz, lzma or bzip2 format"));
     }
     let is_in_place = format.is_none() && plan.destination == Destination::Beside;
     let output = if is_in_place { Output::in_place_of(input)? } else { create_output(job, path)? };
@@ -48,12 +49,12 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
 fn create_output(job: Job, source: &Path) -> Outcome<Output> {
     let Job { plan, input, .. } = job;
     let placement = Placement { force: plan.args.force, ..Placement::default() };
-    let output = match (&plan.destination, strip_foreign_suffix(source)) {
+    let output = match (&plan.destination, plan.output_beside(source)?) {
         (Destination::File(path), _) => {
             Output::create(path, input, Placement { is_named: true, ..placement })
         }
-        (_, Some(stem)) => Output::create(&plan.suffix.add_to(&stem), input, placement),
-        (_, None) => Err(Failure::new(input.name(), "has no known suffix").remedy("name the output with -o")),
+        (_, beside) if beside != source => Output::create(&beside, input, placement),
+        _ => Err(Failure::new(input.name(), "has no known suffix").remedy("name the output with -o")),
     }?;
     match output.is_own_file() {
         true => Ok(output),
@@ -73,7 +74,7 @@ fn decoded<'a>(job: Job<'a>, format: Option<Format>, progress: &Progress) -> Out
     })
 }
 
-/// Returns the length of the result.
+/// Compresses `source` to `output`, and returns the length of the result.
 fn write(job: Job, mut source: impl BufRead, output: &Output, tools: &mut Tools) -> Outcome<u64> {
     let mut writer = tools.coders.writer(Meter::new(output), job.writer_options(), None);
     let mut copy = || loop {
@@ -95,39 +96,13 @@ fn compare(job: Job, source: impl BufRead, output: &Output, tools: &mut Tools) -
     let mut file: &File = output.file();
     file.rewind().blame(output.name())?;
     let mut result = tools.coders.reader(file, crate::ReaderOptions::new().threads(job.threads));
-    let is_same = is_same(source, &mut result);
+    let is_same = is_same_text(source, &mut result, || {
+        signals::check();
+        Ok(())
+    });
     tools.coders.keep_reader(result);
     match is_same.blame(&format!("{}: checking the result", job.input.name()))? {
         true => Ok(()),
         false => Err(Failure::new(job.input.name(), "differs from the result, so nothing was changed")),
-    }
-}
-
-fn is_same(mut first: impl BufRead, mut second: impl BufRead) -> io::Result<bool> {
-    loop {
-        signals::check();
-        let (ours, theirs) = (first.fill_buf()?, second.fill_buf()?);
-        let len = ours.len().min(theirs.len());
-        if len == 0 || ours[..len] != theirs[..len] {
-            return Ok(ours.is_empty() && theirs.is_empty());
-        }
-        first.consume(len);
-        second.consume(len);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::io::Read;
-
-    use super::*;
-
-    #[test]
-    fn data_is_the_same_only_in_every_byte_and_in_length() {
-        let same = |other: &[u8]| is_same(b"ab".chain(&b"cde"[..]), other).unwrap();
-        assert_eq!(
-            [&b"abcde"[..], b"abcd", b"abcdef", b"abcdE", b""].map(same),
-            [true, false, false, false, false]
-        );
     }
 }

@@ -21,7 +21,7 @@ use signal_hook::iterator::Signals;
 
 use crate::cli::huff::{inherited, unfinished};
 
-/// Those that end a process by default, and do not come from a fault in it.
+/// The signals that end a process by default, and do not come from a fault in it.
 const FATAL: [c_int; 10] =
     [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGALRM, SIGVTALRM, SIGPROF, SIGUSR1, SIGUSR2];
 /// `timeout` and service managers send a signal twice in a row. Only a later one means "now".
@@ -49,6 +49,8 @@ struct State {
     /// While this is set, a signal rings it and leaves the ending to the main thread.
     bell: Option<Bell>,
     deferred_at: Option<Instant>,
+    /// Whether input is still read after a signal. A later signal ends that.
+    lingers: bool,
 }
 
 static STATE: LazyLock<Mutex<State>> = LazyLock::new(Mutex::default);
@@ -62,8 +64,27 @@ fn is_init() -> bool {
     process::id() == 1
 }
 
+/// Rust aborts when an allocation fails, and runs no destructor. Under a limit on memory that is an ordinary
+/// failure, and otherwise the abort takes its course once the temporary files are gone.
+#[allow(unsafe_code)]
+fn clean_up_after_abort(has_memory_limit: bool) -> io::Result<()> {
+    let stderr = io::stderr();
+    let clean_up = move || {
+        unfinished::remove_in_handler();
+        if has_memory_limit {
+            let message = b"huff: out of memory; raise the limit, or use -T1 or --low-memory\n";
+            let _ = rustix::io::write(&stderr, message);
+            signal_hook::low_level::exit(1);
+        }
+    };
+    // SAFETY: The handler neither allocates nor blocks on a lock. It makes only system calls that are safe in a
+    // handler: `nanosleep`, `unlink`, `write` and `_exit`.
+    unsafe { signal_hook::low_level::register(SIGABRT, clean_up) }.map(drop)
+}
+
 /// Installs the handlers. With `reopens`, SIGUSR1 is a request and not an end.
-pub fn install(reopens: bool) -> io::Result<()> {
+pub fn install(reopens: bool, has_memory_limit: bool) -> io::Result<()> {
+    clean_up_after_abort(has_memory_limit)?;
     let mut state = state();
     state.reopens = reopens;
     FLAGS.is_idle.store(true, SeqCst);
@@ -108,13 +129,16 @@ pub fn watch() -> io::Result<()> {
 
 fn receive(signal: c_int) {
     let mut state = state();
-    state.bell.iter().for_each(Bell::ring);
     let is_request = signal == SIGUSR1 && state.reopens;
     if !is_request
         && (state.bell.is_none() || state.deferred_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE)
     {
-        die_of(signal);
+        if !std::mem::take(&mut state.lingers) {
+            die_of(signal);
+        }
+        state.deferred_at = Some(Instant::now());
     }
+    state.bell.iter().for_each(Bell::ring);
 }
 
 /// The fatal signal that has come, if any.
@@ -127,6 +151,11 @@ pub fn check() {
     if let Some(signal) = caught().filter(|_| state().bell.is_none()) {
         die_of(signal);
     }
+}
+
+/// Whether input is still to be read after the signal that has come.
+pub fn lingers() -> bool {
+    state().lingers
 }
 
 /// Whether SIGUSR1 has come since the last call.
@@ -156,7 +185,7 @@ impl Bell {
     }
 }
 
-/// It is readable once its bell has rung.
+/// A socket that is readable once its bell has rung.
 #[derive(Debug)]
 pub struct Alarm {
     ear: UnixStream,
@@ -174,7 +203,7 @@ impl Alarm {
         self.bell.clone()
     }
 
-    /// Call it only when the alarm is readable.
+    /// Takes the rings so far. Call it only when the alarm is readable.
     pub fn silence(&self) -> io::Result<()> {
         (&self.ear).read(&mut [0; 64]).map(drop)
     }
@@ -187,15 +216,17 @@ impl AsFd for Alarm {
 }
 
 /// Until [`resume`], a signal rings `alarm` and does not end the process, so that input can be saved.
-pub fn defer(alarm: &Alarm) -> io::Result<()> {
+pub fn defer(alarm: &Alarm, lingers: bool) -> io::Result<()> {
     check();
     state().bell = Some(alarm.bell());
+    state().lingers = lingers;
     watch()
 }
 
-/// Once no file is unfinished: ends the process if a signal has come, and lets any later one end it.
+/// Ends the process if a signal has come, and lets any later one end it. No file may be unfinished.
 pub fn resume() {
     state().bell = None;
+    state().lingers = false;
     FLAGS.is_idle.store(true, SeqCst);
     check();
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::{io, mem};
 
 use crate::files::is_named;
-use crate::log::rotation::rotated_files;
+use crate::log::rotation::{real_path, rotated_files};
 use crate::log::system::is_deleted;
 
 pub(super) struct Successors {
@@ -45,7 +45,7 @@ impl Successors {
         let path = std::path::absolute(path)?;
         loop {
             let file = File::open(&path)?;
-            let real_path = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
+            let real_path = real_path(&path);
             let last_rotated = rotated_files(&real_path).unwrap_or_default().pop();
             // If the file still has the name, every rotated file in the listing is older than it.
             if is_named(&file, &path)? {

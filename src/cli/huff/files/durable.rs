@@ -12,11 +12,25 @@ use rustix::io::Errno;
 
 use super::input::Input;
 use super::output::Output;
-use super::overlap::overlapped;
-use super::system::{close, directory_of, is_unchanged};
+use super::system::{close, is_unchanged};
 use crate::cli::huff::console::Console;
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::signals;
+use crate::log::{directory_of, locks};
+use crate::threads;
+
+/// Threads that wait for the disk sleep nearly all the time, so their number has nothing to do with the cores.
+/// More let the disk take more requests at once, and cost a stack each.
+const MAX_WAITING_THREADS: usize = 32;
+/// A thread costs about as much to start as one such wait does on a quick disk.
+const MIN_WAITS_PER_THREAD: usize = 2;
+
+/// Does `work`, which waits for the disk, on the items side by side, and gives the results in their order.
+/// The disk takes many syncs or deletions in the time of one, and a journal commits all of them at once.
+pub fn overlapped<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
+    let count = (items.len() / MIN_WAITS_PER_THREAD).clamp(1, MAX_WAITING_THREADS);
+    threads::map(items, &mut vec![(); threads::affordable(count, 0)], |item, ()| work(item))
+}
 
 /// Proof that an output and its name are on disk, as far as its file system lets us see to that.
 #[derive(Debug)]
@@ -31,10 +45,13 @@ impl Synced {
         self.caveat.into_iter().for_each(|caveat| console.warn_of(caveat));
     }
 
-    /// Deletes the source, unless its name now leads to anything but what was read.
+    /// Deletes the source, unless it has a live writer or its name now leads to anything but what was read.
     pub fn remove_source(self, input: &Input, console: Console) -> Outcome {
         self.report(console);
         let Some(path) = input.path() else { return Ok(()) };
+        // The lock is held until the source is closed, so no writer can start between the check and the deletion.
+        let not_deleted = format!("{}: not deleted", input.name());
+        locks::keep_writers_out(input.file()).blame(&not_deleted)?;
         let now = fs::symlink_metadata(path).blame(input.name())?;
         if !is_unchanged(&now, input.metadata()) {
             let failure = Failure::new(input.name(), "changed while it was read, so it was not deleted");
@@ -43,7 +60,7 @@ impl Synced {
         if let Some(signal) = signals::caught() {
             signals::die_of(signal);
         }
-        fs::remove_file(path).blame(&format!("{}: not deleted", input.name()))
+        fs::remove_file(path).blame(&not_deleted)
     }
 }
 

@@ -56,12 +56,12 @@ impl Input {
         &self.file
     }
 
-    /// `None` for standard input.
+    /// The path, which is `None` for standard input.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }
 
-    /// Safe to print.
+    /// The name, in a form that is safe to print.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -101,6 +101,13 @@ impl Input {
     /// Fails if the file has a live writer. Otherwise none can start for as long as this is open.
     pub fn keep_writers_out(&self) -> Outcome {
         locks::keep_writers_out(&self.file).blame(&self.name)
+    }
+
+    /// Fails if the file has a live writer just now.
+    pub fn refuse_live(&self) -> Outcome {
+        self.keep_writers_out()?;
+        let _ = self.file.unlock();
+        Ok(())
     }
 
     /// Refuses to wait for someone to type compressed data.

@@ -1,4 +1,4 @@
-//! The name of an output, from the name of its source.
+//! Takes the name of a source, and adds or strips the suffix that gives the name of its output.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
@@ -34,20 +34,22 @@ impl Suffix {
 }
 
 /// Other compressors' suffixes, each with what it leaves behind.
-const FOREIGN_SUFFIXES: [(&str, &str); 10] = [
+const FOREIGN_SUFFIXES: [(&str, &str); 12] = [
     ("gz", ""),
     ("zst", ""),
     ("zstd", ""),
     ("xz", ""),
+    ("lzma", ""),
     ("bz2", ""),
     ("tgz", "tar"),
     ("tzst", "tar"),
     ("txz", "tar"),
+    ("tlz", "tar"),
     ("tbz", "tar"),
     ("tbz2", "tar"),
 ];
 
-/// The name of the plain file, if `path` ends as those of gzip, zstd, xz or bzip2 do.
+/// The name of the plain file, if `path` ends as those of gzip, zstd, xz, lzma or bzip2 do.
 pub fn strip_foreign_suffix(path: &Path) -> Option<PathBuf> {
     let extension =
         path.extension().filter(|_| !matches!(path.file_stem().map(OsStr::as_bytes), Some(b"." | b"..")))?;

@@ -1,8 +1,8 @@
-//! Deciding how an output may be written, and writing it.
+//! Takes the name of an output, decides how it may be written, and gives it open.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::thread;
@@ -13,11 +13,11 @@ use signal_hook::consts::SIGPIPE;
 
 use super::input::Input;
 use super::staged::{Claim, SHARED, Staged};
-use super::system::{close, directory_of, is_same_file, when_ready};
+use super::system::{close, is_same_file, when_ready};
 use crate::cli::huff::failure::{Blame, Failure, Outcome};
 use crate::cli::huff::{inherited, signals};
 use crate::cli::text::name_of;
-use crate::log::locks;
+use crate::log::{directory_of, locks};
 
 const STDOUT: &str = "stdout";
 const OWNER_WRITES: u32 = 0o200;
@@ -152,21 +152,6 @@ impl Output {
         Self::regular(path, input.name().to_owned(), input, Placement::default(), Claim::Source)
     }
 
-    /// Opens or creates the regular file `path` for reading and appending. The library locks it.
-    pub fn for_append(path: &Path, input: &Input) -> Outcome<Self> {
-        let name = name_of(path);
-        if let Ok(existing) = fs::metadata(path) {
-            refuse_same_file(input, &existing)?;
-            if !existing.is_file() {
-                return Err(Failure::new(&name, "is not a regular file").remedy("leave out --append"));
-            }
-        }
-        let mut options = File::options();
-        let file =
-            options.read(true).append(true).create(true).mode(live_mode(input)).open(path).blame(&name)?;
-        Ok(Self::new(file, name, Kind::Live(path.to_owned())))
-    }
-
     /// The file and its path, if this is a live output.
     pub fn into_live(self) -> Result<(File, PathBuf), Box<Self>> {
         match self.kind {
@@ -179,7 +164,7 @@ impl Output {
         &self.file
     }
 
-    /// Safe to print.
+    /// The name, in a form that is safe to print.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -187,6 +172,15 @@ impl Output {
     /// Whether this is a regular file that the command has opened itself.
     pub fn is_own_file(&self) -> bool {
         matches!(self.kind, Kind::Staged(_) | Kind::Live(_))
+    }
+
+    /// Locks the regular file that the shell has opened as this output, if it can, so that other runs see it as
+    /// live. The file is opened anew for that, since a lock on the shell's descriptor would outlive this run.
+    pub fn lock_redirection(&self) -> Option<File> {
+        self.file.metadata().ok().filter(|metadata| cfg!(target_os = "linux") && metadata.is_file())?;
+        let file =
+            File::options().append(true).open(format!("/proc/self/fd/{}", self.file.as_raw_fd())).ok()?;
+        file.try_lock().ok().map(|()| file)
     }
 
     /// Whether text written here may reach the screen, directly or through another program.
@@ -259,6 +253,16 @@ impl Write for &Output {
     }
 }
 
+/// Refuses a `path` that `input` cannot be appended to. The library opens and locks the file.
+pub fn check_for_append(path: &Path, input: &Input) -> Outcome {
+    let Ok(existing) = fs::metadata(path) else { return Ok(()) };
+    refuse_same_file(input, &existing)?;
+    match existing.is_file() {
+        true => Ok(()),
+        false => Err(Failure::new(&name_of(path), "is not a regular file").remedy("leave out --append")),
+    }
+}
+
 fn holds_data(metadata: &Metadata) -> bool {
     metadata.is_file() || metadata.file_type().is_block_device()
 }
@@ -278,6 +282,6 @@ fn refuse_same_file(input: &Input, output: &Metadata) -> Outcome {
 }
 
 /// A live file is no more readable than its source, and can be appended to later.
-fn live_mode(input: &Input) -> u32 {
+pub fn live_mode(input: &Input) -> u32 {
     input.heritage().map_or(SHARED, |source| source.mode() & SHARED | OWNER_WRITES)
 }

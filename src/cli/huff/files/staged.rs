@@ -2,33 +2,28 @@
 
 use std::fs::{self, File, FileTimes, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::Mode;
 use tempfile::TempPath;
 
 use super::input::Input;
-use super::system::{directory_of, is_unchanged};
+use super::system::{is_same_file, is_unchanged};
 use crate::cli::huff::{signals, unfinished};
-use crate::log::locks;
+use crate::log::{Access, directory_of, locks};
 
 /// Coding a file of this size takes a moment at any level, so a signal can wait for it.
 const BRIEF_LEN: u64 = 64 << 10;
 /// The mode of a new file before the umask.
 pub(super) const SHARED: u32 = 0o666;
-const GROUP: u32 = 0o070;
-const OTHERS: u32 = 0o007;
-const SET_UID: u32 = 0o4000;
-const SET_GID: u32 = 0o2000;
-const ALL_BITS: u32 = 0o7777;
 
 /// What may have the target's name when the staged file takes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Claim {
     /// Nothing. A file that appears in the meantime is as safe as one that was there before.
     New,
-    /// Any file without a live writer.
+    /// Any file that has no live writer, and has not grown in the meantime.
     Any,
     /// The source, as it was when it was opened.
     Source,
@@ -40,7 +35,10 @@ pub(super) struct Staged {
     path: PathBuf,
     target: PathBuf,
     claim: Claim,
-    source: Option<Metadata>,
+    /// The source as it was, and the rights that the file takes over from it.
+    source: Option<(Metadata, Access)>,
+    /// The file that is to be replaced, as it was when the work began.
+    replaced: Option<Metadata>,
     has_metadata: bool,
 }
 
@@ -52,8 +50,11 @@ impl Staged {
             Some(..=BRIEF_LEN) => signals::guard(),
             _ => signals::watch()?,
         }
+        let access = input.heritage().map(|_| Access::of(input.file())).transpose()?;
+        let source = input.heritage().cloned().zip(access);
+        let replaced = (claim == Claim::Any).then(|| fs::metadata(&target).ok()).flatten();
         let (file, path) = unfinished::create(directory_of(&target))?;
-        Ok((file, Self { path, target, claim, source: input.heritage().cloned(), has_metadata: false }))
+        Ok((file, Self { path, target, claim, source, replaced, has_metadata: false }))
     }
 
     pub fn target(&self) -> &Path {
@@ -61,18 +62,31 @@ impl Staged {
     }
 
     pub fn give_metadata(&mut self, file: &File) {
-        if !std::mem::replace(&mut self.has_metadata, true) {
-            let mode = self.source.as_ref().map_or_else(|| SHARED & !umask(), |source| inherit(file, source));
-            // Some file systems have no modes. The file then stays private, which harms nothing.
-            let _ = file.set_permissions(Permissions::from_mode(mode));
+        if std::mem::replace(&mut self.has_metadata, true) {
+            return;
         }
+        // Some file systems have no times or modes. The file then stays private, which harms nothing.
+        let Some((source, access)) = &self.source else {
+            let _ = file.set_permissions(Permissions::from_mode(SHARED & !umask()));
+            return;
+        };
+        if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
+            let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
+        }
+        access.give_to(file);
     }
 
     /// Gives the file its name.
     pub fn publish(self) -> io::Result<()> {
         // A writer may have started on the old file since it was first asked.
         let _held = if self.claim == Claim::Any { locks::hold(&self.target)? } else { None };
-        if let (Claim::Source, Some(source)) = (self.claim, &self.source)
+        // A writer that takes no lock shows only by what it has added.
+        if let Some(then) = &self.replaced
+            && fs::metadata(&self.target).is_ok_and(|now| is_same_file(&now, then) && now.len() > then.len())
+        {
+            return Err(io::Error::other("is still growing, so it was not replaced"));
+        }
+        if let (Claim::Source, Some((source, _))) = (self.claim, &self.source)
             && !is_unchanged(&fs::symlink_metadata(&self.target)?, source)
         {
             return Err(io::Error::other("changed while it was read, so it was not replaced"));
@@ -105,24 +119,6 @@ fn rename_to_new(temporary: TempPath, target: &Path) -> io::Result<()> {
         }
         outcome => outcome.map_err(|failed| failed.error),
     }
-}
-
-/// Copies the owner, the group and the times as far as is allowed, and gives the mode that goes
-/// with them: no right passes to an owner or a group that did not have it.
-fn inherit(file: &File, source: &Metadata) -> u32 {
-    if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
-        let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
-    }
-    let mut mode = source.mode() & ALL_BITS;
-    let (owner, group) = file.metadata().map(|own| (own.uid(), own.gid())).ok().unzip();
-    if group != Some(source.gid()) && fchown(file, None, Some(source.gid())).is_err() {
-        let others_as_group = (mode & OTHERS) << OTHERS.count_ones();
-        mode &= !(SET_GID | GROUP) | others_as_group;
-    }
-    if owner != Some(source.uid()) && fchown(file, Some(source.uid()), None).is_err() {
-        mode &= !SET_UID;
-    }
-    mode
 }
 
 /// The mask can only be read by setting it. Files with a source of their own do not ask, and only for those

@@ -3,17 +3,12 @@
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
 
 use rustix::event::{PollFd, PollFlags, poll};
 
 /// Dropping a file would ignore the error, and on NFS a full disk may show nowhere else.
 pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
-}
-
-pub(super) fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Whether `now` is the file that was `then`, untouched. A writer can set the modification time back, but
