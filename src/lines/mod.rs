@@ -13,10 +13,10 @@ mod dictionary;
 mod effort;
 mod encoder;
 mod interner;
+#[cfg(feature = "search")]
+pub(crate) mod prefilter;
 mod sample;
 pub(crate) mod short;
-#[cfg(feature = "search")]
-pub(crate) mod sieve;
 mod span;
 mod split;
 mod store;

@@ -4,13 +4,13 @@ use std::fmt;
 use std::io::{self, Read};
 use std::sync::Arc;
 
+use super::needles::NeedlePlan;
 use super::segments::Segments;
-use super::sifting::{Sifting, Want};
-use super::source::{Permit, Piece, Source};
+use super::source::{Piece, SkipPolicy, Source};
 use crate::adapters::Inbox;
 use crate::stream::error::ErrorKind;
 use crate::stream::options::ReaderOptions;
-use crate::stream::{Decoder, Point, Step};
+use crate::stream::{Decoder, Demand, Point, Skipper, Step};
 
 const READ_LEN: u64 = 64 << 10;
 
@@ -30,7 +30,9 @@ pub struct Blocks<R> {
     source: R,
     decoder: Decoder,
     inbox: Inbox,
-    sifting: Sifting,
+    skipper: Skipper,
+    /// The needles of the last requirement that was asked for.
+    plan: Option<Arc<NeedlePlan>>,
     at_end: bool,
     /// Whether the pieces so far end with a whole line.
     at_line_start: bool,
@@ -53,7 +55,8 @@ impl<R> Blocks<R> {
             source,
             decoder: Decoder::with_options(options),
             inbox: Inbox::default(),
-            sifting: Sifting::default(),
+            skipper: Skipper::default(),
+            plan: None,
             at_end: false,
             at_line_start: true,
             allow_unfinished,
@@ -84,9 +87,16 @@ impl<R> Blocks<R> {
     /// Gets ready for a source that is at `point`.
     pub(crate) fn jump(&mut self, point: Point) {
         self.decoder.jump(point);
-        self.sifting.take_skipped();
+        self.skipper.skipped = None;
         self.inbox.jump(point.in_file.compressed);
         (self.at_end, self.at_line_start, self.stops, self.ending) = (false, true, None, Ending::Input);
+    }
+
+    fn plan_for(&mut self, policy: &SkipPolicy) -> Arc<NeedlePlan> {
+        if self.plan.take_if(|plan| !Arc::ptr_eq(&plan.requirement, policy.requirement)).is_some() {
+            self.skipper.prefilter.restart();
+        }
+        self.plan.get_or_insert_with(|| Arc::new(NeedlePlan::new(policy.requirement))).clone()
     }
 
     /// How much may be read now, or `None` if this is the place to stop.
@@ -109,16 +119,23 @@ impl<R> Blocks<R> {
 }
 
 impl<R: Read> Source for Blocks<R> {
-    fn next(&mut self, permit: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
-        if let Some(skipped) = self.sifting.take_skipped() {
+    fn next(&mut self, policy: Option<&SkipPolicy>) -> io::Result<Option<Piece<'_>>> {
+        if let Some(skipped) = self.skipper.skipped.take() {
             return Ok(Some(Piece::Skipped(skipped)));
         }
-        let want = permit.map_or(Want::All, |permit| Want::Lines { permit, begins_line: self.at_line_start });
-        if !self.advance(want)? {
+        let has_block = match policy {
+            Some(&policy) => {
+                let policy =
+                    SkipPolicy { needs_first_line: policy.needs_first_line || !self.at_line_start, ..policy };
+                self.plan_for(&policy).with_demand(&policy, |demand| self.advance(demand))?
+            }
+            None => self.advance(Demand::All)?,
+        };
+        if !has_block {
             return Ok(None);
         }
         Ok(match self.decoder.block() {
-            [] => self.sifting.take_skipped().map(Piece::Skipped),
+            [] => self.skipper.skipped.take().map(Piece::Skipped),
             text => {
                 self.at_line_start = text.ends_with(b"\n");
                 Some(Piece::Text(text))
@@ -134,14 +151,14 @@ impl<R: Read> Blocks<R> {
     /// # Errors
     /// If the input cannot be read or is not sound.
     pub fn peek(&mut self) -> io::Result<&[u8]> {
-        Ok(if self.advance(Want::FirstLine)? { self.decoder.block() } else { &[] })
+        Ok(if self.advance(Demand::FirstLine)? { self.decoder.block() } else { &[] })
     }
 
     /// Moves past one block, if there is one.
-    fn advance(&mut self, want: Want) -> io::Result<bool> {
+    fn advance(&mut self, demand: Demand) -> io::Result<bool> {
         loop {
             let mut rest = self.inbox.unread();
-            let step = self.sifting.step(&mut self.decoder, &mut rest, self.at_end, want);
+            let step = self.skipper.step(&mut self.decoder, &mut rest, self.at_end, demand);
             self.inbox.consume(self.inbox.unread().len() - rest.len());
             match step {
                 Ok(Step::Block) => return Ok(true),

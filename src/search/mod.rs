@@ -17,12 +17,12 @@ mod blocks;
 mod lanes;
 mod matcher;
 mod matches;
+mod needles;
 mod part;
 mod pattern;
 mod requirement;
 mod scanner;
 mod segments;
-mod sifting;
 mod source;
 
 pub use matches::{Line, Search};
@@ -35,7 +35,7 @@ pub(crate) mod stages {
     pub use super::requirement::{Certainty, Clause, Literal, Requirement};
     pub use super::scanner::{Detail, Query, Run, Scanner, Sink, count_lines};
     pub use super::segments::Segments;
-    pub use super::source::{Permit, Piece, Plain, Skipped, Source};
+    pub use super::source::{Piece, Plain, SkipPolicy, Skipped, Source};
 
     /// What a line must contain to match `pattern`.
     pub fn requirement(pattern: &super::Pattern) -> &std::sync::Arc<Requirement> {

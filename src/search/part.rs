@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::blocks::Blocks;
 use super::segments::Segments;
-use super::source::{Permit, Piece, Skipped, Source};
+use super::source::{Piece, SkipPolicy, Skipped, Source};
 use crate::adapters::HuffmanReader;
 use crate::files::split;
 use crate::stream::options::ReaderOptions;
@@ -43,7 +43,7 @@ impl<R: Read + Seek> Part<R> {
 }
 
 impl<R: Read> Source for Part<R> {
-    fn next(&mut self, permit: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
+    fn next(&mut self, policy: Option<&SkipPolicy>) -> io::Result<Option<Piece<'_>>> {
         if let Some(before) = self.before.take() {
             return Ok(Some(Piece::Skipped(before)));
         }
@@ -51,9 +51,8 @@ impl<R: Read> Source for Part<R> {
         if position >= self.range.end || self.range.is_empty() {
             return Ok(None);
         }
-        let permit = permit.filter(|_| (self.range.start..self.last_segment).contains(&position));
-        let permit = permit.map(|&permit| Permit { needs_len: true, ..permit });
-        Ok(self.blocks.next(permit.as_ref())?.map(|piece| match piece {
+        let policy = policy.filter(|_| (self.range.start..self.last_segment).contains(&position));
+        Ok(self.blocks.next(policy)?.map(|piece| match piece {
             Piece::Text(text) => {
                 self.position += text.len() as u64;
                 let within = |edge: u64| edge.saturating_sub(position).min(text.len() as u64) as usize;

@@ -8,7 +8,7 @@ use memchr::memchr;
 
 use super::Pattern;
 use super::matcher::{Matcher, line_start};
-use super::source::{Permit, Piece, Skipped, Source};
+use super::source::{Piece, SkipPolicy, Skipped, Source};
 use crate::stream::count_newlines;
 
 /// A NUL this near the start makes a file binary from its first line, as in GNU grep's first buffer.
@@ -100,15 +100,14 @@ impl Scanner {
     /// # Errors
     /// If the source fails, after which it may be called again, or a line does not fit in memory.
     pub fn step(&mut self, source: &mut dyn Source, sink: &mut impl Sink) -> io::Result<ControlFlow<()>> {
-        let Query { invert, detail, detect_binary, offsets, numbers } = self.query;
-        let permit = (!invert && detail != Detail::Everything).then(|| Permit {
+        let Query { invert, detail, detect_binary, .. } = self.query;
+        let policy = (!invert && detail != Detail::Everything).then(|| SkipPolicy {
             requirement: self.pattern.requirement(),
             may_count: matches!(detail, Detail::Count(_)),
             needs_nul: detect_binary,
-            needs_len: offsets || (detect_binary && self.position < BINARY_PROBE),
-            needs_newlines: numbers,
+            needs_first_line: false,
         });
-        match source.next(permit.as_ref()) {
+        match source.next(policy.as_ref()) {
             Ok(Some(Piece::Text(text))) => {
                 // A line without end is the one thing that can exhaust memory.
                 if !self.partial.is_empty() {

@@ -23,7 +23,7 @@ mod recovery;
 mod restart;
 mod segment;
 #[cfg(feature = "search")]
-mod sifter;
+mod skipper;
 mod torn;
 
 pub(crate) use block::BlockHeader;
@@ -43,5 +43,7 @@ pub use recovery::LostRange;
 pub(crate) use restart::{MARKER_LEN, Restart};
 pub(crate) use segment::{SegmentDecoder, SegmentEncoder, Written};
 #[cfg(feature = "search")]
-pub(crate) use sifter::{Aim, Sifted, Sifter};
+pub use skipper::Skipped;
+#[cfg(feature = "search")]
+pub(crate) use skipper::{Demand, Skipper};
 pub(crate) use torn::{damaged_length, possible_mends};

@@ -4,7 +4,7 @@ use std::io;
 
 use fastrand::Rng;
 use huffstream::search::{Pattern, PatternOptions, Search, Syntax};
-use huffstream::unstable::search::{Blocks, Permit, Piece, Source, requirement};
+use huffstream::unstable::search::{Blocks, Piece, SkipPolicy, Source, requirement};
 use huffstream::{HuffmanReader, ReaderOptions};
 
 use crate::craft::Limits;
@@ -40,9 +40,9 @@ fn generated_streams_are_searched_as_their_text_is() {
             assert!(search().map(Result::unwrap).eq(expected.iter().cloned()), "seed {seed}, {pattern:?}");
             assert_eq!(search().count_lines().unwrap(), expected.len() as u64, "seed {seed}, {pattern:?}");
 
-            let (permit, mut blocks) =
-                (Permit::new(requirement(&pattern)), Blocks::new(&file[..], ReaderOptions::new(), false));
-            while let Some(piece) = blocks.next(Some(&permit)).unwrap() {
+            let (policy, mut blocks) =
+                (SkipPolicy::new(requirement(&pattern)), Blocks::new(&file[..], ReaderOptions::new(), false));
+            while let Some(piece) = blocks.next(Some(&policy)).unwrap() {
                 skips += usize::from(matches!(piece, Piece::Skipped(_)));
             }
         }

@@ -13,7 +13,7 @@ mod inputs;
 mod library;
 mod manual;
 mod oracle;
-mod sieve;
+mod prefilter;
 mod skipping;
 mod support;
 mod times;

@@ -1,11 +1,13 @@
-//! A source may skip whatever a permit allows, and the search comes out the same.
+//! A source may skip whatever a policy allows, and the search comes out the same.
 
 use std::io;
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
 use huffstream::search::{Pattern, PatternOptions, Search};
-use huffstream::unstable::search::{Certainty, Clause, Detail, Literal, Permit, Piece, Query, Requirement};
+use huffstream::unstable::search::{
+    Certainty, Clause, Detail, Literal, Piece, Query, Requirement, SkipPolicy,
+};
 use huffstream::unstable::search::{Run, Scanner, Sink, Skipped, Source, count_lines, requirement};
 
 fn show(clause: &Clause) -> String {
@@ -112,7 +114,7 @@ fn a_block_of_lines_matches_as_its_lines_do_one_by_one() {
     }
 }
 
-/// Skips all that it may, lies about all that is not needed, and cuts the other lines anywhere.
+/// Skips all that it may, and cuts the other lines anywhere.
 struct Skipper<'a> {
     rest: &'a [u8],
     at_line_start: bool,
@@ -120,14 +122,14 @@ struct Skipper<'a> {
 }
 
 impl Source for Skipper<'_> {
-    fn next(&mut self, permit: Option<&Permit>) -> io::Result<Option<Piece<'_>>> {
+    fn next(&mut self, policy: Option<&SkipPolicy>) -> io::Result<Option<Piece<'_>>> {
         let Some(line) = self.rest.split_inclusive(|&byte| byte == b'\n').next() else { return Ok(None) };
-        if let Some(permit) = permit.filter(|it| self.at_line_start && !(it.needs_nul && line.contains(&0)))
-            && let Some(matches) = verdict(permit.requirement, line).filter(|&it| !it || permit.may_count)
+        if let Some(policy) = policy
+            .filter(|it| self.at_line_start && !it.needs_first_line && !(it.needs_nul && line.contains(&0)))
+            && let Some(matches) = verdict(policy.requirement, line).filter(|&it| !it || policy.may_count)
         {
             self.rest = &self.rest[line.len()..];
-            let len = if permit.needs_len { line.len() as u64 } else { 0 };
-            let newlines = permit.needs_newlines.into();
+            let (len, newlines) = (line.len() as u64, 1);
             return Ok(Some(Piece::Skipped(Skipped { len, newlines, matches: matches.into() })));
         }
         let text = self.rest.split_off(..self.rng.usize(1..=line.len())).unwrap();

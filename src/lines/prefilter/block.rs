@@ -1,8 +1,9 @@
-//! Summaries of only those templates and values that one block uses.
+//! Summaries of only those templates and values that one block uses. They cost more than the dictionary's,
+//! because the block's line ids or entries must be decoded, but they rule out more.
 
-use super::known::Known;
+use super::dictionary::DictionarySummary;
 use super::needles::{Needles, Places};
-use super::summary::{Templates, ValueSummary};
+use super::summary::{TemplateSummary, ValueSummary};
 use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault};
 use crate::lines::columns::EntryCoding;
@@ -11,7 +12,7 @@ use crate::lines::{Opened, Span};
 
 /// What is known of a template that the block uses.
 #[derive(Clone, Copy, Default)]
-struct Facts {
+struct TemplateUse {
     is_used: bool,
     ends_line: bool,
     /// The needles that are within its parts, for certain.
@@ -19,11 +20,11 @@ struct Facts {
 }
 
 #[derive(Default)]
-pub(super) struct Used {
+pub(super) struct BlockSummary {
     /// For each column of numbers: the needles that its shapes admit.
     pub in_shapes: Vec<Places>,
-    /// By template. Only those in `noted` are not the default.
-    facts: Vec<Facts>,
+    /// Indexed by a template's number. Only those listed in `noted` differ from the default.
+    uses: Vec<TemplateUse>,
     noted: Vec<u32>,
 }
 
@@ -31,31 +32,31 @@ fn ends_line(text: &[u8], parts: &[Span]) -> bool {
     parts.last().is_some_and(|part| part.of(text).ends_with(b"\n"))
 }
 
-impl Used {
+impl BlockSummary {
     /// Reads the line ids, and sums up their templates.
     pub fn templates(
         &mut self,
         block: &mut Opened<'_>,
         needles: &Needles,
-        known: &Known,
-        parser: &mut Parts,
-    ) -> Decoded<Templates> {
+        dictionary: &DictionarySummary,
+        scratch: &mut Parts,
+    ) -> Decoded<TemplateSummary> {
         block.read_line_ids()?;
         let store = block.store();
-        self.noted.drain(..).for_each(|id| self.facts[id as usize] = Facts::default());
-        let (facts, text) = (sized(&mut self.facts, store.template_count()), store.bytes());
-        let (mut templates, mut left) = (Templates::default(), block.begun.len());
+        self.noted.drain(..).for_each(|id| self.uses[id as usize] = TemplateUse::default());
+        let (uses, text) = (sized(&mut self.uses, store.template_count()), store.bytes());
+        let (mut templates, mut left) = (TemplateSummary::default(), block.begun.len());
         for &id in block.line_ids() {
-            if facts[id as usize].is_used {
+            if uses[id as usize].is_used {
                 continue;
             }
-            parser.parse(text, store.template(id as usize))?;
-            let parts = &parser.texts[..];
+            scratch.parse(text, store.template(id as usize))?;
+            let parts = &scratch.texts[..];
             left = left
                 .checked_sub(parts.iter().map(|part| part.len()).sum())
                 .ok_or(Fault::Corrupt("templates are longer than their block"))?;
-            let inside = needles.within_any(known.templates.inside, text, parts.iter().copied());
-            facts[id as usize] = Facts { is_used: true, ends_line: ends_line(text, parts), inside };
+            let inside = needles.within_any(dictionary.templates.inside, text, parts.iter().copied());
+            uses[id as usize] = TemplateUse { is_used: true, ends_line: ends_line(text, parts), inside };
             self.noted.push(id);
             templates.inside |= inside;
             templates.note_edges(needles, text, parts);
@@ -64,11 +65,11 @@ impl Used {
     }
 
     /// How many lines have any of `needles` in their templates, which must have been summed up. A long line
-    /// has several.
+    /// is made of several templates, and counts once.
     pub fn count(&self, block: &Opened<'_>, needles: Places) -> usize {
         let (mut count, mut is_found) = (0, false);
         for &id in block.line_ids() {
-            let Facts { ends_line, inside, .. } = self.facts[id as usize];
+            let TemplateUse { ends_line, inside, .. } = self.uses[id as usize];
             is_found |= inside & needles != 0;
             count += usize::from(is_found & ends_line);
             is_found &= !ends_line;
@@ -81,7 +82,7 @@ impl Used {
 pub(super) fn values(
     block: &mut Opened<'_>,
     needles: &Needles,
-    known: &Known,
+    dictionary: &DictionarySummary,
     in_shapes: &[Places],
 ) -> Decoded<ValueSummary> {
     let (mut entries, _) = block.sections()?;
@@ -96,14 +97,17 @@ pub(super) fn values(
             bytes_left = bytes_left
                 .checked_sub(strings.clone().map(Span::len).sum())
                 .ok_or(Fault::Corrupt("entries are longer than their block"))?;
-            values.inside |=
-                needles.within_any(known.strings.inside & !values.inside, store.bytes(), strings.clone());
-            values.note_edges(needles, known.cuts, store.bytes(), strings);
+            values.inside |= needles.within_any(
+                dictionary.strings.inside & !values.inside,
+                store.bytes(),
+                strings.clone(),
+            );
+            values.note_edges(needles, dictionary.cuts, store.bytes(), strings);
             continue;
         }
         values.note_shapes(
             needles,
-            known.cuts,
+            dictionary.cuts,
             block.store().bytes(),
             added.items.of(&block.additions().shapes),
         );

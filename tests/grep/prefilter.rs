@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use fastrand::Rng;
 use huffstream::search::{Pattern, PatternOptions, Search, Syntax};
-use huffstream::unstable::search::{Blocks, Permit, Piece, Skipped, Source, requirement};
+use huffstream::unstable::search::{Blocks, Piece, SkipPolicy, Skipped, Source, requirement};
 use huffstream::{Error, ErrorKind, HuffmanWriter, Method, ReaderOptions, WriterOptions};
 
 use crate::common::{logs, patterns, structured};
@@ -34,9 +34,9 @@ fn fixed(needle: &[u8]) -> Pattern {
 
 /// All that a search for `pattern` leaves out.
 fn skipped(file: &[u8], pattern: &Pattern, may_count: bool) -> Skipped {
-    let permit = Permit { may_count, ..Permit::new(requirement(pattern)) };
+    let policy = SkipPolicy { may_count, ..SkipPolicy::new(requirement(pattern)) };
     let (mut blocks, mut sum) = (Blocks::new(file, ReaderOptions::new(), false), Skipped::default());
-    while let Some(piece) = blocks.next(Some(&permit)).unwrap() {
+    while let Some(piece) = blocks.next(Some(&policy)).unwrap() {
         if let Piece::Skipped(skipped) = piece {
             sum += skipped;
         }

@@ -1,4 +1,4 @@
-//! The strings that a sieve looks for, and how each is found within one piece of text.
+//! The strings that a prefilter looks for, and how each is found within one piece of text.
 
 use std::ops::Range;
 
@@ -10,6 +10,7 @@ use crate::lines::{END, HOLE, Span};
 /// has those in which it has any place.
 pub(crate) type Places = u64;
 
+/// How many starts of a needle are tried with one vector.
 const STEP: usize = 32;
 
 /// A string to look for. It is not empty, and has no newline.
@@ -36,10 +37,10 @@ impl Expected {
 }
 
 pub(crate) struct Needles {
-    /// By byte: the places that it can take.
+    /// For each byte value, the places at which a needle has it.
     fits: [Places; 256],
     expected: Vec<Expected>,
-    /// By needle: its places.
+    /// For each needle, the range of its places.
     spans: Vec<Span>,
     pub(super) firsts: Places,
     pub(super) lasts: Places,

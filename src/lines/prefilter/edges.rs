@@ -28,12 +28,12 @@ impl Default for Edges {
 
 /// The cuts that are worth trying at each edge of a piece.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Cuts {
+pub(super) struct CutPlaces {
     pub before: Places,
     pub after: Places,
 }
 
-impl Cuts {
+impl CutPlaces {
     pub fn is_empty(self) -> bool {
         self == Self::default()
     }
@@ -41,18 +41,18 @@ impl Cuts {
 
 impl Edges {
     #[inline(always)]
-    pub fn note(&mut self, needles: &Needles, cuts: Cuts, piece: &[u8]) {
+    pub fn note(&mut self, needles: &Needles, cuts: CutPlaces, piece: &[u8]) {
         self.note_with(needles, cuts, piece.len(), |at| needles.fits(piece[at]));
     }
 
     /// Notes every number that has this shape.
-    pub fn note_shape(&mut self, needles: &Needles, cuts: Cuts, shape: &[u8]) {
+    pub fn note_shape(&mut self, needles: &Needles, cuts: CutPlaces, shape: &[u8]) {
         self.note_with(needles, cuts, shape.len(), |at| needles.fits_shape(shape, at));
     }
 
     /// `fits` gives the places that each of a piece's `len` bytes can take.
     #[inline(always)]
-    fn note_with(&mut self, needles: &Needles, cuts: Cuts, len: usize, fits: impl Fn(usize) -> Places) {
+    fn note_with(&mut self, needles: &Needles, cuts: CutPlaces, len: usize, fits: impl Fn(usize) -> Places) {
         // Both walks drop a place when it reaches the end of its needle, so none takes 64 steps.
         let (mut alive, mut at) = (cuts.before, 0);
         while at < len && alive != 0 {
@@ -124,9 +124,9 @@ impl PartEdges {
 
     /// The cuts at which a value could matter. For a word among templates that have punctuation on both
     /// sides of each hole, there are none.
-    pub fn cuts_at_holes(&self, needles: &Needles) -> Cuts {
+    pub fn cuts_at_holes(&self, needles: &Needles) -> CutPlaces {
         let [before_end, before_hole] = &self.0[1];
-        Cuts {
+        CutPlaces {
             before: self.reach(|_| needles.cuts()).at_hole,
             after: before_end.entrances() | before_hole.entrances(),
         }

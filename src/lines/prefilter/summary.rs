@@ -1,21 +1,22 @@
-//! What some templates, and some values, can give towards the needles.
+//! Sums up a set of templates, or of values: which needles lie within one of them, and which parts of
+//! needles lie at their edges. Two such summaries tell which needles a line made of them may hold.
 
-use super::edges::{Cuts, Edges, PartEdges};
+use super::edges::{CutPlaces, Edges, PartEdges};
 use super::needles::{Needles, Places};
 use crate::lines::Span;
 
 #[derive(Clone, Default)]
-pub(super) struct Templates {
+pub(super) struct TemplateSummary {
     /// The needles that may be within a part.
     pub inside: Places,
     pub edges: PartEdges,
 }
 
-impl Templates {
+impl TemplateSummary {
     /// Notes the edges of one template's `parts`.
     #[inline]
     pub fn note_edges(&mut self, needles: &Needles, text: &[u8], parts: &[Span]) {
-        let cuts = Cuts { before: needles.cuts(), after: needles.cuts() };
+        let cuts = CutPlaces { before: needles.cuts(), after: needles.cuts() };
         for (index, part) in parts.iter().enumerate() {
             let kind = &mut self.edges.0[usize::from(index > 0)][usize::from(index + 1 < parts.len())];
             kind.note(needles, cuts, part.of(text));
@@ -44,7 +45,7 @@ impl ValueSummary {
     pub fn note_edges(
         &mut self,
         needles: &Needles,
-        cuts: Cuts,
+        cuts: CutPlaces,
         text: &[u8],
         values: impl Iterator<Item = Span>,
     ) {
@@ -54,7 +55,13 @@ impl ValueSummary {
     }
 
     /// Notes the edges of every number in these shapes, and returns the needles that may be within one.
-    pub fn note_shapes(&mut self, needles: &Needles, cuts: Cuts, text: &[u8], shapes: &[Span]) -> Places {
+    pub fn note_shapes(
+        &mut self,
+        needles: &Needles,
+        cuts: CutPlaces,
+        text: &[u8],
+        shapes: &[Span],
+    ) -> Places {
         if !cuts.is_empty() {
             shapes.iter().for_each(|shape| self.edges.note_shape(needles, cuts, shape.of(text)));
         }
