@@ -23,7 +23,7 @@ _huffgrep() {
 
     case "${cmd}" in
         huffgrep)
-            opts="-G -E -F -P -e -f -i -v -w -x -c -l -L -m -o -q -s -n -b -H -h -Z -A -B -C -a -I -r -R -j -V --basic-regexp --extended-regexp --fixed-strings --perl-regexp --regexp --file --ignore-case --no-ignore-case --invert-match --word-regexp --line-regexp --count --files-with-matches --files-without-match --max-count --only-matching --silent --quiet --no-messages --line-number --byte-offset --with-filename --no-filename --label --null --color --line-buffered --after-context --before-context --context --group-separator --no-group-separator --since --until --text --binary-files --recursive --dereference-recursive --include --exclude --exclude-dir --threads --generate --help --version"
+            opts="-G -E -F -P -e -f -i -v -w -x -c -l -L -m -o -q -s -n -b -H -h -Z -A -B -C -a -I -r -R -j -V --basic-regexp --extended-regexp --fixed-strings --perl-regexp --regexp --file --and --not --ignore-case --no-ignore-case --invert-match --word-regexp --line-regexp --count --files-with-matches --files-without-match --max-count --only-matching --silent --quiet --no-messages --line-number --byte-offset --with-filename --no-filename --label --null --color --line-buffered --after-context --before-context --context --group-separator --no-group-separator --since --until --sorted --time-key --time-format --year --show-time --records --merge --count-by --text --binary-files --recursive --dereference-recursive --include --exclude --exclude-dir --threads --generate --help --version"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -65,6 +65,14 @@ _huffgrep() {
                     if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
                         compopt -o filenames
                     fi
+                    return 0
+                    ;;
+                --and)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --not)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --max-count)
@@ -116,6 +124,22 @@ _huffgrep() {
                     return 0
                     ;;
                 --until)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-key)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-format)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --year)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --count-by)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

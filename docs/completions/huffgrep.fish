@@ -1,5 +1,7 @@
 complete -c huffgrep -s e -l regexp -d 'Look for these patterns; may be repeated' -r
 complete -c huffgrep -s f -l file -d 'Look for the patterns in this file, one a line; may be repeated' -r -F
+complete -c huffgrep -l and -d 'Keep only the lines that match this pattern too; may be repeated' -r
+complete -c huffgrep -l not -d 'Drop the lines that match this pattern; may be repeated' -r
 complete -c huffgrep -s m -l max-count -d 'Stop reading a file after NUM selected lines' -r
 complete -c huffgrep -l label -d 'Give standard input this name' -r
 complete -c huffgrep -l color -d 'Highlight the matches, in the colours of GREP_COLORS' -r -f -a "never\t''
@@ -11,6 +13,10 @@ complete -c huffgrep -s C -l context -d 'Print NUM lines on each side; -NUM is t
 complete -c huffgrep -l group-separator -d 'Print this between groups of lines, in place of --' -r
 complete -c huffgrep -l since -d 'Keep the lines from this time on, such as \'2025-02-14 10:00\', 10:00 or 2h' -r
 complete -c huffgrep -l until -d 'Keep the lines up to and including this time' -r
+complete -c huffgrep -l time-key -d 'Read the time from this key of JSON or logfmt, or this column of a table' -r
+complete -c huffgrep -l time-format -d 'Read times in this format of strftime, such as \'%d/%m/%Y %H:%M:%S\'' -r
+complete -c huffgrep -l year -d 'Put each file\'s first time in this year, if its times have none' -r
+complete -c huffgrep -l count-by -d 'Print only how many lines are selected in each span of time, such as 5m' -r
 complete -c huffgrep -l binary-files -d 'What to do with binary files' -r -f -a "binary\t''
 text\t''
 without-match\t''"
@@ -44,9 +50,13 @@ complete -c huffgrep -s h -l no-filename -d 'Print no file\'s name before a line
 complete -c huffgrep -s Z -l null -d 'Put a NUL after each file\'s name'
 complete -c huffgrep -l line-buffered -d 'Write each line at once, as on a terminal'
 complete -c huffgrep -l no-group-separator -d 'Print nothing between groups of lines'
+complete -c huffgrep -l sorted -d 'Trust that the files are in order of time, and skip the segments far from the range'
+complete -c huffgrep -l show-time -d 'Print the time that was read before each selected line'
+complete -c huffgrep -l records -d 'Match, print and count as one a line with a time and the lines after it that have none'
+complete -c huffgrep -l merge -d 'Print the lines of all files in order of time'
 complete -c huffgrep -s a -l text -d 'Treat binary files as text'
 complete -c huffgrep -s I -d 'Treat binary files as having no match'
-complete -c huffgrep -s r -l recursive -d 'Search the files below each directory, in order of name'
+complete -c huffgrep -s r -l recursive -d 'Search the files below each directory, in order of name, with app.log.2 before app.log.10'
 complete -c huffgrep -s R -l dereference-recursive -d 'Likewise, and follow symbolic links'
 complete -c huffgrep -l help -d 'Print help'
 complete -c huffgrep -s V -l version -d 'Print version'

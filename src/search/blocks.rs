@@ -1,33 +1,22 @@
-//! Our own format as a source.
+//! Our own format as a source. Compressed bytes go in, and each verified block comes out as text or is skipped.
 
 use std::fmt;
 use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::needles::NeedlePlan;
-use super::segments::Segments;
 use super::source::{Piece, SkipPolicy, Source};
 use crate::adapters::Inbox;
 use crate::stream::error::ErrorKind;
 use crate::stream::options::ReaderOptions;
 use crate::stream::{Decoder, Demand, Point, Skipper, Step};
 
-const READ_LEN: u64 = 64 << 10;
-
-/// Why the pieces came to an end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// The input ended after a whole record.
-    Input,
-    /// The input ended in the middle of a record.
-    Torn,
-    /// The segment of this number comes next, and begins a line.
-    Before(usize),
-}
+/// The most compressed bytes that are read beyond what the decoder has asked for.
+const READ_LEN: usize = 64 << 10;
 
 /// Yields a stream's verified blocks where the decoder put them, or skips them.
 pub struct Blocks<R> {
-    source: R,
+    pub(super) source: R,
     decoder: Decoder,
     inbox: Inbox,
     skipper: Skipper,
@@ -37,15 +26,8 @@ pub struct Blocks<R> {
     /// Whether the pieces so far end with a whole line.
     at_line_start: bool,
     allow_unfinished: bool,
-    stops: Option<Stops>,
-    ending: Ending,
-}
-
-/// The reading may stop before any of the segments in `cuts[next..]`.
-struct Stops {
-    segments: Segments,
-    cuts: Arc<[usize]>,
-    next: usize,
+    /// Whether the input has ended in the middle of a record.
+    is_torn: bool,
 }
 
 impl<R> Blocks<R> {
@@ -60,28 +42,18 @@ impl<R> Blocks<R> {
             at_end: false,
             at_line_start: true,
             allow_unfinished,
-            stops: None,
-            ending: Ending::Input,
+            is_torn: false,
         }
     }
 
     /// Starts on another input, with the same allocations.
-    pub fn restart(&mut self, source: R) {
+    pub(super) fn restart(&mut self, source: R) {
         self.source = source;
         self.jump(Point::default());
     }
 
-    /// Narrows the reading to the segments from `first`, where the source is, up to the next of `cuts`, which
-    /// are in order. If a line runs on past that, so does the reading, to the next cut that begins a line.
-    pub fn narrow(&mut self, segments: &Segments, first: usize, cuts: Arc<[usize]>) {
-        self.jump(segments.point(first));
-        let next = cuts.partition_point(|&cut| cut <= first);
-        self.stops = Some(Stops { segments: segments.clone(), cuts, next });
-    }
-
-    /// Why the last call gave no piece.
-    pub fn ending(&self) -> Ending {
-        self.ending
+    pub(super) fn is_torn(&self) -> bool {
+        self.is_torn
     }
 
     /// Gets ready for a source that is at `point`.
@@ -89,7 +61,7 @@ impl<R> Blocks<R> {
         self.decoder.jump(point);
         self.skipper.skipped = None;
         self.inbox.jump(point.in_file.compressed);
-        (self.at_end, self.at_line_start, self.stops, self.ending) = (false, true, None, Ending::Input);
+        (self.at_end, self.at_line_start, self.is_torn) = (false, true, false);
     }
 
     fn plan_for(&mut self, policy: &SkipPolicy) -> Arc<NeedlePlan> {
@@ -97,24 +69,6 @@ impl<R> Blocks<R> {
             self.skipper.prefilter.restart();
         }
         self.plan.get_or_insert_with(|| Arc::new(NeedlePlan::new(policy.requirement))).clone()
-    }
-
-    /// How much may be read now, or `None` if this is the place to stop.
-    fn allowance(&mut self) -> Option<u64> {
-        while let Some(Stops { segments, cuts, next }) = &mut self.stops
-            && let Some(&cut) = cuts.get(*next).filter(|&&cut| cut < segments.count())
-        {
-            let left = segments.offset(cut).saturating_sub(self.inbox.received());
-            if left > 0 {
-                return Some(left.min(READ_LEN));
-            }
-            if self.at_line_start && self.inbox.unread().is_empty() {
-                self.ending = Ending::Before(cut);
-                return None;
-            }
-            *next += 1;
-        }
-        Some(READ_LEN)
     }
 }
 
@@ -127,9 +81,9 @@ impl<R: Read> Source for Blocks<R> {
             Some(&policy) => {
                 let policy =
                     SkipPolicy { needs_first_line: policy.needs_first_line || !self.at_line_start, ..policy };
-                self.plan_for(&policy).with_demand(&policy, |demand| self.advance(demand))?
+                self.plan_for(&policy).with_demand(&policy, |demand| self.advance(demand, u64::MAX))?
             }
-            None => self.advance(Demand::All)?,
+            None => self.advance(Demand::All, u64::MAX)?,
         };
         if !has_block {
             return Ok(None);
@@ -151,11 +105,17 @@ impl<R: Read> Blocks<R> {
     /// # Errors
     /// If the input cannot be read or is not sound.
     pub fn peek(&mut self) -> io::Result<&[u8]> {
-        Ok(if self.advance(Demand::FirstLine)? { self.decoder.block() } else { &[] })
+        Ok(if self.advance(Demand::FirstLine, u64::MAX)? { self.decoder.block() } else { &[] })
     }
 
-    /// Moves past one block, if there is one.
-    fn advance(&mut self, demand: Demand) -> io::Result<bool> {
+    /// Checks the records that lie between the last block and the compressed offset `stop`.
+    pub(super) fn verify_up_to(&mut self, stop: u64) -> io::Result<()> {
+        let has_passed = self.inbox.received() - self.inbox.unread().len() as u64 >= stop;
+        if has_passed { Ok(()) } else { self.advance(Demand::FirstLine, stop).map(drop) }
+    }
+
+    /// Moves past one block, if there is one. It reads nothing from the compressed offset `stop` on.
+    fn advance(&mut self, demand: Demand, stop: u64) -> io::Result<bool> {
         loop {
             let mut rest = self.inbox.unread();
             let step = self.skipper.step(&mut self.decoder, &mut rest, self.at_end, demand);
@@ -163,7 +123,11 @@ impl<R: Read> Blocks<R> {
             match step {
                 Ok(Step::Block) => return Ok(true),
                 Ok(Step::Starved { wanted }) => {
-                    let Some(limit) = self.allowance() else { return Ok(false) };
+                    let left = stop.saturating_sub(self.inbox.received());
+                    if left == 0 {
+                        return Ok(false);
+                    }
+                    let limit = left.min(READ_LEN as u64);
                     self.at_end = self.inbox.read_from(&mut self.source, wanted, limit as usize)? == 0;
                 }
                 Ok(Step::End) => break,
@@ -176,7 +140,7 @@ impl<R: Read> Blocks<R> {
                 Err(error) => return Err(error.into()),
             }
         }
-        self.ending = if self.inbox.unread().is_empty() { Ending::Input } else { Ending::Torn };
+        self.is_torn = !self.inbox.unread().is_empty();
         Ok(false)
     }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::requirement::{Certainty, Clause, Literal, Requirement};
+use super::pattern::requirement::{Certainty, Clause, Literal, Requirement};
 use super::source::SkipPolicy;
 use crate::lines::prefilter::{Criteria, Needle, Needles, Places};
 use crate::stream::Demand;

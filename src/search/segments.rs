@@ -1,66 +1,128 @@
-//! The places in a file at which a search can begin.
+//! A compressed file that can seek, as a source. It goes to any decoded position by way of the nearest cut
+//! before it, and finds the segments that hold a range of times.
 
-use std::io::{self, Read, Seek};
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 
-use crate::adapters::HuffmanReader;
-use crate::files::Summary;
-use crate::stream::Point;
+use super::blocks::Blocks;
+use super::pattern::matcher::line_start;
+use super::run::lines;
+use super::source::{Piece, SkipPolicy, Source};
+use super::time::{Nanos, TimeOptions, TimeReader};
+use crate::files::Cuts;
 use crate::stream::error::Error;
 
-/// Where the segments of a file begin, numbered from 0. There is always a first. In a file of very many,
-/// neighbours count as one. So do all in a file whose records cannot be followed to its end.
-#[derive(Clone, Debug)]
-pub struct Segments(Arc<[Point]>);
+/// A segment with no time in this much of its text is taken to have none.
+const MAX_PROBE_LEN: usize = 64 << 10;
+/// The order of a file is checked at this many segments. More would notice more disorder, and take longer.
+const ORDER_PROBES: usize = 16;
 
-impl Segments {
-    /// Reads the indexes of a whole file, or else walks its records.
-    ///
-    /// # Errors
-    /// If the source fails.
-    pub fn read(file: &mut (impl Read + Seek)) -> io::Result<Self> {
-        let mut points = match Summary::read_with_points(file) {
-            Ok((_, points, _)) => points,
-            // Decoding will report the fault, after the lines that come before it.
-            Err(error) if Error::from_io(&error).is_some() => Vec::new(),
-            Err(error) => return Err(error),
+/// The cuts of a file. If its records cannot be followed, decoding will report that after the lines before it.
+pub(super) fn read_cuts(file: impl Read + Seek) -> io::Result<Cuts> {
+    match Cuts::read(file) {
+        Ok((cuts, _)) => Ok(cuts),
+        Err(error) if Error::from_io(&error).is_some() => Ok(Cuts::whole()),
+        Err(error) => Err(error),
+    }
+}
+
+/// The index of the cut from which to decode the byte at `position`.
+pub(super) fn cut_before(cuts: &Cuts, position: u64) -> usize {
+    if position == 0 { 0 } else { cuts[1..cuts.end()].partition_point(|cut| cut.decoded() <= position) }
+}
+
+#[derive(Debug)]
+pub(super) struct Segments<R> {
+    pub blocks: Blocks<R>,
+    /// `None` if the input cannot seek after all.
+    pub cuts: Option<Cuts>,
+}
+
+impl<R: Read + Seek> Source for Segments<R> {
+    fn next(&mut self, policy: Option<&SkipPolicy>) -> io::Result<Option<Piece<'_>>> {
+        self.blocks.next(policy)
+    }
+
+    fn can_rewind(&self) -> bool {
+        self.cuts.is_some()
+    }
+
+    fn rewind(&mut self, position: u64) -> io::Result<u64> {
+        let cuts = self.cuts.as_ref().ok_or(io::ErrorKind::Unsupported)?;
+        let cut = cuts[cut_before(cuts, position)];
+        self.blocks.source.seek(SeekFrom::Start(cut.compressed()))?;
+        self.blocks.jump(cut.point);
+        Ok(cut.decoded())
+    }
+}
+
+impl<R: Read + Seek> Segments<R> {
+    /// The cuts between which a file that is in order of time has the range, with one segment to spare on each
+    /// side. If the segments that are looked at are not in order after all, it is the whole file.
+    pub fn find_range(
+        &mut self,
+        cuts: &Cuts,
+        options: &TimeOptions,
+        mut reader: TimeReader,
+    ) -> io::Result<Range<usize>> {
+        let (count, mut firsts) = (cuts.end(), BTreeMap::new());
+        // The first time from a segment on, or `None` if no later segment has one either.
+        let mut time_from = |start: usize| -> io::Result<Option<Nanos>> {
+            for index in start..count {
+                if !firsts.contains_key(&index) {
+                    firsts.insert(index, self.first_time(cuts[index].decoded(), &mut reader)?);
+                }
+                if firsts[&index].is_some() {
+                    return Ok(firsts[&index]);
+                }
+            }
+            Ok(None)
         };
-        if points.first() != Some(&Point::default()) {
-            points.insert(0, Point::default());
+        for probe in 0..ORDER_PROBES {
+            time_from(probe * (count - 1) / (ORDER_PROBES - 1))?;
         }
-        Ok(Self(points.into()))
+        let mut count_before = |is_before: &dyn Fn(Nanos) -> bool| -> io::Result<usize> {
+            let (mut low, mut high) = (0, count);
+            while low < high {
+                let middle = low.midpoint(high);
+                (low, high) = if time_from(middle)?.is_some_and(is_before) {
+                    (middle + 1, high)
+                } else {
+                    (low, middle)
+                };
+            }
+            Ok(low)
+        };
+        let start =
+            options.since.map_or(Ok(0), |since| count_before(&|time| time < since))?.saturating_sub(2);
+        let after = options.until.map_or(Ok(count), |until| count_before(&|time| time <= until))?;
+        // A segment with no time near its start may still have times of the range further on.
+        let end =
+            firsts.range(after..).find(|(_, time)| time.is_some()).map_or(count, |(&index, _)| index + 1);
+        Ok(if firsts.values().flatten().is_sorted() && start < end { start..end } else { 0..count })
     }
 
-    /// How many there are.
-    pub fn count(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Where a segment begins in the file.
-    pub fn offset(&self, index: usize) -> u64 {
-        self.0[index].in_file.compressed
-    }
-
-    /// Where a segment begins in the decoded bytes.
-    pub fn position(&self, index: usize) -> u64 {
-        self.0[index].in_file.decoded
-    }
-
-    /// How many newlines come before a segment. Only segments that do not state theirs are decoded.
-    ///
-    /// # Errors
-    /// If the source fails, or what has to be read is not sound.
-    pub fn newlines_before(&self, file: &mut (impl Read + Seek), index: usize) -> io::Result<u64> {
-        file.rewind()?;
-        HuffmanReader::new(file).newlines_before(self.position(index))
-    }
-
-    /// The last segment that begins at or before a decoded position.
-    pub(super) fn at(&self, position: u64) -> usize {
-        self.0.partition_point(|point| point.in_file.decoded <= position) - 1
-    }
-
-    pub(super) fn point(&self, index: usize) -> Point {
-        self.0[index]
+    /// The first time in the segment at `position`. Its first line is tried alone, which costs far less.
+    fn first_time(&mut self, position: u64, reader: &mut TimeReader) -> io::Result<Option<Nanos>> {
+        let mut first_in =
+            |text: &[u8]| lines(text).filter(|line| line.ends_with(b"\n")).find_map(|it| reader.read(it));
+        self.rewind(position)?;
+        let shown = self.blocks.peek()?;
+        if let Some(time) = first_in(&shown[..shown.len().min(MAX_PROBE_LEN)]) {
+            return Ok(Some(time));
+        }
+        self.rewind(position)?;
+        let mut text = Vec::new();
+        while text.len() < MAX_PROBE_LEN
+            && let Some(Piece::Text(more)) = self.next(None)?
+        {
+            let unread = line_start(&text, text.len());
+            text.extend_from_slice(&more[..more.len().min(MAX_PROBE_LEN - text.len())]);
+            if let Some(time) = first_in(&text[unread..]) {
+                return Ok(Some(time));
+            }
+        }
+        Ok(None)
     }
 }

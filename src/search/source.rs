@@ -1,10 +1,11 @@
-//! The seam between what decodes a stream and what searches it.
+//! The interface between what decodes an input and what searches it. A source yields the decoded bytes in
+//! pieces, and may leave out lines that the search has said it can do without.
 
 use std::io::{self, BufRead};
 use std::mem;
 use std::sync::Arc;
 
-use super::requirement::Requirement;
+use super::pattern::requirement::Requirement;
 pub use crate::stream::Skipped;
 
 /// The next stretch of the decoded bytes.
@@ -19,7 +20,7 @@ pub enum Piece<'a> {
 /// Allows a source to skip lines. It never has to.
 #[derive(Clone, Copy, Debug)]
 pub struct SkipPolicy<'a> {
-    /// A line that fails this may be skipped. It is shared, so that a source can tell one that it has seen.
+    /// A line that fails this may be skipped. A source knows it again by its address.
     pub requirement: &'a Arc<Requirement>,
     /// A line that certainly matches may be skipped too, and is then counted.
     pub may_count: bool,
@@ -43,12 +44,27 @@ pub trait Source {
     /// # Errors
     /// If the input cannot be read or is not sound.
     fn next(&mut self, policy: Option<&SkipPolicy>) -> io::Result<Option<Piece<'_>>>;
+
+    /// Whether [`rewind`](Self::rewind) works. A search by time lets only such a source skip lines, because a
+    /// later line may turn out to take its time from one of them.
+    fn can_rewind(&self) -> bool {
+        false
+    }
+
+    /// Goes to a position at or before the given one in the decoded bytes, and returns that position.
+    ///
+    /// # Errors
+    /// If the input cannot seek.
+    fn rewind(&mut self, _position: u64) -> io::Result<u64> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 /// Text that is already decoded, which is searched in its reader's buffer.
 #[derive(Debug)]
 pub struct Plain<R> {
     reader: R,
+    /// How much of the reader's buffer the last piece held.
     lent: usize,
 }
 

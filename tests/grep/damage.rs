@@ -21,6 +21,11 @@ fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 fn matching(text: &[u8], word: &str) -> Vec<u8> {
+    let converted = text.strip_prefix(b"\xFF\xFE").map(|units| {
+        let units: Vec<_> = units.as_chunks().0.iter().map(|&unit| u16::from_le_bytes(unit)).collect();
+        String::from_utf16_lossy(&units)
+    });
+    let text = converted.as_ref().map_or(text, String::as_bytes);
     let found = lines(text).filter(|line| line.windows(word.len()).any(|at| at == word.as_bytes()));
     found.flat_map(|line| [line.strip_suffix(b"\n").unwrap_or(line), b"\n"].concat()).collect()
 }

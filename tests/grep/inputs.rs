@@ -7,13 +7,12 @@ use std::process::Stdio;
 use huffstream::{HuffmanWriter, compress};
 
 use crate::common::logs;
-use crate::foreign::{FORMATS, pack};
-use crate::support::{HUFFGREP, Sandbox, in_segments};
+use crate::support::{HUFFGREP, Sandbox, in_segments, pack};
 
 #[test]
 fn every_format_is_known_by_its_content() {
     let (sandbox, text) = (Sandbox::new(), b"one\ntwo\n");
-    let foreign = FORMATS.into_iter().filter_map(|format| pack(format, text));
+    let foreign = ["gzip", "zstd", "xz", "bzip2"].into_iter().filter_map(|format| pack(format, text));
     for file in foreign.chain([text.to_vec(), compress(text)]) {
         sandbox.write("a.txt", file.repeat(2));
         let script = "huffgrep -n two a.txt; huffgrep -b two < a.txt; cat a.txt | huffgrep -c two";
@@ -65,7 +64,7 @@ fn a_damaged_file_is_named_and_the_rest_are_searched() {
     // These stop before they reach the damage.
     assert_eq!(sandbox.sh("huffgrep -j3 -l '' bad && huffgrep -j3 -cm5 '' bad").ok(), "bad\n5\n");
 
-    if let Some(gzip) = pack(FORMATS[0], &text[..1000]) {
+    if let Some(gzip) = pack("gzip", &text[..1000]) {
         sandbox.write("cut.gz", &gzip[..gzip.len() - 1]);
         assert_eq!(
             sandbox.sh("huffgrep absent cut.gz").parts(),

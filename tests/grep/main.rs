@@ -8,7 +8,8 @@ mod common;
 #[path = "../stream/craft.rs"]
 mod craft;
 mod damage;
-mod foreign;
+mod equivalence;
+mod events;
 mod inputs;
 mod library;
 mod manual;
@@ -16,4 +17,5 @@ mod oracle;
 mod prefilter;
 mod skipping;
 mod support;
+mod time_forms;
 mod times;

@@ -2,12 +2,11 @@
 
 use std::io;
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use huffstream::search::{Pattern, PatternOptions, Search};
-use huffstream::unstable::search::{
-    Certainty, Clause, Detail, Literal, Piece, Query, Requirement, SkipPolicy,
-};
+use huffstream::unstable::search::{Certainty, Clause, Literal, Piece, Query, Requirement, SkipPolicy};
 use huffstream::unstable::search::{Run, Scanner, Sink, Skipped, Source, count_lines, requirement};
 
 fn show(clause: &Clause) -> String {
@@ -156,6 +155,7 @@ impl Sink for Tally {
             }
             Run::Skipped(skipped) => self.passed += skipped,
             Run::Binary => self.is_binary = true,
+            Run::Event(..) | Run::Warning(_) => panic!("no times were asked for"),
         }
         ControlFlow::Continue(())
     }
@@ -166,23 +166,22 @@ fn numbers_offsets_counts_and_binary_files_survive_skipping() {
     for seed in 0..100 {
         let rng = &mut Rng::with_seed(seed);
         let ((pattern, text), invert) = (case(rng), rng.u8(..5) == 0);
-        let scan = |text: &[u8], detail| {
-            let places = detail == Detail::Selected;
-            let query = Query { invert, detail, detect_binary: true, offsets: places, numbers: places };
-            let (mut scanner, mut tally) = (Scanner::new(&pattern, query), Tally::default());
+        let scan = |text: &[u8], only_counts| {
+            let query = Query { invert, only_counts, detects_binary: true, ..Query::new(&pattern) };
+            let (mut scanner, mut tally) = (Scanner::new(Arc::new(query)), Tally::default());
             let mut source = Skipper { rest: text, at_line_start: true, rng: Rng::with_seed(seed) };
             while scanner.step(&mut source, &mut tally).unwrap().is_continue() {}
             tally
         };
         let lines = Search::plain(&pattern, &text[..]).invert(invert).map(Result::unwrap);
         let expected: Vec<_> = lines.map(|line| (line.number(), line.offset())).collect();
-        assert_eq!(scan(&text, Detail::Selected).selected, expected, "{pattern:?}");
-        let counted = scan(&text, Detail::Count(u64::MAX));
+        assert_eq!(scan(&text, false).selected, expected, "{pattern:?}");
+        let counted = scan(&text, true);
         assert_eq!(
             (counted.passed.matches, counted.is_binary),
             (expected.len() as u64, false),
             "{pattern:?}"
         );
-        assert!(scan(&[&text[..], b"\0\n"].concat(), Detail::Selected).is_binary);
+        assert!(scan(&[&text[..], b"\0\n"].concat(), false).is_binary);
     }
 }

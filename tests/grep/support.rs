@@ -1,7 +1,7 @@
 //! A directory to work in, and ways to run `huffgrep` and GNU grep there.
 
 use std::ffi::OsStr;
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fmt, fs};
@@ -85,7 +85,20 @@ pub fn has(program: &str, maker: &str) -> bool {
     let version = Command::new(program).arg("--version").output();
     let is_there = version.is_ok_and(|it| String::from_utf8_lossy(&it.stdout).contains(maker));
     if !is_there {
-        eprintln!("skipped: {maker} is not installed");
+        skip_without(maker);
     }
     is_there
+}
+
+/// What the command `program` makes of `text`, where that is installed.
+pub fn pack(program: &str, text: &[u8]) -> Option<Vec<u8>> {
+    let mut input = tempfile::tempfile().unwrap();
+    input.write_all(text).and_then(|()| input.rewind()).unwrap();
+    let output = Command::new(program).arg("-1c").stdin(input).output();
+    output.inspect_err(|_| skip_without(program)).ok().map(|it| it.stdout)
+}
+
+fn skip_without(program: &str) {
+    assert!(env::var_os("CI").is_none(), "{program} is not installed, and CI skips nothing");
+    eprintln!("skipped: {program} is not installed");
 }

@@ -1,48 +1,15 @@
 //! `--since` and `--until`.
 
 use std::fmt::Write;
-use std::io;
+use std::io::{self, BufRead, BufReader};
+use std::process::Stdio;
 
 use fastrand::Rng;
 use huffstream::compress;
 use huffstream::{HuffmanWriter, Method, WriterOptions};
 
 use crate::library::pack_anyhow;
-use crate::support::{Sandbox, in_segments};
-
-#[test]
-fn each_form_is_read_to_the_nanosecond() {
-    let forms = [
-        ("2021-08-03T09:24:45Z start", "45"),
-        ("2021-08-03 09:24:45,900 INFO", "45.9"),
-        ("2021-08-03 09:24:45,17,GET", "45"),
-        ("2021-08-03 09:24:45 -12 items", "45"),
-        ("2021-08-03 06:24:45.5 -03 [81] LOG", "45.5"),
-        ("DEBUG [main] 2021/08/03 09:24:45.123456789012 x", "45.123456789"),
-        (r#"{"id":1234567890,"t":{"$date":"2021-08-03T05:24:45.765-04:00"}}"#, "45.765"),
-        ("2021-08-03T14:54+0530", "00"),
-        ("backup 20210803T092445Z", "45"),
-        ("2021-13-03 09:24:45 is no date, but 2021-08-03 09:24:46 is", "46"),
-        (r#"10.1.2.3 - - [03/Aug/2021:11:24:45 +0200] "GET /""#, "45"),
-        ("1:M 03 Aug 2021 09:24:45.250 * Ready", "45.25"),
-        ("Aug  3 09:24:45 2001 postgres[10808]: x", "45"),
-        ("[Tue Aug 03 09:24:45.5 2021] [error]", "45.5"),
-        ("I0803 09:24:45.661441       1 builder.go:240]", "45.661441"),
-        ("1627982685.25\tC8bqc\t2020-01-01 00:00:00", "45.25"),
-        (r#"{"size":1073741824,"time":1627982685123}"#, "45.123"),
-        ("type=SYSCALL msg=audit(1627982685.5:24287):", "45.5"),
-        ("460932 node-25 subsys 1627982685000000001 1 failed", "45.000000001"),
-    ];
-    let sandbox = Sandbox::new();
-    for (line, seconds) in forms {
-        sandbox.write("a", line);
-        let time = format!("2021-08-03T09:24:{seconds}Z");
-        assert_eq!(
-            sandbox.sh(&format!("huffgrep --since {time} --until {time} '' a")).parts().1.trim_end(),
-            line
-        );
-    }
-}
+use crate::support::{HUFFGREP, Sandbox, in_segments};
 
 #[test]
 fn a_line_with_no_time_has_that_of_the_line_before() {
@@ -58,7 +25,7 @@ fn a_line_with_no_time_has_that_of_the_line_before() {
 }
 
 #[test]
-fn missing_zones_are_local_and_missing_years_are_nearest() {
+fn a_missing_zone_is_local() {
     let sandbox = Sandbox::new();
     sandbox.write("zones", "2021-08-03 12:00:00 local\n2021-08-03T12:00:00Z utc\n");
     let in_berlin =
@@ -66,12 +33,45 @@ fn missing_zones_are_local_and_missing_years_are_nearest() {
     assert_eq!(in_berlin("--until 2021-08-03T10:00Z").ok(), "local\n");
     assert_eq!(in_berlin("--since '2021-08-03 14:00'").ok(), "utc\n");
 
+    let misspelt = sandbox.sh("TZ=Europe/Berln huffgrep -sc --until 2021-08-03T12:00Z '' zones");
+    assert_eq!(
+        misspelt.parts(),
+        (0, "2\n", "huffgrep: TZ=\"Europe/Berln\" is not a known time zone, so UTC is used\n")
+    );
+}
+
+#[test]
+fn a_missing_year_is_that_of_the_file() {
+    let sandbox = Sandbox::new();
     sandbox.write("years", "Dec 30 23:00:00 a\nDec 31 23:00:00 b\nJan  1 01:00:00 c\nFeb 29 01:00:00 d\n");
-    let run = |range| sandbox.sh(&format!("huffgrep -o {range} '.$' years")).ok();
-    assert_eq!(run("--since 2019-12-31"), "b\nc\nd\n");
-    assert_eq!(run("--until 2020-01-02"), "a\nb\nc\n");
-    // A bound with no year takes one from the clock. Two that differ could get different years.
-    assert_eq!(run("--since 'Dec 31 23:00' --until 'Dec 31 23:00'"), "b\n");
+    sandbox.sh("touch -t 202003010000 years").ok();
+    let run = |range| sandbox.sh(&format!("huffgrep -o {range} '.$' years"));
+    assert_eq!(run("--since 2019-12-31").ok(), "b\nc\nd\n");
+    assert_eq!(run("--until 2020-01-02").ok(), "a\nb\nc\n");
+    assert_eq!(run("--since 1h").parts(), (1, "", ""));
+    assert!(
+        matches!(run("--until 2016-01-02").parts(), (1, "", why) if why.contains("2019-12-30; if that is wrong, give --year"))
+    );
+    assert_eq!(run("--until 2016-01-02 --year 2015").ok(), "a\nb\nc\n");
+}
+
+#[test]
+fn a_live_stream_is_not_held_back_for_a_sample_or_a_record() {
+    let mut command = Sandbox::new().command(HUFFGREP);
+    command.current_dir("/").args(["--line-buffered", "--records", "--since", "2021-01-01", "ERROR"]);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut input, mut output) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (written, printed) in [
+        ("2021-08-03 09:00:00 ERROR a\n", "2021-08-03 09:00:00 ERROR a"),
+        ("  at 1\n", "  at 1"),
+        ("2021-08-03 09:00:01 INFO b\n  at 2\n2021-08-03 09:00:02 ERROR c\n", "2021-08-03 09:00:02 ERROR c"),
+    ] {
+        io::Write::write_all(&mut input, written.as_bytes()).unwrap();
+        assert_eq!(output.next().unwrap().unwrap(), printed);
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success() && output.next().is_none());
 }
 
 #[test]
@@ -91,11 +91,11 @@ fn what_has_no_time_is_an_error() {
     let sandbox = Sandbox::new();
     sandbox.write("a", in_segments(&b"no time here\n".repeat(100), 100));
     sandbox.write("empty", "");
-    let outcome = sandbox.sh("huffgrep --until now time a empty");
-    let message = "huffgrep: a: no line has a time in ISO 8601, syslog, access-log, klog or epoch form\n";
+    let outcome = sandbox.sh("huffgrep -s --until now time a empty");
+    let message = "huffgrep: a: no line has a time in a known form; give --time-format or --time-key\n";
     assert_eq!(outcome.parts(), (2, "", message));
-    for time in ["soon", "2021-02-30", "'2021-08-03 10:00 CET'", "25:00", "1:30:00", "''"] {
-        let outcome = sandbox.sh(&format!("huffgrep --since {time} time a"));
+    for time in ["soon", "2021-02-30", "'2021-08-03 10:00 CET'", "25:00", "25:30:00", "''"] {
+        let outcome = sandbox.sh(&format!("huffgrep -s --since {time} time a"));
         assert!(
             matches!(outcome.parts(), (2, "", why) if why.contains("is not a time")),
             "{time}: {outcome:?}"
@@ -139,8 +139,13 @@ fn segments_and_threads_change_nothing() {
                 }
                 offset += line.len() + 1;
             }
-            let options =
-                format!("-j{} --since @{since} --until @{until} '{needle}' {}", rng.u8(1..4), round % 3);
+            // The first log is in order but for its jitter, and the second is seen not to be.
+            let sorted = if round % 2 == 0 && round % 3 < 2 { "--sorted" } else { "" };
+            let options = format!(
+                "-j{} {sorted} --since @{since} --until @{until} '{needle}' {}",
+                rng.u8(1..4),
+                round % 3
+            );
             assert!(
                 sandbox.sh(&format!("huffgrep -nb {options}")).stdout == expected.as_bytes(),
                 "{options}"
@@ -152,26 +157,26 @@ fn segments_and_threads_change_nothing() {
 }
 
 #[test]
-fn segments_far_from_the_range_are_not_decoded() {
+fn segments_far_from_the_range_are_passed_over_only_if_the_file_is_said_to_be_sorted() {
     let sandbox = Sandbox::new();
     let (text, times) = log(0..60_000, &mut Rng::with_seed(2));
-    // The damage is in the second block of the first segment, past what shows its first time.
+    // The damage is in the second block of the first segment, past the sample of its times.
     let mut writer = huffstream::HuffmanWriter::new(Vec::new());
-    let cut = text[..200_000].rfind("\n1").unwrap() + 1;
-    for block in [&text[..1000], &text[1000..cut]] {
+    let cut = text[..400_000].rfind("\n1").unwrap() + 1;
+    for block in [&text[..140_000], &text[140_000..cut]] {
         std::io::Write::write_all(&mut writer, block.as_bytes()).unwrap();
         std::io::Write::flush(&mut writer).unwrap();
     }
     let mut first = writer.finish().unwrap();
-    let middle = first.len() / 2;
+    let middle = first.len() * 3 / 4;
     first[middle] ^= 1;
     sandbox.write("a", [first, in_segments(&text.as_bytes()[cut..], 200_000)].concat());
     let count = times.iter().filter(|&&time| time >= START + 50_000).count();
     assert_eq!(
-        sandbox.sh(&format!("huffgrep -c --since @{} '' a", START + 50_000)).ok(),
+        sandbox.sh(&format!("huffgrep -c --sorted --since @{} '' a", START + 50_000)).ok(),
         format!("{count}\n")
     );
-    assert_eq!(sandbox.sh(&format!("huffgrep -c --since @{START} '' a")).status, Some(2));
+    assert_eq!(sandbox.sh(&format!("huffgrep -c --since @{} '' a", START + 50_000)).status, Some(2));
 }
 
 #[test]

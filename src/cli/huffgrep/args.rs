@@ -1,4 +1,6 @@
 //! The command line as clap sees it. The help, the man page and the completions all come from here.
+//!
+//! A long option may be abbreviated. The short aliases keep abbreviations that newer options would make ambiguous.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -26,12 +28,15 @@ const EXAMPLES: &str = "
   huffgrep ERROR app.log.huf                print the lines that hold ERROR
   huffgrep -rn 'timed out' /var/log         search a folder of mixed files
   huffgrep -c -E ' 5[0-9]{2} ' access.log*  count the server errors in each file
-  huffgrep --since 1h '' app.log.huf        print the last hour";
+  huffgrep --since 1h '' app.log.huf        print the last hour
+  huffgrep --records Timeout app.log.huf    print whole stack traces
+  huffgrep --merge req-4711 *.log.huf       follow a request through several logs
+  huffgrep --count-by 5m ERROR app.log.huf  see when the errors began";
 
 /// Search compressed logs, as grep does plain ones
 ///
-/// huffgrep prints the lines of each FILE that match PATTERNS. It reads huff, gzip, zstd, xz, bzip2 and
-/// plain files, which it tells apart by content. With no FILE, or with -, it reads standard input. In a
+/// huffgrep prints the lines of each FILE that match PATTERNS. It reads huff, gzip, zstd, xz, bzip2,
+/// lzma and plain files, which it tells apart by content. With no FILE, or with -, it reads standard input. In a
 /// UTF-8 locale it matches characters, and in any other bytes.
 #[derive(Debug, Parser)]
 #[command(
@@ -73,6 +78,14 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = PATTERNS)]
     pub file: Vec<PathBuf>,
 
+    /// Keep only the lines that match this pattern too; may be repeated
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true, help_heading = PATTERNS)]
+    pub and: Vec<OsString>,
+
+    /// Drop the lines that match this pattern; may be repeated
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true, help_heading = PATTERNS)]
+    pub not: Vec<OsString>,
+
     /// Let letters match in either case
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case", help_heading = PATTERNS)]
     pub ignore_case: bool,
@@ -94,7 +107,7 @@ pub struct Args {
     pub line_regexp: bool,
 
     /// Print only how many lines each file has selected
-    #[arg(short, long, help_heading = OUTPUT)]
+    #[arg(short, long, aliases = ["cou", "coun"], help_heading = OUTPUT)]
     pub count: bool,
 
     /// Print only the names of files with a selected line
@@ -106,7 +119,7 @@ pub struct Args {
     pub files_without_match: bool,
 
     /// Stop reading a file after NUM selected lines
-    #[arg(short, long, value_name = "NUM", allow_negative_numbers = true, help_heading = OUTPUT)]
+    #[arg(short, long, alias = "m", value_name = "NUM", allow_negative_numbers = true, help_heading = OUTPUT)]
     pub max_count: Option<i128>,
 
     /// Print only the matches, one a line
@@ -155,7 +168,7 @@ pub struct Args {
     pub line_buffered: bool,
 
     /// Print NUM lines after each selected line
-    #[arg(short = 'A', long, value_name = "NUM", help_heading = CONTEXT)]
+    #[arg(short = 'A', long, alias = "a", value_name = "NUM", help_heading = CONTEXT)]
     pub after_context: Option<usize>,
 
     /// Print NUM lines before each selected line
@@ -176,15 +189,48 @@ pub struct Args {
 
     /// Keep the lines from this time on, such as '2025-02-14 10:00', 10:00 or 2h
     ///
-    /// A line's time is the first that it holds in ISO 8601, syslog, access-log, klog or epoch form, or
-    /// else that of the line before. A time with no zone is local, as TZ says. One with no year has the
-    /// year that puts it nearest to the range.
+    /// Where and how each file gives its times is learned from its first lines. A line with no time has
+    /// that of the line before. A time with no zone is local, as TZ says. One with no year lies in the year
+    /// before the file was last modified.
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMES)]
     pub since: Option<String>,
 
     /// Keep the lines up to and including this time
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, help_heading = TIMES)]
     pub until: Option<String>,
+
+    /// Trust that the files are in order of time, and skip the segments far from the range
+    #[arg(long, help_heading = TIMES)]
+    pub sorted: bool,
+
+    /// Read the time from this key of JSON or logfmt, or this column of a table
+    #[arg(long, value_name = "KEY", help_heading = TIMES)]
+    pub time_key: Option<String>,
+
+    /// Read times in this format of strftime, such as '%d/%m/%Y %H:%M:%S'
+    #[arg(long, value_name = "FORMAT", allow_hyphen_values = true, help_heading = TIMES)]
+    pub time_format: Option<String>,
+
+    /// Put each file's first time in this year, if its times have none
+    #[arg(long, value_parser = clap::value_parser!(i16).range(1960..2200), help_heading = TIMES)]
+    pub year: Option<i16>,
+
+    /// Print the time that was read before each selected line
+    #[arg(long, help_heading = TIMES)]
+    pub show_time: bool,
+
+    /// Match, print and count as one a line with a time and the lines after it that have none
+    #[arg(long, help_heading = TIMES)]
+    pub records: bool,
+
+    /// Print the lines of all files in order of time
+    #[arg(long, conflicts_with_all = ["after_context", "before_context", "context"], help_heading = TIMES)]
+    pub merge: bool,
+
+    /// Print only how many lines are selected in each span of time, such as 5m
+    #[arg(long, value_name = "SPAN", help_heading = TIMES)]
+    #[arg(conflicts_with_all = ["files_with_matches", "files_without_match"])]
+    pub count_by: Option<String>,
 
     /// Treat binary files as text
     #[arg(short = 'a', long, overrides_with_all = ["skip_binary", "binary_files"], help_heading = FILES)]
@@ -198,8 +244,8 @@ pub struct Args {
     #[arg(long, value_name = "TYPE", help_heading = FILES)]
     pub binary_files: Option<BinaryFiles>,
 
-    /// Search the files below each directory, in order of name
-    #[arg(short, long, help_heading = FILES)]
+    /// Search the files below each directory, in order of name, with app.log.2 before app.log.10
+    #[arg(short, long, alias = "rec", help_heading = FILES)]
     pub recursive: bool,
 
     /// Likewise, and follow symbolic links

@@ -1,15 +1,18 @@
-//! The form of each line on standard output.
+//! The form of what goes to standard output: each line with its name, number, time and colours.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::os::fd::AsFd;
 
-use crate::cli::huffgrep::args::BinaryFiles;
-use crate::cli::huffgrep::colors::Color;
-use crate::cli::huffgrep::context::Place;
-use crate::cli::huffgrep::plan::Plan;
-use crate::cli::huffgrep::walk::Target;
+use super::args::BinaryFiles;
+use super::backlog::Place;
+use super::colors::Color;
+use super::plan::Plan;
+use super::times;
+use super::walk::Target;
 use crate::cli::text::escape;
+use crate::search::Histogram;
+use crate::search::stages::to_timestamp;
 
 const BUFFER_LEN: usize = 64 << 10;
 
@@ -22,7 +25,7 @@ pub enum Role {
 
 pub struct Output<'a> {
     plan: &'a Plan,
-    /// Or the first failure, after which nothing more is written.
+    /// Standard output, or else the first failure, after which nothing more is written.
     sink: io::Result<BufWriter<File>>,
     name: Vec<u8>,
     shows_name: bool,
@@ -58,7 +61,7 @@ impl<'a> Output<'a> {
         let plan = self.plan;
         let line = line.strip_suffix(b"\n").unwrap_or(line);
         let colors = if role == Role::Selected { &plan.colors.selected } else { &plan.colors.context };
-        let spans = plan.spans.as_ref().filter(|_| (role == Role::Selected) != plan.invert);
+        let spans = plan.spans.as_ref().filter(|_| (role == Role::Selected) != plan.query.invert);
         if plan.only_matching {
             let Some(spans) = spans else { return };
             return spans.each(line, |span| {
@@ -91,6 +94,26 @@ impl<'a> Output<'a> {
         self.end_line(b'\n');
     }
 
+    /// Prints selected lines that need nothing added, in one piece. It returns false, and prints nothing, if
+    /// some of them are not fit to print.
+    pub fn run(&mut self, lines: &[u8]) -> bool {
+        let is_plain = !self.shows_name && self.is_printable(lines);
+        if is_plain {
+            self.put(lines.strip_suffix(b"\n").unwrap_or(lines));
+            self.end_line(b'\n');
+        }
+        is_plain
+    }
+
+    pub fn chart(&mut self, histogram: &Histogram) {
+        let plan = self.plan;
+        let bar = plan.is_terminal.then_some(if plan.unicode { "\u{2588}" } else { "#" });
+        for line in times::chart(histogram, &plan.zone, bar) {
+            self.put(line.as_bytes());
+            self.end_line(b'\n');
+        }
+    }
+
     pub fn separator(&mut self) {
         if let Some(separator) = &self.plan.separator {
             self.colored(&self.plan.colors.separator, separator);
@@ -112,16 +135,12 @@ impl<'a> Output<'a> {
     /// Prints the fields before `text`, unless that is not fit to print.
     fn head(&mut self, role: Role, place: Place, text: &[u8]) -> bool {
         let plan = self.plan;
-        if plan.unicode
-            && plan.binary_files != BinaryFiles::Text
-            && !text.is_ascii()
-            && str::from_utf8(text).is_err()
-        {
+        if !self.is_printable(text) {
             self.has_hidden = true;
             return false;
         }
         self.name_field(role);
-        if plan.numbers {
+        if plan.query.numbers {
             self.number(&plan.colors.number, place.lines + 1);
             self.mark(role);
         }
@@ -129,7 +148,19 @@ impl<'a> Output<'a> {
             self.number(&plan.colors.offset, place.offset);
             self.mark(role);
         }
+        if plan.shows_times {
+            let time = place.time.map(|time| times::show(to_timestamp(time), &plan.zone));
+            self.colored(&plan.colors.number, time.as_deref().unwrap_or("-").as_bytes());
+            self.put(b"\t");
+        }
         true
+    }
+
+    fn is_printable(&self, text: &[u8]) -> bool {
+        !self.plan.unicode
+            || self.plan.binary_files == BinaryFiles::Text
+            || text.is_ascii()
+            || str::from_utf8(text).is_ok()
     }
 
     fn name_field(&mut self, role: Role) {

@@ -1,20 +1,23 @@
-//! What the arguments and the environment add up to.
+//! Checks the arguments and reads the environment. What comes out is a query for the library's search, and the
+//! settings of the output.
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
+use std::sync::Arc;
 use std::{env, fs, mem, thread};
 
-use crate::search::stages::{Detail, Query, Spans};
-use crate::search::{Pattern, PatternOptions, Syntax};
+use jiff::tz::TimeZone;
 
-use crate::cli::huffgrep::args::{Args, BinaryFiles, When};
-use crate::cli::huffgrep::colors::Colors;
-use crate::cli::huffgrep::describe;
-use crate::cli::huffgrep::time::TimeRange;
-use crate::cli::huffgrep::walk::{STDIN, Selection};
+use super::args::{Args, BinaryFiles, When};
+use super::colors::Colors;
+use super::messages::describe;
+use super::times;
+use super::walk::{STDIN, Selection};
 use crate::cli::text::name_of;
+use crate::search::stages::{Query, Spans};
+use crate::search::{Filter, Histogram, Pattern, PatternOptions, Syntax};
 
 /// Each thread may hold some MiB of results, and more than this many seldom help.
 const MAX_DEFAULT_THREADS: usize = 8;
@@ -24,6 +27,8 @@ const MAX_DEFAULT_THREADS: usize = 8;
 pub enum Report {
     Lines,
     Count,
+    /// Nothing for the file itself. Its lines are counted by time, with those of the other files.
+    CountByTime,
     NameIfAny,
     NameIfNone,
     Quiet,
@@ -31,12 +36,12 @@ pub enum Report {
 
 #[derive(Debug)]
 pub struct Plan {
-    pub pattern: Pattern,
+    pub query: Arc<Query>,
     /// Present if the matches themselves are printed or coloured.
     pub spans: Option<Spans>,
-    pub invert: bool,
     pub unicode: bool,
-    pub times: Option<TimeRange>,
+    /// Whether the files' lines are interleaved by time.
+    pub merges: bool,
     pub binary_files: BinaryFiles,
     pub selection: Selection,
     pub threads: usize,
@@ -44,14 +49,15 @@ pub struct Plan {
     pub is_futile: bool,
 
     pub report: Report,
-    /// How many selected lines are wanted from a file.
-    pub limit: u64,
-    pub before: usize,
-    pub after: usize,
+    /// An empty one, with `--count-by`.
+    pub histogram: Option<Histogram>,
     /// What goes between groups of lines.
     pub separator: Option<Vec<u8>>,
     pub only_matching: bool,
-    pub numbers: bool,
+    /// Whether selected lines may be printed a run at a time, because none needs handling by itself.
+    pub prints_runs: bool,
+    pub shows_times: bool,
+    pub zone: TimeZone,
     pub offsets: bool,
     pub null: bool,
     pub colors: Colors,
@@ -64,14 +70,14 @@ impl Plan {
     pub fn new(mut args: Args) -> Result<Self, String> {
         let patterns = take_patterns(&mut args)?;
         let unicode = is_utf8_locale();
-        let pattern = PatternOptions::new()
+        let options = PatternOptions::new()
             .syntax(syntax(&args))
             .ignore_case(args.ignore_case)
             .whole_words(args.word_regexp)
             .whole_lines(args.line_regexp)
-            .unicode(unicode)
-            .build(&patterns)
-            .map_err(|error| error.to_string())?;
+            .unicode(unicode);
+        let pattern = options.build(&patterns).map_err(|error| error.to_string())?;
+        let filter = filter(&args, options)?;
 
         let report = report(&args);
         let prints_lines = report == Report::Lines;
@@ -98,53 +104,83 @@ impl Plan {
         let needs_spans = prints_lines && (is_colored || args.only_matching);
         let cores =
             || thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_DEFAULT_THREADS));
+        let binary_files = binary_files(&args);
+        let histogram = args.count_by.as_ref().map(|span| times::histogram(span, &filter)).transpose()?;
+        let (merges, shows_times) = (args.merge && prints_lines, args.show_time && prints_lines);
+        let line_buffered = args.line_buffered || is_terminal;
+        let query = Query {
+            invert: args.invert_match,
+            filter,
+            only_counts: !prints_lines,
+            needs_each_time: merges || shows_times || report == Report::CountByTime,
+            limit: if matches!(report, Report::Lines | Report::Count | Report::CountByTime) {
+                max_count
+            } else {
+                max_count.min(1)
+            },
+            before: before.unwrap_or(0),
+            after: after.unwrap_or(0),
+            numbers: args.line_number && prints_lines,
+            detects_binary: binary_files != BinaryFiles::Text,
+            is_eager: line_buffered && prints_lines,
+            pattern,
+        };
+        let has_context = before.or(after).is_some();
         Ok(Self {
             spans: needs_spans
-                .then(|| Spans::new(&pattern))
+                .then(|| Spans::new(&query.pattern))
                 .transpose()
                 .map_err(|error| error.to_string())?,
-            pattern,
-            invert: args.invert_match,
             unicode,
-            times: TimeRange::new(args.since.as_deref(), args.until.as_deref(), jiff::ZonedDateTime::now)?,
-            binary_files: match (args.text, args.skip_binary) {
-                (true, _) => BinaryFiles::Text,
-                (_, true) => BinaryFiles::WithoutMatch,
-                _ => args.binary_files.unwrap_or(BinaryFiles::Binary),
-            },
+            merges,
+            binary_files,
             threads: args.threads.filter(|&count| count > 0).map_or_else(cores, usize::from),
             is_futile: (max_count == 0 || selects_nothing) && report != Report::NameIfNone,
             report,
-            limit: if matches!(report, Report::Lines | Report::Count) { max_count } else { max_count.min(1) },
-            before: before.unwrap_or(0),
-            after: after.unwrap_or(0),
-            separator: (before.or(after).is_some() && !args.no_group_separator).then_some(separator),
+            histogram: histogram.filter(|_| report == Report::CountByTime),
+            separator: (has_context && !args.no_group_separator).then_some(separator),
             only_matching: args.only_matching,
-            numbers: args.line_number && prints_lines,
+            prints_runs: !(needs_spans
+                || has_context
+                || query.numbers
+                || args.byte_offset
+                || query.limit < u64::MAX),
+            shows_times,
+            zone: if query.needs_times() { times::local_zone() } else { TimeZone::UTC },
             offsets: args.byte_offset && prints_lines,
             null: args.null,
             colors: if is_colored { Colors::from_env() } else { Colors::default() },
             is_terminal,
-            line_buffered: args.line_buffered || is_terminal,
+            line_buffered,
             no_messages: args.no_messages,
+            query: Arc::new(query),
             selection: Selection::new(args)?,
         })
     }
+}
 
-    pub fn has_context(&self) -> bool {
-        self.before > 0 || self.after > 0
+fn binary_files(args: &Args) -> BinaryFiles {
+    match (args.text, args.skip_binary) {
+        (true, _) => BinaryFiles::Text,
+        (_, true) => BinaryFiles::WithoutMatch,
+        _ => args.binary_files.unwrap_or(BinaryFiles::Binary),
     }
+}
 
-    pub fn query(&self) -> Query {
-        let detail = match self.report {
-            // A line can take its time from any line before it.
-            _ if self.times.is_some() || self.has_context() => Detail::Everything,
-            Report::Lines => Detail::Selected,
-            _ => Detail::Count(self.limit),
-        };
-        let detect_binary = self.binary_files != BinaryFiles::Text;
-        Query { invert: self.invert, detail, detect_binary, offsets: self.offsets, numbers: self.numbers }
+fn filter(args: &Args, options: PatternOptions) -> Result<Filter, String> {
+    let compile = |option: &str, list: &OsString| -> Result<Pattern, String> {
+        options
+            .build(list.as_bytes().split(|&byte| byte == b'\n'))
+            .map_err(|error| format!("{option}: {error}"))
+    };
+    let mut filter = times::filter(args).map_err(|error| error.to_string())?;
+    for list in &args.and {
+        filter = filter.and(&compile("--and", list)?);
     }
+    for list in &args.not {
+        filter = filter.not(&compile("--not", list)?);
+    }
+    Ok(filter)
 }
 
 fn syntax(args: &Args) -> Syntax {
@@ -161,6 +197,7 @@ fn report(args: &Args) -> Report {
         (true, ..) => Report::Quiet,
         (_, true, ..) => Report::NameIfAny,
         (_, _, true, _) => Report::NameIfNone,
+        _ if args.count_by.is_some() => Report::CountByTime,
         (.., true) => Report::Count,
         _ => Report::Lines,
     }

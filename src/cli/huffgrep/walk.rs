@@ -1,4 +1,4 @@
-//! The files to search, in order.
+//! Finds the files to search. The operands and globs go in, and targets come out in the order of the output.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, Metadata};
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use globset::{Glob, GlobMatcher};
 
-use crate::cli::huffgrep::args::Args;
+use super::args::Args;
 use crate::cli::text::escape;
 
 /// The operand that stands for standard input.
@@ -37,7 +37,7 @@ pub struct Selection {
     operands: Vec<OsString>,
     recursive: bool,
     follows_links: bool,
-    /// Each with whether it includes.
+    /// The globs of `--include` (true) and `--exclude` (false), in the order given.
     globs: Vec<(bool, GlobMatcher)>,
     excluded_directories: Vec<GlobMatcher>,
     shows_names: Option<bool>,
@@ -81,7 +81,7 @@ impl Selection {
     }
 }
 
-/// Braces are nothing special to grep.
+/// Compiles a glob as grep reads it, in which braces stand for themselves.
 fn compile(glob: &str) -> Result<GlobMatcher, String> {
     let compiled = Glob::new(&glob.replace('{', "\\{").replace('}', "\\}"));
     compiled
@@ -96,6 +96,19 @@ fn is_match(glob: &GlobMatcher, path: &Path, is_operand: bool) -> bool {
     starts
         .take(if is_operand { usize::MAX } else { 1 })
         .any(|start| glob.is_match(OsStr::from_bytes(&path[start..])))
+}
+
+/// A key that orders names by their bytes, but runs of digits by their value, so `.2` comes before `.10`.
+fn natural_key(name: &[u8]) -> Vec<u8> {
+    let key_of = |run: &[u8]| match run {
+        [b'0'..=b'9', ..] => {
+            // A name has at most 255 bytes, so the number of digits fits in one.
+            let digits = &run[run.iter().take_while(|&&digit| digit == b'0').count()..];
+            [&[b'0', digits.len() as u8], digits].concat()
+        }
+        _ => run.to_vec(),
+    };
+    name.chunk_by(|one, next| one.is_ascii_digit() == next.is_ascii_digit()).flat_map(key_of).collect()
 }
 
 pub struct Walk<'a> {
@@ -150,7 +163,7 @@ impl Walk<'_> {
         self.ancestors.push(identity);
         let mut names =
             fs::read_dir(real)?.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()?;
-        names.sort_unstable();
+        names.sort_by_cached_key(|name| (natural_key(name.as_bytes()), name.clone()));
         self.pending.extend(names.iter().rev().map(|name| (path.join(name), depth + 1)));
         Ok(())
     }

@@ -1,16 +1,17 @@
-//! Works out a pattern's [`Requirement`].
+//! Works out which strings a match must hold. A parsed pattern goes in, and its [`Requirement`] comes out.
 
 use std::collections::BTreeSet;
 use std::mem;
 
 use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
-use crate::search::requirement::{Certainty, Clause, Literal, Requirement};
+use super::requirement::{Certainty, Clause, Literal, Requirement};
 
 /// Joining two sets multiplies their sizes. Past this, they become separate conditions.
 const MAX_PRODUCT: usize = 16;
 /// A larger class, such as the digits, tells too little to be worth spelling out.
 const MAX_CLASS: usize = 4;
+/// A repetition is spelt out this many times at most. More would give longer needles than the prefilter takes.
 const MAX_REPEATS: u32 = 16;
 /// The Kelvin sign and the long s, which are all that Unicode folds to ASCII letters.
 const ODD_CASES: [(char, u8); 2] = [('\u{212A}', b'k'), ('\u{17F}', b's')];

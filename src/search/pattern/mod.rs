@@ -1,7 +1,12 @@
-//! From the text of a pattern to a matcher and a requirement.
+//! Compiles patterns. Their text goes in, and out come a [`matcher`], which finds the lines that match, and a
+//! [`requirement`], which says what strings such a line must hold.
 
+mod error;
+mod lanes;
 mod literals;
+pub(super) mod matcher;
 mod posix;
+pub(super) mod requirement;
 pub(super) mod rewrite;
 
 use std::fmt;
@@ -10,23 +15,10 @@ use std::sync::Arc;
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{Hir, Look};
 
-use super::matcher::Matcher;
-use super::requirement::Requirement;
-
-/// The language of a pattern.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Syntax {
-    /// That of the [`regex`](https://docs.rs/regex/latest/regex/#syntax) crate.
-    #[default]
-    Rust,
-    /// A string that stands for itself, as in `grep -F`.
-    Fixed,
-    /// POSIX basic expressions with GNU's additions, as in `grep`, but without back-references.
-    Basic,
-    /// POSIX extended expressions likewise, as in `grep -E`.
-    Extended,
-}
+pub use error::PatternError;
+use matcher::{Matcher, Spans};
+pub use posix::Syntax;
+use requirement::Requirement;
 
 /// How patterns are read.
 ///
@@ -137,14 +129,6 @@ impl Pattern {
         PatternOptions::new().build([regex])
     }
 
-    pub(super) fn syntax(&self) -> Syntax {
-        self.0.syntax
-    }
-
-    pub(super) fn hir(&self) -> &Hir {
-        &self.0.hir
-    }
-
     pub(super) fn matcher(&self) -> &Matcher {
         &self.0.matcher
     }
@@ -154,26 +138,18 @@ impl Pattern {
     }
 }
 
+impl Spans {
+    /// Compiles `pattern` again, for this use.
+    ///
+    /// # Errors
+    /// If it is too big.
+    pub fn new(pattern: &Pattern) -> Result<Self, PatternError> {
+        Self::compile(&pattern.0.hir, pattern.0.syntax != Syntax::Rust)
+    }
+}
+
 impl fmt::Debug for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Pattern").field(&self.0.hir.to_string()).finish()
     }
 }
-
-/// Why a pattern cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct PatternError(String);
-
-impl PatternError {
-    pub(super) fn new(reason: impl fmt::Display) -> Self {
-        Self(reason.to_string())
-    }
-}
-
-impl fmt::Display for PatternError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for PatternError {}

@@ -1,12 +1,26 @@
 //! Translates grep's three languages into Rust's. Where POSIX leaves a case open, this follows GNU grep.
 
-use super::Syntax;
+/// The language of a pattern.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Syntax {
+    /// That of the [`regex`](https://docs.rs/regex/latest/regex/#syntax) crate.
+    #[default]
+    Rust,
+    /// A string that stands for itself, as in `grep -F`.
+    Fixed,
+    /// POSIX basic expressions with GNU's additions, as in `grep`, but without back-references.
+    Basic,
+    /// POSIX extended expressions likewise, as in `grep -E`.
+    Extended,
+}
 
 type Parsed<T = ()> = Result<T, &'static str>;
 
 /// The largest count in an interval, as in GNU grep.
 const MAX_COUNT: u32 = 32_767;
-/// The parser of the translation allows less, and this keeps the work of wrapping repetitions linear.
+/// The most repetitions that may follow one another, as in `a***`. The bound keeps the translation linear, and
+/// refuses nothing that the regex parser would accept.
 const MAX_STACKED: usize = 250;
 
 /// The classes by name, and their members in Unicode text.

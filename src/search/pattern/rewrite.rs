@@ -1,4 +1,5 @@
-//! Changes to the leaves of a parsed pattern. The parser limits the depth of the recursion.
+//! Rewrites a parsed pattern for one use or another, by changing its leaves. The parser has limited its depth,
+//! so the recursion is bounded.
 
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange};
 use regex_syntax::hir::{Hir, HirKind, Look};
@@ -43,8 +44,8 @@ pub fn map_looks(hir: &Hir, change: &dyn Fn(Look) -> Option<Look>) -> Hir {
     })
 }
 
-/// Groups are dissolved on the way, since nothing asks what they captured.
-fn map_leaves(hir: &Hir, change: &dyn Fn(&Hir) -> Hir) -> Hir {
+/// Replaces each literal, class and assertion. Groups are dissolved, since nothing asks what they captured.
+pub fn map_leaves(hir: &Hir, change: &dyn Fn(&Hir) -> Hir) -> Hir {
     let map_all = |hirs: &[Hir]| hirs.iter().map(|hir| map_leaves(hir, change)).collect();
     match hir.kind() {
         HirKind::Capture(group) => map_leaves(&group.sub, change),

@@ -12,7 +12,7 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_syntax::hir::Hir;
 
-use super::pattern::rewrite::within_ascii;
+use super::rewrite::within_ascii;
 
 const LANES: usize = 6;
 /// How far each lane goes between checks for a stop.

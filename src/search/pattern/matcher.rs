@@ -10,11 +10,12 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::{Hir, Look};
 
+use super::error::PatternError;
 use super::lanes::{Lanes, Stop, Stops, line_end};
-use super::pattern::rewrite::map_looks;
 use super::requirement::{Certainty, Clause, Requirement};
-use super::{Pattern, PatternError, Syntax};
+use super::rewrite::map_looks;
 
+/// A pattern that needs more memory than this is refused as too big.
 const MAX_NFA_SIZE: usize = 256 << 20;
 /// The lazy DFA grows to this only if the pattern and the text need it.
 const MAX_DFA_SIZE: usize = 32 << 20;
@@ -62,45 +63,51 @@ impl LineRegex {
 
 /// Searches many lines in one pass.
 #[derive(Clone, Debug)]
-pub(super) struct Matcher {
+pub(in crate::search) struct Matcher {
     finder: Regex,
-    /// A DFA cannot find the edges of Unicode words. So the finder ignores them, and this has the last word.
-    judge: Option<LineRegex>,
-    /// Present if the finder has no good string to look for. They are built when first needed.
+    /// A DFA cannot find the edges of Unicode words. So the finder ignores them, and this checks its lines.
+    checker: Option<LineRegex>,
+    /// Present if the pattern has no good string to look for. The lanes are built when first needed.
     lanes: Option<Arc<(Hir, OnceLock<Option<Lanes>>)>>,
     stops: Stops,
-    /// True of the empty pattern, which is how a range of times is printed whole.
+    /// Whether every line matches, as with the empty pattern, so that none need be searched.
     pub matches_all: bool,
 }
 
 impl Matcher {
     /// `hir` is for one line, and matches no newline.
     pub fn new(hir: &Hir, requirement: &Requirement) -> Result<Self, PatternError> {
-        let needs_judge = hir.properties().look_set().contains_word_unicode();
+        let needs_check = hir.properties().look_set().contains_word_unicode();
         let in_block = map_looks(hir, &|look| match look {
             Look::Start => Some(Look::StartLF),
             Look::End => Some(Look::EndLF),
-            _ => (!needs_judge).then_some(look),
+            _ => (!needs_check).then_some(look),
         });
         let finder = compile(&in_block, MatchKind::LeftmostFirst)?;
         let is_weak = requirement.certainty == Certainty::Perhaps && requirement.clause.sure_len() < 2;
         Ok(Self {
             lanes: (is_weak || !finder.is_accelerated()).then(|| Arc::new((hir.clone(), OnceLock::new()))),
             finder,
-            judge: needs_judge.then(|| LineRegex::new(hir)).transpose()?,
+            checker: needs_check.then(|| LineRegex::new(hir)).transpose()?,
             stops: Stops::default(),
             matches_all: requirement.clause == Clause::TRUE && requirement.certainty == Certainty::Always,
         })
     }
 
+    /// Whether any of `lines` matches.
+    pub fn matches_any(&mut self, lines: &[u8]) -> bool {
+        !lines.is_empty()
+            && (self.matches_all || self.each_line(lines, |_, _| ControlFlow::Break(())).is_break())
+    }
+
     /// Calls `found` for each line that matches, with a position in it and the start of the next line.
     /// `lines` is not empty, and its last newline may be missing.
     #[inline]
-    pub fn each_line(
+    pub fn each_line<B>(
         &mut self,
         lines: &[u8],
-        mut found: impl FnMut(usize, usize) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+        mut found: impl FnMut(usize, usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         let lanes = self.lanes.as_deref().filter(|_| lines.len() >= MIN_LANES_LEN && lines.ends_with(b"\n"));
         let Some(lanes) = lanes.and_then(|(hir, lanes)| lanes.get_or_init(|| Lanes::new(hir)).as_ref())
         else {
@@ -124,11 +131,11 @@ impl Matcher {
 
     /// As `each_line`, with the regex engine alone.
     #[inline]
-    fn each_found(
+    fn each_found<B>(
         &self,
         lines: &[u8],
-        mut found: impl FnMut(usize, usize) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+        mut found: impl FnMut(usize, usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         // No line begins after the last newline, though an empty match would be found there.
         let text = lines.strip_suffix(b"\n").unwrap_or(lines);
         let mut start = 0;
@@ -149,13 +156,13 @@ impl Matcher {
     #[inline]
     fn confirms(&self, text: &[u8], inside: usize) -> bool {
         let line = || &text[line_start(text, inside)..];
-        self.judge.as_ref().is_none_or(|judge| judge.regex.is_match(&*judge.prepare(line())))
+        self.checker.as_ref().is_none_or(|checker| checker.regex.is_match(&*checker.prepare(line())))
     }
 }
 
 /// The position after the last newline before `at`.
 #[inline]
-pub(super) fn line_start(lines: &[u8], at: usize) -> usize {
+pub(in crate::search) fn line_start(lines: &[u8], at: usize) -> usize {
     memrchr(b'\n', &lines[..at]).map_or(0, |newline| newline + 1)
 }
 
@@ -168,13 +175,8 @@ pub struct Spans {
 }
 
 impl Spans {
-    /// Compiles `pattern` again, for this use.
-    ///
-    /// # Errors
-    /// If it is too big.
-    pub fn new(pattern: &Pattern) -> Result<Self, PatternError> {
-        let hir = pattern.hir();
-        let is_posix = pattern.syntax() != Syntax::Rust && !hir.properties().is_literal();
+    pub(super) fn compile(hir: &Hir, is_posix: bool) -> Result<Self, PatternError> {
+        let is_posix = is_posix && !hir.properties().is_literal();
         let longest = is_posix.then(|| compile(hir, MatchKind::All)).transpose()?;
         Ok(Self { first: LineRegex::new(hir)?, longest })
     }

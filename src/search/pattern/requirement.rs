@@ -1,4 +1,5 @@
-//! What a line must contain in order to match, in terms that need no regex engine.
+//! What a line must contain in order to match, in terms that need no regex engine. A pattern's parser makes it,
+//! and the prefilter tests blocks against it.
 
 /// A test of a line that every matching line passes.
 #[derive(Clone, Debug, PartialEq, Eq)]
