@@ -90,6 +90,8 @@ pub(super) fn new_parser() -> Parser {
 /// The sink of a log's encoder. Writing to it only queues the bytes, and [`send`](Self::send) does the I/O.
 pub(super) struct Delivery {
     device: Device,
+    /// Whether the file had a link when it was opened. Some network file systems show none for any file.
+    counts_links: bool,
     /// The last bytes that the file should have.
     end: Recent,
     /// The coded bytes, from the start of the first record that has not been sent in full.
@@ -110,8 +112,10 @@ pub(super) struct Delivery {
 
 impl Delivery {
     pub fn new(device: Device) -> io::Result<Self> {
+        let counts_links = matches!(&device, Device::File(file) if !is_deleted(&file.metadata()?));
         let mut delivery = Self {
             device,
+            counts_links,
             end: Recent::default(),
             queue: Vec::new(),
             records: VecDeque::new(),
@@ -184,10 +188,10 @@ impl Delivery {
                 None => self.parser.has_ended() || self.parser.place().compressed == 0,
             };
         Err(Trouble::Disturbed(match metadata.len() {
-            _ if is_deleted(&metadata) => Disturbance::Deleted,
+            _ if self.counts_links && is_deleted(&metadata) => Disturbance::Deleted,
             0 if self.end.end > 0 => Disturbance::Emptied,
             _ if !self.end.is_in(file)? => Disturbance::Cut,
-            len if len == self.end.end => return Ok(()),
+            len if len <= self.end.end => return Ok(()),
             _ if is_between_streams => return Ok(self.find_end()?),
             _ => {
                 let mut first = [0; 4];
@@ -233,8 +237,10 @@ impl Delivery {
         let (len, is_in_place) = match &mut self.device {
             Device::File(file) => {
                 let len = uninterrupted(|| file.write(bytes))?;
-                // A write in append mode leaves the position at the end of its own bytes.
-                (len, file.stream_position()? == self.end.end + len as u64)
+                // A write in append mode leaves the position at the end of its own bytes. The length is asked
+                // too, so that a file system with other ways cannot have the text written again and again.
+                let end = self.end.end + len as u64;
+                (len, file.stream_position()? == end || file.metadata()?.len() == end)
             }
             Device::Stream(stream) => (uninterrupted(|| stream.write(bytes))?, true),
         };
