@@ -194,7 +194,11 @@ impl State {
         let cause = loop {
             match self.advance(goal) {
                 Ok(()) => {
-                    self.events.extend(self.outage.take().map(|_| LogEvent::Resumed));
+                    if self.outage.take().is_some() {
+                        self.events.push(LogEvent::Resumed);
+                        // What stopped the log may have stopped a compaction too.
+                        self.compactor.iter().for_each(Compactor::wake);
+                    }
                     self.events.extend(self.losses.report_dropped());
                     return Ok(());
                 }
