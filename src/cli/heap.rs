@@ -38,3 +38,20 @@ pub fn share_one_heap() {
         nix::libc::mallopt(nix::libc::M_ARENA_MAX, 1);
     }
 }
+
+/// As [`prefer_huge_pages`], for the next `len` bytes of all the threads that are yet to start. The heap then
+/// never shrinks, so this suits only a process that ends with the work at hand.
+pub fn prefer_huge_pages_for_threads(len: usize) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use nix::libc::{M_MMAP_MAX, M_TRIM_THRESHOLD, mallopt};
+
+        share_one_heap();
+        // SAFETY: The calls take two integers each, and only set parameters of the allocator.
+        unsafe {
+            mallopt(M_MMAP_MAX, 0);
+            mallopt(M_TRIM_THRESHOLD, i32::MAX);
+        }
+    }
+    prefer_huge_pages(len);
+}

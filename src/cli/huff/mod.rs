@@ -35,7 +35,6 @@ mod units;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Once;
 use std::{env, mem};
 
 use clap::CommandFactory;
@@ -156,10 +155,7 @@ impl Run<'_> {
             Output::stdout_for(&input)?.write_whole(format!("{gap}==> {} <==\n", input.name()).as_bytes())?;
         }
         let threads = threads::for_input(self.plan, &input);
-        if let Some(len) = threads::huge_pages_len(self.plan, &input).filter(|_| threads == 1) {
-            static ONCE: Once = Once::new();
-            ONCE.call_once(|| heap::prefer_huge_pages(len));
-        }
+        threads::prepare_heap(self.plan, &input, threads);
         let job = Job { plan: self.plan, console: self.console, input: &input, threads };
         let ending = task::run(job, &mut self.tools)?;
         ending.settle(&input, self.console)
