@@ -1,4 +1,4 @@
-//! Names, sizes and ratios as a person reads them.
+//! Takes names, sizes and ratios, and gives text that is easy to read and safe to print.
 
 use std::fmt::Write;
 use std::os::unix::ffi::OsStrExt;
@@ -25,7 +25,7 @@ pub fn escape(bytes: &[u8]) -> String {
     shown
 }
 
-/// Line separators and the controls of writing direction.
+/// Whether `character` is a line separator, or a control of the writing direction.
 fn moves_text(character: char) -> bool {
     matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

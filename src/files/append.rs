@@ -14,7 +14,8 @@ use crate::adapters::outbox::uninterrupted;
 use crate::stream::options::WriterOptions;
 use crate::stream::{End, Layout, Parser, Point, damaged_length, possible_mends};
 
-/// How many bytes may be decoded to rule out explanations of a torn tail that are not likely anyway.
+/// How many bytes may be decoded to rule out unlikely ways in which a torn tail could be a damaged whole block.
+/// More guards against rarer damage, and slows the first append after a crash.
 const LONG_SHOT_BUDGET: u64 = 128 << 20;
 
 /// A reader that asks whether a file has a writer holds its lock for an instant, so a writer asks again.
@@ -122,9 +123,10 @@ fn lock(file: &File, wait: bool) -> io::Result<bool> {
 /// What it takes for a file to end in a finished stream.
 #[derive(Default)]
 pub(crate) struct Repair {
+    /// How many bytes of the file stay, and how many after them are cut off.
     keep: u64,
     pub dropped: u64,
-    /// Empty unless the last stream was unfinished.
+    /// The end marker to add, which is empty unless the last stream was unfinished.
     pub end_marker: Vec<u8>,
 }
 
@@ -152,7 +154,7 @@ fn plan_repair(file: &mut Extent) -> io::Result<Repair> {
     let keep = layout.stop.compressed;
     let mut repair = Repair { keep, dropped: file.len - keep, end_marker: Vec::new() };
     if let Some(end) = walk.parser.missing_end() {
-        // Up to the zeros it is shorter than one record, so its length is bounded.
+        // Up to the zeros the tail is shorter than one record, so its length is bounded.
         let tail_end = file.len.min(layout.filled_len + End::MAX_FINAL_ZEROS as u64);
         let tail = file.read_at(keep, (tail_end - keep) as usize)?;
         confirm_torn(file, last_segment, &walk.parser, &tail)?;

@@ -1,4 +1,4 @@
-//! Small files, which threads share one file each and which are synced together.
+//! Takes small files, gives them one to a thread, and syncs their outputs together.
 //!
 //! A file of one segment has no work for a second thread, and costs less to code than to sync. Messages
 //! are held back, so that they come in the order of the files.
@@ -21,9 +21,9 @@ use crate::threads::{self, affordable};
 
 /// A larger file is worth a progress bar, and perhaps threads of its own.
 const MAX_FILE_LEN: u64 = 4 << 20;
-/// Compressed files stand for many times their length.
+/// The same limit for a compressed file, which holds many times its length.
 const MAX_COMPRESSED_LEN: u64 = 256 << 10;
-/// These bound the wait for messages, and the space that outputs take before `--rm` frees any.
+/// These limits on a batch bound the wait for messages, and the space that outputs take before `--rm` frees any.
 const MAX_FILES: u64 = 1024;
 const MAX_TOTAL_LEN: u64 = 64 << 20;
 /// A file that waits for its sync keeps its source and its output open. As many again are left for the rest.
@@ -33,16 +33,17 @@ pub struct Batch<'a> {
     plan: &'a Plan,
     console: Console,
     paths: Vec<PathBuf>,
-    /// Deleting one name of a file would look like a change to the other.
+    /// The device and inode of each file. Two names of one file go in different batches, since deleting one
+    /// would look like a change to the other.
     identities: HashSet<(u64, u64)>,
     total_len: u64,
     max_files: usize,
-    /// One for each thread.
+    /// The coders and buffers of each thread.
     tools: Vec<Tools>,
 }
 
 impl<'a> Batch<'a> {
-    /// `None` unless each file has an output of its own, or none.
+    /// A batch is possible only if there are several inputs, and no two write to the same output.
     pub fn new(plan: &'a Plan, console: Console) -> Option<Self> {
         let is_apart =
             plan.task == Task::Test || (plan.destination == Destination::Beside && !plan.is_live());
@@ -121,7 +122,7 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// Returns what is left to do if the output has to wait for a sync.
+/// Does one file, and returns what is left to do if the output has to wait for a sync.
 fn work_on_file(
     plan: &Plan,
     console: Console,

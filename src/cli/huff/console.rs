@@ -17,7 +17,7 @@ const BAR_DELAY: Duration = Duration::from_millis(300);
 const BAR: &str = "{msg:20!} [{wide_bar}] {percent:>3}%  {binary_bytes_per_sec:>12}  {eta:>3} left";
 const COUNTER: &str = "{msg}  {binary_bytes}  {binary_bytes_per_sec}";
 
-/// How much is said besides errors.
+/// Standard error, and how much is said there besides errors.
 #[derive(Clone, Copy, Debug)]
 pub struct Console {
     quiet: bool,
@@ -36,17 +36,17 @@ impl Console {
         }
     }
 
-    /// For files that are worked on side by side.
+    /// A console for files that are worked on side by side, whose bars would draw over each other.
     pub fn without_bars(self) -> Self {
         Self { draws_bars: false, ..self }
     }
 
-    /// Always printed.
+    /// Prints an error, which even `-q` does not hide.
     pub fn error(self, message: impl Display) {
         print_line(format_args!("huff: {message}"));
     }
 
-    /// Something that the user must hear of although the work goes on. Only `-q` hides it.
+    /// Prints something that the user must hear of although the work goes on. Only `-q` hides it.
     pub fn warn(self, name: &str, message: impl Display) {
         self.warn_of(format_args!("{name}: {message}"));
     }
@@ -63,7 +63,7 @@ impl Console {
         print_line(summary);
     }
 
-    /// A remark for a person who is watching.
+    /// Prints a remark, but only with `-v` or to a person who is watching.
     pub fn note(self, name: &str, message: impl Display) {
         if self.verbose || self.is_terminal {
             self.warn(name, message);
@@ -150,8 +150,8 @@ pub fn hold<T>(work: impl FnOnce() -> T) -> (T, String) {
     (work(), HELD.take().unwrap_or_default())
 }
 
-/// One write, so that parallel runs do not mix their lines. A closed standard error is no reason
-/// to stop, which `eprintln!` would.
+/// Prints `lines` in one write, so that parallel runs do not mix their lines. Unlike `eprintln!`, it does not
+/// panic if standard error is closed.
 pub fn release(lines: &str) {
     let _ = io::stderr().write_all(lines.as_bytes());
 }

@@ -35,7 +35,7 @@ pub fn run(job: Job, tools: &mut Tools) -> Outcome<Ending> {
     Err(Failure::new(input.name(), format_args!("damaged in {places}; {written} bytes were recovered")))
 }
 
-/// Returns how many bytes were read and how many ranges were lost.
+/// Decodes the whole input, and returns how many bytes were read and how many ranges were lost.
 fn decode_all(job: Job, sink: &mut Sink, progress: &Progress, tools: &mut Tools) -> Outcome<(u64, usize)> {
     let name = job.input.name();
     let (is_ours, leading) = job.sniff(job.input, progress)?;
@@ -62,7 +62,7 @@ fn decode_all(job: Job, sink: &mut Sink, progress: &Progress, tools: &mut Tools)
     }
 }
 
-/// To the decoder, the zeros that a power cut leaves look like any other damage.
+/// Adds to a fault that the file ends in zeros, if it does. To the decoder those look like any other damage.
 fn diagnose(job: Job, error: &io::Error) -> Failure {
     let name = job.input.name();
     match stream_fault(error).map(|_| job.input.zeroed_len()) {

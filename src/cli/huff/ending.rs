@@ -29,6 +29,7 @@ impl Ending {
         self.source != Fate::Kept
     }
 
+    /// Takes all the last steps for one file alone.
     pub fn settle(mut self, input: &Input, console: Console) -> Outcome {
         match self.output.take() {
             Some(output) if self.needs_sync() => files::commit_durably(vec![output])
@@ -42,7 +43,7 @@ impl Ending {
         }
     }
 
-    /// The rest, once the output has been taken and committed durably.
+    /// Deletes the source and sums up, once the output has been taken and committed durably.
     pub fn after_sync(&self, input: &Input, synced: files::Synced, console: Console) -> Outcome {
         if self.source == Fate::Deleted {
             synced.remove_source(input, console)?;

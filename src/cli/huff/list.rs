@@ -1,4 +1,4 @@
-//! `--list`: what compressed files hold, as a table or as JSON.
+//! `--list`: takes compressed files, and prints their sizes and structure as a table or as JSON.
 
 use serde_json::json;
 
@@ -32,7 +32,7 @@ impl Row {
         }
     }
 
-    /// The figures are only what the files claim, so their sums may not fit.
+    /// Adds up with saturation: the figures are only what the files claim, so their sums may not fit.
     fn add(&mut self, other: Self) {
         self.compressed = self.compressed.saturating_add(other.compressed);
         self.plain = self.plain.saturating_add(other.plain);

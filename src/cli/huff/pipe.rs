@@ -17,7 +17,7 @@ const PATIENCE: Duration = Duration::from_millis(5);
 #[derive(Debug)]
 pub struct Gathering<'a> {
     input: &'a Input,
-    /// Whether there is anything to gain: threads, and a source that can make them wait.
+    /// Whether gathering can gain anything, which takes threads and a source that can make them wait.
     gathers: bool,
     was_filled: bool,
     /// What went wrong after some bytes had been gathered.

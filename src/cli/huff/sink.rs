@@ -1,4 +1,4 @@
-//! Where decoded bytes go.
+//! Takes decoded bytes, counts them, and writes them to the output if there is one.
 
 use std::io::{self, BufRead, BufWriter, Write};
 
@@ -11,9 +11,9 @@ use crate::cli::huff::job::CHUNK;
 /// Where a method has two results, the outer is the output's and the inner the input's.
 #[derive(Debug)]
 pub struct Sink<'a> {
-    /// `None` when testing.
+    /// There is no output when a file is only tested.
     output: Option<BufWriter<Bulk<'a>>>,
-    /// The next read from a pipe may block, and must not hold back what is decoded.
+    /// Whether each write is flushed. The next read from a pipe may block, and must not hold back decoded text.
     is_prompt: bool,
     written: u64,
 }

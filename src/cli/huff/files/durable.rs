@@ -79,8 +79,8 @@ fn sync_directory(directory: &Path) -> io::Result<()> {
     File::open(directory)?.sync_all()
 }
 
-/// A directory that may be written to but not read cannot be opened, and some file systems sync none. As
-/// for gzip, neither stands in the way. An error of the disk does.
+/// Decides whether a failure to sync a directory must keep the source. An error of the disk must. As for gzip,
+/// a directory that cannot be read, or a file system that syncs none, only gets a notice.
 fn judge_directory(outcome: &io::Result<()>, name: &str) -> Outcome<Synced> {
     match outcome {
         Ok(()) => Ok(Synced { caveat: None }),

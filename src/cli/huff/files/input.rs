@@ -21,7 +21,7 @@ use crate::log::locks;
 pub enum Admit {
     /// Regular files, and not through a symbolic link.
     RegularOnly,
-    /// The same, where the caller has just looked.
+    /// Regular files, where the caller has just seen that the name is one.
     SeenToBeRegular,
     /// Links, FIFOs and devices too.
     Anything,
@@ -31,7 +31,7 @@ pub enum Admit {
 #[derive(Debug)]
 pub struct Input {
     file: File,
-    /// `None` for standard input.
+    /// Standard input has no path.
     path: Option<PathBuf>,
     name: String,
     opened: Metadata,

@@ -24,7 +24,7 @@ impl Suffix {
         name.into()
     }
 
-    /// `None` unless the name ends in this suffix or the default one, and a file name is left.
+    /// The path without this suffix or the default one, if it ends in either and a file name is left.
     pub fn strip_from(&self, path: &Path) -> Option<PathBuf> {
         let name = path.file_name()?.as_bytes();
         let stem =

@@ -272,7 +272,8 @@ fn is_stdout(metadata: &Metadata) -> bool {
     own.is_ok_and(|own| is_same_file(&own, metadata))
 }
 
-/// A terminal, a socket or `/dev/null` may well be both: what is written there is not read back.
+/// Refuses an output that is the input. A terminal, a socket or `/dev/null` may well be both, since what is
+/// written there is not read back.
 fn refuse_same_file(input: &Input, output: &Metadata) -> Outcome {
     if is_same_file(input.metadata(), output) && (holds_data(output) || output.file_type().is_fifo()) {
         let failure = Failure::new(input.name(), "input and output are the same file");
@@ -281,7 +282,7 @@ fn refuse_same_file(input: &Input, output: &Metadata) -> Outcome {
     Ok(())
 }
 
-/// A live file is no more readable than its source, and can be appended to later.
+/// The mode for a new live file, which is no more readable than its source, and can be appended to later.
 pub fn live_mode(input: &Input) -> u32 {
     input.heritage().map_or(SHARED, |source| source.mode() & SHARED | OWNER_WRITES)
 }

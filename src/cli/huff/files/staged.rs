@@ -13,7 +13,8 @@ use super::system::{is_same_file, is_unchanged};
 use crate::cli::huff::{signals, unfinished};
 use crate::log::{Access, directory_of, locks};
 
-/// Coding a file of this size takes a moment at any level, so a signal can wait for it.
+/// Coding a file of this size takes a moment at any level, so a signal can wait for it. A longer one is
+/// worth a thread that watches for signals.
 const BRIEF_LEN: u64 = 64 << 10;
 /// The mode of a new file before the umask.
 pub(super) const SHARED: u32 = 0o666;
@@ -43,8 +44,7 @@ pub(super) struct Staged {
 }
 
 impl Staged {
-    /// The file is in the target's directory, as a rename cannot cross file systems. Its name is
-    /// short whatever the target's is.
+    /// Creates the file in the target's directory, as a rename cannot cross file systems.
     pub fn create(target: PathBuf, claim: Claim, input: &Input) -> io::Result<(File, Self)> {
         match input.size() {
             Some(..=BRIEF_LEN) => signals::guard(),
@@ -106,8 +106,8 @@ impl Drop for Staged {
     }
 }
 
-/// Some file systems have neither a rename that refuses to replace nor hard links. The best that can be done
-/// there is to look first.
+/// Renames without replacing. Some file systems have neither such a rename nor hard links, and the best that
+/// can be done there is to look first.
 fn rename_to_new(temporary: TempPath, target: &Path) -> io::Result<()> {
     match temporary.persist_noclobber(target) {
         Err(failed) if failed.error.kind() != io::ErrorKind::AlreadyExists => {
@@ -121,8 +121,8 @@ fn rename_to_new(temporary: TempPath, target: &Path) -> io::Result<()> {
     }
 }
 
-/// The mask can only be read by setting it. Files with a source of their own do not ask, and only for those
-/// do other threads create files.
+/// Reads the umask, which can only be done by setting it for a moment. That is safe, because other threads
+/// create files only in batches, whose outputs take their modes from their sources and never ask.
 fn umask() -> u32 {
     let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
     rustix::process::umask(mask);

@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 
 use rustix::event::{PollFd, PollFlags, poll};
 
-/// Dropping a file would ignore the error, and on NFS a full disk may show nowhere else.
+/// Closes a file and reports any error. Dropping it would ignore that, and on NFS a full disk may show nowhere else.
 pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }

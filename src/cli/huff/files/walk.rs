@@ -1,4 +1,4 @@
-//! The files below a directory.
+//! Takes a directory, and gives the files below it.
 
 use std::fs;
 use std::io;
@@ -11,7 +11,7 @@ use crate::cli::text::name_of;
 /// leave the tree.
 #[derive(Debug)]
 pub struct Walk {
-    /// Still to visit, last first, each with whether it is a directory.
+    /// The paths that are still to be visited, last first, each with whether it is a directory.
     pending: Vec<(PathBuf, bool)>,
 }
 

@@ -1,4 +1,4 @@
-//! `--compare`: every method on the user's own data.
+//! `--compare`: takes a plain file, and gives the size and the speeds of every method on it.
 
 use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ const SHORTEST_TIMING: Duration = Duration::from_millis(20);
 /// `auto` with no level stands for the archive setting.
 const ARCHIVE: (Method, Option<Level>) = (Method::Auto, None);
 
-/// Each method, with each level worth trying if it has levels, and then perhaps the archive setting.
+/// The settings to try: each method at each level that is worth trying, and the archive setting if asked.
 pub fn settings(with_archive: bool) -> Vec<(Method, Option<Level>)> {
     let (with_levels, without): (Vec<Method>, _) =
         Method::ALL.iter().partition(|method| matches!(method, Method::Auto | Method::Lz | Method::Lines));
@@ -43,7 +43,7 @@ struct Trial {
 pub struct Comparison {
     sample: Vec<u8>,
     is_whole: bool,
-    /// Unknown for a long pipe.
+    /// The length of the whole file, which is unknown for a long pipe.
     file_len: Option<u64>,
     trials: Vec<Trial>,
 }
@@ -103,7 +103,7 @@ impl Comparison {
         ratio(self.sample_len(), trial.len)
     }
 
-    /// Below zero if the data grew. Nothing can be saved of no data.
+    /// The share of the sample that `trial` saved. It is below zero if the data grew, and zero for no data.
     fn saved(&self, trial: &Trial) -> f64 {
         if self.sample.is_empty() { 0.0 } else { 1.0 - 1.0 / self.ratio(trial) }
     }

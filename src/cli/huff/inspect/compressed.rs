@@ -1,4 +1,4 @@
-//! `--explain` on a compressed file: where its bytes went.
+//! `--explain` on a compressed file: takes the library's report, and shows where the file's bytes went.
 
 use serde_json::{Value, json};
 
@@ -74,7 +74,7 @@ fn methods(report: &Report) -> String {
     chart(columns, methods.chain([framing]))
 }
 
-/// The count, the bits for each, the bytes, and their share of the file.
+/// The table cells for one use of bytes: its count, the bits for each, the bytes, and their share of the file.
 fn cost_cells(report: &Report, usage: Usage) -> [String; 4] {
     let bits_each = share(usage.bytes() * u64::from(u8::BITS), usage.count());
     let share = percent(share(usage.bytes(), report.compressed_len()));

@@ -1,4 +1,4 @@
-//! The reports that look inside a file: `--explain` and `--compare`.
+//! `--explain` and `--compare`: each takes one file, and prints a report of what is inside it.
 
 mod compare;
 mod compressed;

@@ -1,4 +1,4 @@
-//! `--explain` on a plain file: its entropy, and the best Huffman code for its bytes.
+//! `--explain` on a plain file: counts its bytes, and gives their entropy and their best Huffman code.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -13,7 +13,7 @@ use crate::huffman::{Code, Frequencies};
 
 const BUFFER_LEN: usize = 128 << 10;
 
-/// One code for the whole file.
+/// One Huffman code for all the bytes of a file.
 #[derive(Debug)]
 pub struct CodeTable {
     len: u64,
@@ -53,7 +53,7 @@ impl CodeTable {
         format!("{coded} bits against {plain} at 8 a symbol: {} saved", percent(share(plain - coded, plain)))
     }
 
-    /// The commonest first.
+    /// The leaves, with the commonest byte first.
     fn by_count(&self) -> Vec<&Leaf> {
         let mut leaves: Vec<&Leaf> = self.leaves.iter().collect();
         leaves.sort_by_key(|leaf| std::cmp::Reverse(leaf.count));

@@ -1,5 +1,5 @@
-//! The Huffman tree as a picture. It grows to the right with a row for each symbol, so more
-//! symbols make it taller and never make its text smaller.
+//! Takes the leaves of a Huffman tree, and draws it as an SVG picture. The tree grows to the right with a row
+//! for each symbol, so more symbols make it taller and never make its text smaller.
 
 use super::table::{percent, share};
 use super::tree::Leaf;
@@ -12,13 +12,13 @@ const LEAF_WIDTH: f64 = 42.0;
 const LEAF_HEIGHT: f64 = 18.0;
 const BAR_WIDTH: f64 = 120.0;
 const FONT_SIZE: f64 = 13.0;
-/// A little over that of the usual monospaced faces.
+/// The room for one character, which is a little more than the usual monospaced faces need.
 const CHARACTER_WIDTH: f64 = 0.62 * FONT_SIZE;
-/// Of the branches 0 and 1.
+/// The colours of the branches 0 and 1.
 const COLOURS: [&str; 2] = ["#1f66b0", "#c8401a"];
 const RIGHT: &str = r#"text-anchor="end""#;
 
-/// `title` and `summary` hold no control characters.
+/// Draws the whole picture. `title` and `summary` hold no control characters.
 pub fn draw(title: &str, summary: &str, leaves: &[Leaf]) -> String {
     let columns = Columns::new(leaves);
     let mut picture = Picture::default();
@@ -126,7 +126,7 @@ impl Picture {
         y
     }
 
-    /// `y` is the height of the middle, as it is for text.
+    /// Draws a rectangle whose middle is at the height `y`, as that of text is.
     fn rectangle(&mut self, x: f64, y: f64, width: f64, height: f64, style: &str) {
         let top = y - height / 2.0;
         self.elements
@@ -144,7 +144,7 @@ fn escape(character: char) -> String {
         '&' => "&amp;".into(),
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),
-        // XML has no way at all to write these two.
+        // XML has no way at all to write these two characters.
         '\u{fffe}' | '\u{ffff}' => character.escape_unicode().collect(),
         _ => character.into(),
     }

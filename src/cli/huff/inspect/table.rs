@@ -1,4 +1,4 @@
-//! Columns of text for a terminal.
+//! Takes rows of text, and lays them out as tables and bar charts that fit a terminal.
 
 use unicode_width::UnicodeWidthChar;
 

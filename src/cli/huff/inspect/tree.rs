@@ -1,4 +1,4 @@
-//! The Huffman tree of a plain file, as its leaves from left to right.
+//! Takes a Huffman code, and gives the leaves of its tree from left to right, and a drawing of it in text.
 
 use crate::huffman::{Code, Frequencies};
 
@@ -40,7 +40,7 @@ pub fn draw(leaves: &[Leaf]) -> String {
     let fork = if leaves.len() > 1 { "┬0─" } else { "─0─" };
     let branch_len = if leaves.iter().any(|leaf| leaf.code.len() > MAX_ROOMY_DEPTH) { 2 } else { 3 };
     let line = |leaf: &Leaf| {
-        // This leaf leaves the path of the one before it at its last 1.
+        // A leaf's path parts from that of the leaf before it at the last 1 in its code.
         let parting = leaf.code.rfind('1');
         let branches = leaf.code.char_indices().map(|(depth, bit)| match parting {
             Some(parting) if depth < parting && bit == '0' => "│  ",
