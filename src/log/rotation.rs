@@ -59,7 +59,7 @@ fn rotated_names(path: &Path) -> io::Result<Vec<(SystemTime, fs::DirEntry)>> {
         let entry = entry?;
         found.extend(time_in(entry.file_name().as_encoded_bytes(), path).map(|time| (time, entry)));
     }
-    found.sort_by_key(|&(time, _)| time);
+    found.sort_unstable_by_key(|&(time, _)| time);
     Ok(found)
 }
 

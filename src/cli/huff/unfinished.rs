@@ -1,6 +1,5 @@
 //! Creates temporary files and keeps a list of them, so that a signal can remove those that are unfinished.
 
-use std::collections::BTreeMap;
 use std::ffi::CString;
 use std::fs::File;
 use std::io;
@@ -17,12 +16,12 @@ const PRIVATE: u32 = 0o600;
 const HANDLER_PATIENCE_MS: u32 = 1000;
 
 /// Each file is removed when it is dropped from this list. The C string spares a signal handler an allocation.
-static LIST: Mutex<BTreeMap<PathBuf, (TempPath, CString)>> = Mutex::new(BTreeMap::new());
+static LIST: Mutex<Vec<(TempPath, CString)>> = Mutex::new(Vec::new());
 /// Temporary files are created, renamed and removed under a share of this lock. So a signal, which takes all
 /// of it, finds each of them either absent or listed.
 static GATE: RwLock<()> = RwLock::new(());
 
-fn list() -> MutexGuard<'static, BTreeMap<PathBuf, (TempPath, CString)>> {
+fn list() -> MutexGuard<'static, Vec<(TempPath, CString)>> {
     LIST.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -33,15 +32,15 @@ pub fn create(directory: &Path) -> io::Result<(File, PathBuf)> {
     let (file, temporary) = tempfile::Builder::new().prefix(".huff-").make_in(directory, open)?.into_parts();
     let path = temporary.to_path_buf();
     let c_path = CString::new(path.as_os_str().as_encoded_bytes())?;
-    list().insert(path.clone(), (temporary, c_path));
+    list().push((temporary, c_path));
     Ok((file, path))
 }
 
 /// Takes the file at `path` off the list. It is removed unless `settle` gives it another name.
 pub fn release(path: &Path, settle: impl FnOnce(TempPath) -> io::Result<()>) -> io::Result<()> {
     let _gate = GATE.read();
-    let (temporary, _) = list().remove(path).ok_or(io::ErrorKind::NotFound)?;
-    settle(temporary)
+    let listed = list().extract_if(.., |(temporary, _)| temporary.as_os_str() == path.as_os_str()).next();
+    settle(listed.ok_or(io::ErrorKind::NotFound)?.0)
 }
 
 /// Removes all the listed files. No other can be created or renamed while the result lives.
@@ -55,7 +54,7 @@ pub fn remove_all() -> impl Sized {
 pub fn remove_in_handler() {
     for _ in 0..HANDLER_PATIENCE_MS {
         match LIST.try_lock() {
-            Ok(list) => return list.values().for_each(|(_, path)| _ = rustix::fs::unlink(path.as_c_str())),
+            Ok(list) => return list.iter().for_each(|(_, path)| _ = rustix::fs::unlink(path.as_c_str())),
             Err(_) => thread::sleep(Duration::from_millis(1)),
         }
     }
