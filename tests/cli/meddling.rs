@@ -56,10 +56,10 @@ fn a_file_that_grows_without_a_lock_is_not_replaced() {
 #[test]
 fn lines_that_were_not_flushed_when_the_shell_appended_are_all_recovered() {
     // LZ77 cuts its blocks in the middle of lines, and threads hold many blocks back.
-    for flags in ["-T1", "-T1 --method lz", "-T2 --segment-size 300K"] {
+    for flags in ["-T1 --low-memory", "-T1 --method lz --low-memory", "-T2 --segment-size 30K"] {
         for intruder in ["echo other | huff", "echo text"] {
             let dir = Sandbox::new();
-            let (first, all) = (dir.sh("seq 700000").ok(), dir.sh("seq 900000").ok());
+            let (first, all) = (dir.sh("seq 70000").ok(), dir.sh("seq 90000").ok());
             let mut huff = dir.start(&format!("--append {flags} -o a.huf"));
             huff.feed(&first);
             wait_until("a block is written", || !dir.sh("huff -dc a.huf").0.stdout.is_empty());
