@@ -4,8 +4,9 @@
 use std::io::{Read, Write};
 
 use super::read_state::ReadState;
+use super::reader::HuffmanReader;
 use super::write_state::WriteState;
-use super::{HuffmanReader, HuffmanWriter};
+use super::writer::HuffmanWriter;
 use crate::stream::options::{ReaderOptions, WriterOptions};
 use crate::stream::{Next, Parser, Point};
 use crate::threads::Observer;

@@ -1,7 +1,7 @@
 //! A list that keeps an even sample of its items in bounded memory. A stream's index is such a list of its
 //! segment markers.
 
-use super::Place;
+use super::record::Place;
 
 /// Where a stream's segment markers are.
 pub(crate) type Index = Thinned<Place, 2048>;
