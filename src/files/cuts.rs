@@ -6,9 +6,9 @@ use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use super::extent::Extent;
-#[cfg(any(feature = "python", test))]
-use super::range::{Edge, Span};
-#[cfg(any(feature = "python", test))]
+#[cfg(any(feature = "python", all(test, feature = "cli")))]
+use super::range::{Edge, FileSpan};
+#[cfg(any(feature = "python", all(test, feature = "cli")))]
 use super::share::{Share, nearest};
 use crate::stream::{Layout, Place, Point};
 
@@ -37,11 +37,11 @@ impl Cut {
     ///
     /// Two parts divide at their cut if a line is known to start there. Otherwise they divide after the next
     /// line end, which both can find without decoding anything before the cut.
-    #[cfg(any(feature = "python", test))]
-    pub fn span_to(self, end: Self) -> Span {
+    #[cfg(any(feature = "python", all(test, feature = "cli")))]
+    pub fn span_to(self, end: Self) -> FileSpan {
         let edge = |cut: Self| Edge { position: cut.decoded(), newlines: u64::from(!cut.starts_line) };
-        let mut span = Span::new(self.decoded(), edge(self), edge(end));
-        (span.last_cut, span.line_start_offset) = (end.decoded(), end.starts_line.then(|| end.compressed()));
+        let mut span = FileSpan::new(self.decoded(), edge(self), edge(end));
+        span.line_start_offset = end.starts_line.then(|| end.compressed());
         span
     }
 }
@@ -109,7 +109,7 @@ impl Cuts {
 }
 
 /// Python keeps a file's cuts, and sends them to its workers.
-#[cfg(any(feature = "python", test))]
+#[cfg(any(feature = "python", all(test, feature = "cli")))]
 impl Cuts {
     /// Takes back cuts that were read earlier. It gives `None` unless they are two or more, and in order.
     pub fn new(cuts: Vec<Cut>) -> Option<Self> {
@@ -158,7 +158,7 @@ fn mark_line_starts(cuts: &mut [Cut]) {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests {
     use std::io::{Cursor, Write, read_to_string};
 

@@ -1,11 +1,11 @@
 //! Finds an excerpt in a compressed file, a plain file or a pipe. The excerpt goes in, the input is moved as
-//! near to it as seeking allows, and the [`Span`] that is left to read comes out.
+//! near to it as seeking allows, and the [`FileSpan`] that is left to read comes out.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
 use memchr::memrchr_iter;
 
-use super::range::{Edge, Span};
+use super::range::{Edge, FileSpan};
 use super::share::Share;
 use crate::adapters::HuffmanReader;
 
@@ -30,27 +30,27 @@ pub(crate) enum Excerpt {
     Part(Share),
 }
 
-fn bytes(start: u64, end: u64) -> Span {
-    Span::new(start, Edge::at(start), Edge::at(end))
+fn bytes(start: u64, end: u64) -> FileSpan {
+    FileSpan::new(start, Edge::at(start), Edge::at(end))
 }
 
-fn lines(skipped: u64, count: u64) -> Span {
+fn lines(skipped: u64, count: u64) -> FileSpan {
     let after = |newlines| Edge { position: 0, newlines };
-    Span::new(0, after(skipped), after(skipped.saturating_add(count)))
+    FileSpan::new(0, after(skipped), after(skipped.saturating_add(count)))
 }
 
 impl Excerpt {
     /// The span in input that is read from its start, or `None` if it can only be found by seeking.
-    pub fn without_seeking(self) -> Option<Span> {
+    pub fn without_seeking(self) -> Option<FileSpan> {
         match self {
-            Self::Bytes { start, end } => Some(Span::new(0, Edge::at(start), Edge::at(end))),
+            Self::Bytes { start, end } => Some(FileSpan::new(0, Edge::at(start), Edge::at(end))),
             Self::Lines { skipped, count } => Some(lines(skipped, count)),
             Self::Tail(_) | Self::Part(_) => None,
         }
     }
 
     /// Seeks in a compressed file. A tail and the last part run to the end, and report it if that is missing.
-    pub fn seek<R: Read + Seek>(self, reader: &mut HuffmanReader<R>) -> io::Result<Span> {
+    pub fn seek<R: Read + Seek>(self, reader: &mut HuffmanReader<R>) -> io::Result<FileSpan> {
         Ok(match self {
             Self::Bytes { start, end } => bytes(reader.go_to(start)?, end),
             Self::Lines { skipped, count } => lines(skipped - reader.seek_line(skipped)?, count),
@@ -60,7 +60,7 @@ impl Excerpt {
     }
 
     /// Seeks in a file that is not compressed.
-    pub fn seek_plain(self, mut file: impl Read + Seek) -> io::Result<Span> {
+    pub fn seek_plain(self, mut file: impl Read + Seek) -> io::Result<FileSpan> {
         let len = file.seek(SeekFrom::End(0))?;
         let range = match self {
             Self::Bytes { start, end } => start.min(len)..end.min(len),

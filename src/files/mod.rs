@@ -15,7 +15,7 @@ mod extent;
 pub(crate) mod foreign;
 mod layout;
 mod lines;
-#[cfg(feature = "search")]
+#[cfg(any(feature = "cli", feature = "python"))]
 mod range;
 mod replay;
 mod seek;
@@ -27,13 +27,13 @@ mod walk;
 
 pub use append::{append, prepare_append};
 pub(crate) use append::{append_options, is_named, lock_named, repair};
+#[cfg(feature = "python")]
+pub(crate) use cuts::Cut;
+#[cfg(feature = "search")]
+pub(crate) use cuts::Cuts;
 #[cfg(feature = "cli")]
 pub(crate) use excerpt::Excerpt;
 pub use split::split;
 pub use summary::Summary;
-#[cfg(feature = "search")]
-pub(crate) use {
-    cuts::{Cut, Cuts},
-    range::{RangeReader, Span},
-    share::Share,
-};
+#[cfg(any(feature = "cli", feature = "python"))]
+pub(crate) use {range::RangeReader, share::Share};

@@ -39,21 +39,19 @@ impl Edge {
 
 /// Follows the decoded bytes as they go by, and picks out those between two edges. It does no I/O.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
+pub(crate) struct FileSpan {
     /// The decoded position of the next byte that it will be shown.
     position: u64,
     start: Edge,
     end: Edge,
-    /// No block that begins before this position reaches past the end.
-    pub(super) last_cut: u64,
     /// If a line is supposed to begin at the end, this is the compressed offset to blame when none does.
     pub(super) line_start_offset: Option<u64>,
 }
 
-impl Span {
+impl FileSpan {
     /// A span for input that is at the decoded `position`.
     pub fn new(position: u64, start: Edge, end: Edge) -> Self {
-        Self { position, start, end, last_cut: 0, line_start_offset: None }
+        Self { position, start, end, line_start_offset: None }
     }
 
     /// Whether nothing more can lie between the edges, so that reading may stop.
@@ -77,36 +75,18 @@ impl Span {
     }
 }
 
-/// A search passes over lines without decoding them.
-#[cfg(feature = "search")]
-impl Span {
-    pub fn position(&self) -> u64 {
-        self.position
-    }
-
-    /// Whether all of the next block is sure to lie between the edges.
-    pub fn may_skip(&self) -> bool {
-        self.start.newlines == 0 && (self.start.position..self.last_cut).contains(&self.position)
-    }
-
-    /// Passes `len` bytes of whole lines, in a block for which [`may_skip`](Self::may_skip) was true.
-    pub fn skip(&mut self, len: u64) {
-        self.position += len;
-    }
-}
-
-/// Reads the bytes of a [`Span`]. It reads no block from `inner` that it does not need.
+/// Reads the bytes of a [`FileSpan`]. It reads no block from `inner` that it does not need.
 #[derive(Debug)]
 pub(crate) struct RangeReader<R> {
     pub inner: R,
-    span: Span,
+    span: FileSpan,
     /// How many bytes at the front of `inner`'s buffer are known to lie in the span.
     ready: usize,
 }
 
 impl<R> RangeReader<R> {
     /// `inner` must be at the position for which `span` was made.
-    pub fn new(inner: R, span: Span) -> Self {
+    pub fn new(inner: R, span: FileSpan) -> Self {
         Self { inner, span, ready: 0 }
     }
 }
@@ -144,11 +124,11 @@ impl<R: BufRead> Read for RangeReader<R> {
 mod tests {
     use std::io::{self, BufReader};
 
-    use super::{Edge, RangeReader, Span};
+    use super::{Edge, FileSpan, RangeReader};
 
     const TEXT: &str = "a\n\nbcd\nef\ng";
 
-    fn read(span: Span, capacity: usize) -> io::Result<String> {
+    fn read(span: FileSpan, capacity: usize) -> io::Result<String> {
         io::read_to_string(RangeReader::new(BufReader::with_capacity(capacity, TEXT.as_bytes()), span))
     }
 
@@ -162,14 +142,19 @@ mod tests {
         for (start, end) in edges().flat_map(|start| edges().map(move |end| (start, end))) {
             let expected = TEXT.get(offset(start)..offset(end)).unwrap_or("");
             for capacity in [1, 2, 5, 20] {
-                assert_eq!(read(Span::new(0, start, end), capacity).unwrap(), expected, "{start:?} {end:?}");
+                assert_eq!(
+                    read(FileSpan::new(0, start, end), capacity).unwrap(),
+                    expected,
+                    "{start:?} {end:?}"
+                );
             }
         }
     }
 
     #[test]
     fn an_end_that_should_begin_a_line_is_checked() {
-        let up_to = |end| Span { line_start_offset: Some(9), ..Span::new(0, Edge::at(0), Edge::at(end)) };
+        let up_to =
+            |end| FileSpan { line_start_offset: Some(9), ..FileSpan::new(0, Edge::at(0), Edge::at(end)) };
         assert_eq!(read(up_to(3), 2).unwrap(), "a\n\n");
         assert!(read(up_to(4), 2).unwrap_err().to_string().contains("at byte 9: a short segment ends"));
     }

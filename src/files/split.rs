@@ -4,12 +4,8 @@
 use std::io::{self, Read, Seek, Take};
 use std::ops::Range;
 
-#[cfg(feature = "search")]
-use super::range::{Edge, Span};
 use super::share::{Share, nearest};
 use crate::adapters::HuffmanReader;
-#[cfg(feature = "search")]
-use crate::stream::Point;
 
 /// Narrows `reader` to part `index`, counted from 0, of `count` parts of its file.
 ///
@@ -66,24 +62,4 @@ impl<R: Read + Seek> HuffmanReader<R> {
         self.pass_lines(len, 1)?;
         Ok(self.state.position())
     }
-
-    /// Finds the part that [`split`] gives, for a caller with a decoder of its own.
-    #[cfg(feature = "search")]
-    pub(crate) fn locate_part(&mut self, share: Share) -> io::Result<LocatedPart> {
-        let Range { start, end } = self.seek_part(share)?;
-        let mut segment_at = |position| self.survey(|layout, file| layout.segment_at(file, position));
-        let point = segment_at(start)?;
-        let mut span = Span::new(point.in_file.decoded, Edge::at(start), Edge::at(end));
-        span.last_cut = if end == u64::MAX { end } else { segment_at(end)?.in_file.decoded };
-        Ok(LocatedPart { point, span, start })
-    }
-}
-
-/// Where to begin decoding for a part, and which of the bytes from there on belong to it.
-#[cfg(feature = "search")]
-pub(crate) struct LocatedPart {
-    pub point: Point,
-    pub span: Span,
-    /// The decoded position of the part's first line.
-    pub start: u64,
 }

@@ -40,6 +40,7 @@ pub use magic::is_compressed;
 pub(crate) use parser::{Next, Parser};
 pub(crate) use record::{MAX_OFFSET, Output, Place, Point};
 pub use recovery::LostRange;
+#[cfg(all(feature = "viewer", any(target_family = "wasm", clippy)))]
 pub(crate) use restart::{MARKER_LEN, Restart};
 pub(crate) use segment::{SegmentDecoder, SegmentEncoder, Written};
 #[cfg(feature = "search")]
