@@ -21,6 +21,8 @@ pub(crate) enum Phase {
 }
 
 pub(crate) struct WriteState {
+    /// What it was made with, so that a command can tell whether it may reuse it.
+    #[cfg(feature = "cli")]
     pub options: WriterOptions,
     encoder: Encoder,
     /// With several threads this does the work, and `encoder` stays idle.
@@ -32,6 +34,7 @@ pub(crate) struct WriteState {
 impl WriteState {
     pub fn new(options: WriterOptions, workers: usize) -> Self {
         Self {
+            #[cfg(feature = "cli")]
             options,
             encoder: Encoder::with_options(options),
             parallel: (workers > 1).then(|| Box::new(ParallelEncoder::new(options, workers))),

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek};
 
 use super::extent::Extent;
-use crate::stream::{Layout, Place, Point};
+use crate::stream::Layout;
 
 /// The sizes and the structure of a file.
 ///
@@ -32,17 +32,11 @@ impl Summary {
     ///
     /// # Errors
     /// If the source fails, has no whole stream header, or is not sound in the records that are read.
-    pub fn read(source: impl Read + Seek) -> io::Result<Self> {
-        Self::read_with_points(source).map(|(summary, ..)| summary)
-    }
-
-    /// As [`read`](Self::read), with the segments' starts that it found and the end of the whole records.
-    pub(crate) fn read_with_points(mut source: impl Read + Seek) -> io::Result<(Self, Vec<Point>, Place)> {
-        let layout = Layout::read_sound(&mut Extent::measure(&mut source, 0)?)?;
-        let Layout { len: compressed_len, streams, segments, finished, filled_len, points, stop, .. } =
-            layout;
-        let (decoded_len, zeros_len) = (stop.decoded, compressed_len - filled_len);
-        Ok((Self { compressed_len, decoded_len, streams, segments, finished, zeros_len }, points, stop))
+    pub fn read(mut source: impl Read + Seek) -> io::Result<Self> {
+        let Layout { len, filled_len, stop, streams, segments, finished, .. } =
+            Layout::read_sound(&mut Extent::measure(&mut source, 0)?)?;
+        let zeros_len = len - filled_len;
+        Ok(Self { compressed_len: len, decoded_len: stop.decoded, streams, segments, finished, zeros_len })
     }
 
     /// The length of the file.

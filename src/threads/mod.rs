@@ -17,4 +17,6 @@ pub(crate) use budget::affordable;
 pub(crate) use decoder::{Feed, ParallelDecoder};
 pub(crate) use encoder::{Observer, Outlet, ParallelEncoder};
 #[cfg(feature = "search")]
-pub(crate) use pool::{Pool, map};
+pub(crate) use pool::Pool;
+#[cfg(feature = "cli")]
+pub(crate) use pool::map;

@@ -38,7 +38,7 @@ impl<S: Default + 'static> Pool<'static, S> {
 
 impl<'a, S: Default + 'a> Pool<'a, S> {
     /// As [`Pool::new`], for tasks that borrow from outside `scope`.
-    #[cfg(any(feature = "search", test))]
+    #[cfg(any(feature = "cli", test))]
     pub fn scoped(size: usize, scope: &'a thread::Scope<'a, '_>) -> Self {
         Self::with_spawner(size, Box::new(|builder, body| builder.spawn_scoped(scope, body).map(|_| None)))
     }
@@ -104,7 +104,7 @@ impl<S> Drop for Pool<'_, S> {
 ///
 /// It uses up to one thread for each of `states`, of which there must be at least one. The calling thread
 /// takes the first, and does the share of any thread that cannot be started.
-#[cfg(any(feature = "search", test))]
+#[cfg(any(feature = "cli", test))]
 pub(crate) fn map<T: Send, U: Send, S: Send>(
     items: Vec<T>,
     states: &mut [S],
