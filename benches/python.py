@@ -94,7 +94,11 @@ def race(runs: dict[str, Callable[[], object]], size: int, rounds: int) -> dict[
 
 
 class CountingStore(LocalFileSystem):
-    """Local files, fetched as those of an object store are."""
+    """Local files, fetched as those of an object store are.
+
+    Only fetches are counted, which gives the count on S3. There a version needs no check of its own, and the
+    request for the file's size takes the place of the fetch of its fingerprint.
+    """
 
     protocol = "counted"
     local_file = False
@@ -103,10 +107,6 @@ class CountingStore(LocalFileSystem):
     @classmethod
     def _strip_protocol(cls, path: str) -> str:
         return path.removeprefix("counted://")
-
-    def info(self, path: str) -> dict[str, Any]:
-        CountingStore.requests += 1
-        return super().info(path)
 
     def cat_file(self, path: str, start: int, end: int) -> bytes:
         CountingStore.requests += 1

@@ -9,7 +9,7 @@ use pyo3::types::PyBytes;
 
 /// Returns the number of lines in `text`, their offsets and their bytes.
 ///
-/// Lines lose their `\n` or `\r\n`. Arrow's strings are UTF-8, so other bytes become U+FFFD.
+/// Lines lose their newlines. Arrow's strings are UTF-8, so other bytes become U+FFFD.
 #[pyfunction]
 pub(super) fn string_column<'py>(
     py: Python<'py>,
@@ -32,8 +32,7 @@ fn columns(text: &[u8]) -> Option<(Vec<[u8; 4]>, Vec<u8>)> {
     };
     let mut start = 0;
     for end in memchr_iter(b'\n', text) {
-        let line = &text[start..end];
-        push(line.strip_suffix(b"\r").unwrap_or(line))?;
+        push(&text[start..end])?;
         start = end + 1;
     }
     if start < text.len() {

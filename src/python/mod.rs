@@ -1,6 +1,7 @@
 //! The extension module behind the Python package, whose own sources are in the folders beside this file.
 //!
-//! It decodes, encodes and decides which bytes to fetch. Opening files, modes, text and all that concerns
+//! Python's objects go in, and compressed or decoded bytes come out. The module codes, searches and decides
+//! which bytes to fetch. Opening files, modes, text and all that concerns
 //! fsspec or Spark are left to Python. `huffstream/_native.pyi` has the signatures.
 
 mod arrow;
@@ -10,6 +11,7 @@ mod errors;
 mod follow;
 mod fork;
 mod locks;
+mod log;
 mod ranges;
 mod reader;
 mod search;
@@ -26,11 +28,13 @@ mod native {
     #[pymodule_export]
     use super::locks::open_locked;
     #[pymodule_export]
+    use super::log::Log;
+    #[pymodule_export]
     use super::ranges::{divide_by_size, find_share, survey, tail};
     #[pymodule_export]
     use super::reader::{Reader, decompress};
     #[pymodule_export]
-    use super::search::{Query, Search};
+    use super::search::{Histogram, Merge, Query, Search, local_zone, read_range, widen};
     #[pymodule_export]
     use super::writer::{Options, Writer, compress, write};
 

@@ -1,7 +1,9 @@
-"""Fixtures: a seeded log, the installed command, and an S3 server on loopback."""
+"""Fixtures: a seeded log, the installed command, and Spark and an S3 server on loopback."""
 
+import contextlib
 import os
 import subprocess
+import sys
 import threading
 from collections import namedtuple
 from itertools import count
@@ -103,3 +105,26 @@ def s3():
     store = Store()
     yield store
     store.server.shutdown()
+
+
+@pytest.fixture(scope="session")
+def spark_folder(tmp_path_factory):
+    """Spark's working directory, against which it resolves a relative path."""
+    return tmp_path_factory.mktemp("spark")
+
+
+@pytest.fixture(scope="session")
+def spark(spark_folder):
+    from pyspark.sql import SparkSession
+
+    os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP="127.0.0.1")
+    settings = {
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.bindAddress": "127.0.0.1",
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+    }
+    with contextlib.chdir(spark_folder):
+        session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
+    yield session
+    session.stop()

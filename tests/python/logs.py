@@ -7,11 +7,13 @@ import subprocess
 import sys
 import sysconfig
 import textwrap
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import huffstream
 
 SEGMENT = 64 << 10
+START = datetime(2025, 2, 14, 10, tzinfo=UTC)
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 MAGIC = huffstream.compress(b"")[:4]
 
@@ -30,6 +32,21 @@ def make_log(lines, seed=1):
         for n in range(lines)
     )
     return "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in records).encode()
+
+
+def timed_records(count, first=0, step=1):
+    """Pairs of a time and a record's lines, from `START` on. Each tenth record has a stack trace."""
+    for second in range(first, first + count * step, step):
+        time = START + timedelta(seconds=second)
+        lines = [f"{time:%Y-%m-%dT%H:%M:%SZ} {'INFO' if second % 10 else 'ERROR'} request {second}"]
+        lines += (
+            [] if second % 10 else [f"  at frame{depth}(Main.java:{second})" for depth in range(second % 7)]
+        )
+        yield time, lines
+
+
+def text_of(records):
+    return "".join(f"{line}\n" for _, lines in records for line in lines).encode()
 
 
 def run_python(program, folder):

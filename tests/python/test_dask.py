@@ -1,5 +1,9 @@
 """Dask, on two worker processes."""
 
+import io
+import re
+from datetime import timedelta
+
 import dask.bag
 import dask.dataframe
 import pytest
@@ -7,7 +11,7 @@ from distributed import Client, LocalCluster
 
 import huffstream
 import huffstream.dask
-from logs import SEGMENT, damage, lines_of
+from logs import SEGMENT, START, damage, lines_of, text_of, timed_records
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -82,3 +86,86 @@ def test_damage_fails_the_job_with_the_file_and_the_offset(path, packed, log, re
     with pytest.raises(huffstream.HuffError, match=rf"{path.name}: .* at byte \d+") as caught:
         read_text(f"huff::file://{path}", blocksize=len(log) // 4).count().compute()
     assert caught.value.offset in offsets
+
+
+@pytest.mark.parametrize("scheduler", ["sync", None])
+@pytest.mark.parametrize("pattern", [None, "."])
+def test_a_partition_can_be_read_more_than_once(path, scheduler, pattern):
+    lines = [f"{number}\n" for number in range(20)]
+    path.write_bytes(huffstream.compress("".join(lines).encode()))
+    bag = huffstream.dask.read_text(path, pattern=pattern)
+    jobs = [
+        (dask.bag.zip(bag, bag), list(zip(lines, lines, strict=True))),
+        (bag.product(bag), [(one, other) for one in lines for other in lines]),
+        (bag.map(str.__add__, bag), [line * 2 for line in lines]),
+        (bag.map_partitions(lambda part: [*part, *part, len(part), part[0]]), [*lines, *lines, 20, lines[0]]),
+        (bag.map_partitions(lambda part: part), lines),
+    ]
+    for job, expected in jobs:
+        assert job.compute(scheduler=scheduler) == expected
+    kept = bag.persist(scheduler=scheduler)
+    kept.count().compute(scheduler=scheduler)
+    path.unlink()
+    assert kept.compute(scheduler=scheduler) == lines
+
+
+@pytest.mark.parametrize(
+    ("encoding", "errors"),
+    [
+        ("utf-8", "replace"),
+        ("utf-8", "ignore"),
+        ("utf-8-sig", "replace"),
+        ("latin-1", "strict"),
+        ("utf-16", "strict"),
+        ("utf-32-be", "strict"),
+    ],
+)
+def test_a_pattern_sees_the_lines_that_the_user_gets(path, encoding, errors):
+    data = ("start 1\r\n" + "café 22\r\nplain 3\nlone 4\rstart x\n\r\na?b\n" * 200 + "end 5").encode(encoding)
+    data = data.replace(b"a?b", b"a\xffb")
+    path.write_bytes(huffstream.compress(data, segment_size=1000))
+    lines = list(io.TextIOWrapper(io.BytesIO(data), encoding, errors))
+    for pattern in [
+        None,
+        r"\d$",
+        "^start",
+        "é",
+        "^a.b$",
+        "^ab",
+        "\ufffd",
+        "^$",
+        r"\r",
+        r"4\s+s",
+        r"\bcaf\w\b",
+    ]:
+        bag = huffstream.dask.read_text(path, 2000, pattern=pattern, encoding=encoding, errors=errors)
+        expected = [line for line in lines if re.search(pattern or "", line.removesuffix("\n"))]
+        assert bag.compute(scheduler="sync") == expected, pattern
+
+
+def test_a_pattern_of_bytes_matches_the_files_own(path):
+    path.write_bytes(huffstream.compress(b"caf\xe9\r\ncafe\r\n"))
+    assert huffstream.dask.read_text(path, pattern=rb"\xe9$", encoding="latin-1").compute() == ["café\n"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("pattern", ["", "frame2"])
+def test_the_workers_filter_by_time_and_give_paths(path, encoding, pattern):
+    records = list(timed_records(3000))
+    path.write_bytes(huffstream.compress(text_of(records).decode().encode(encoding), segment_size=3000))
+    times = {"since": START + timedelta(seconds=500), "until": "2025-02-14T10:39:59.5Z"}
+    bag = huffstream.dask.read_text(
+        path, 9000, pattern=pattern, encoding=encoding, include_path=True, **times
+    )
+    lines = [line for line in text_lines(text_of(records[500:2400])) if pattern in line]
+    assert bag.compute() == [(line, f"file://{path}") for line in lines]
+
+
+def test_hidden_files_are_read_only_when_they_are_named(tmp_path):
+    root = tmp_path / ".root"
+    for name in ["a.huf", ".b.huf", "_c.huf", "_temporary/0/d.huf", "_day=1/e.huf", "sub/.staging/f.huf"]:
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_bytes(huffstream.compress(name[-5:-4].encode()))
+    (root / "empty.huf").touch()
+    for url, expected in [("", "ea"), ("*", "ea"), ("**/*.huf", "ea"), ("_*.huf", "c"), ("_temporary", "d")]:
+        assert "".join(huffstream.dask.read_text(root / url).compute(scheduler="sync")) == expected

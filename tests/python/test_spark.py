@@ -1,31 +1,13 @@
 """Spark, on two local cores. Nothing here registers the data source: Spark finds it."""
 
 import json
-import os
 import re
-import sys
 
 import pytest
 from pyspark.errors import PySparkException
-from pyspark.sql import SparkSession
 
 import huffstream
-from logs import SEGMENT, damage, unfinished
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_LOCAL_IP="127.0.0.1")
-    settings = {
-        "spark.driver.host": "127.0.0.1",
-        "spark.driver.bindAddress": "127.0.0.1",
-        "spark.ui.enabled": "false",
-        "spark.ui.showConsoleProgress": "false",
-        "spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse")),
-    }
-    session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
-    yield session
-    session.stop()
+from logs import SEGMENT, damage, text_of, timed_records, unfinished
 
 
 def load(spark, path, **options):
@@ -48,9 +30,11 @@ def test_one_file_on_a_store_in_many_partitions(spark, s3, packed, log):
 
 def test_folders_globs_and_odd_lines(spark, tmp_path):
     files = {
-        "folder/a.huf": b"crlf\r\n\nbad \xff byte\n",
+        "folder/a.huf": b"\xef\xbb\xbfcrlf\r\n\nbad \xff byte\n",
         "folder/deeper/b.huf": b"no line end",
         "folder/empty.huf": b"",
+        "folder/.hidden.huf": b"hidden\n",
+        "folder/_temporary/0/part.huf": b"temporary\n",
         "c.log.huf": "é\n".encode(),
         "d.other.huf": b"not matched\n",
     }
@@ -58,6 +42,7 @@ def test_folders_globs_and_odd_lines(spark, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(huffstream.compress(data))
     (tmp_path / "folder/_SUCCESS").touch()
+    (tmp_path / "folder/no bytes.huf").touch()
     frame = load(spark, [f"{tmp_path}/folder", f"file://{tmp_path}/*.log.huf"])
     assert frame.columns == ["value"]
     assert rows(frame) == ["crlf", "", "bad \ufffd byte", "no line end", "é"]
@@ -89,3 +74,24 @@ def test_a_pattern(spark, path, log):
 def test_a_bad_pattern_fails_before_any_task(spark, path):
     with pytest.raises(PySparkException, match="unclosed"):
         load(spark, path, pattern="(").rdd.getNumPartitions()
+
+
+def test_an_unknown_option_is_refused(spark, path):
+    with pytest.raises(PySparkException, match="unknown option 'patern'"):
+        load(spark, path, patern="ERROR")
+
+
+def test_times_paths_and_a_pattern_at_the_ends_of_crlf_lines(spark, path):
+    records = list(timed_records(3000))
+    path.write_bytes(huffstream.compress(text_of(records).replace(b"\n", b"\r\n"), segment_size=3000))
+    times = {"since": "2025-02-14 11:10", "until": "2025-02-14 11:39:59.5", "timeZone": "Europe/Paris"}
+    table = load(spark, path, pattern=r"\d$", includePath=True, partitionSize="64k", **times).toArrow()
+    expected = [{"value": lines[0], "path": f"file://{path}"} for _, lines in records[600:2400]]
+    assert table.to_pylist() == expected
+
+
+def test_utf16_needs_its_encoding_named(spark, path):
+    path.write_bytes(huffstream.compress("é 1\r\nother\r\n".encode("utf-16")))
+    assert rows(load(spark, path, encoding="UTF-16", pattern=r"^é \d$")) == ["é 1"]
+    with pytest.raises(PySparkException, match="is in UTF-16"):
+        load(spark, path).count()

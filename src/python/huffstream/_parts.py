@@ -10,7 +10,7 @@ from typing import Literal, overload
 from . import _native
 from ._layout import Cut, Layout
 from ._paths import StorageOptions
-from ._readers import RawReader, buffered, text_reader
+from ._readers import RawReader, buffered, has_ascii_newline, text_reader
 from ._remote import Connection, File, Remote, locate
 
 DEFAULT_PART_SIZE = 128 << 20
@@ -70,6 +70,8 @@ class Part:
             raise ValueError(f"invalid mode: {mode!r}")
         if mode != "rt" and (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are not supported in binary mode")
+        if encoding and not has_ascii_newline(encoding) and self.size < self._last.decoded:
+            raise ValueError(f"text in {encoding} cannot be cut into parts")
         binary = buffered(RawReader(_native.Reader.of_part(self, self.name), self.name, seekable=False))
         return text_reader(binary, io.text_encoding(encoding), errors, newline) if mode == "rt" else binary
 

@@ -61,4 +61,4 @@ def is_local(fs: Any) -> bool:
     """Whether the paths of `fs` are this machine's. Those of a local cache of a store are not."""
     from fsspec.implementations.local import LocalFileSystem
 
-    return isinstance(fs, LocalFileSystem)
+    return isinstance(fs, LocalFileSystem) and bool(fs.local_file)

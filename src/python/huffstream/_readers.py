@@ -123,6 +123,11 @@ def buffered(raw: RawReader) -> io.BufferedReader:
     return file
 
 
+def has_ascii_newline(encoding: str) -> bool:
+    """Whether text can be cut after a newline byte. In UTF-16 that byte is half a character."""
+    return b"\n".decode(encoding, "ignore") == "\n"
+
+
 def text_reader(
     binary: io.BufferedReader, encoding: str | None, errors: str | None, newline: str | None
 ) -> io.TextIOWrapper:

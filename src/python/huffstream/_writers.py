@@ -121,14 +121,16 @@ class PathWriter(Writer):
     """Writes to the file that was opened for it, and closes that."""
 
     def _finish(self) -> None:
-        with self._file:
-            try:
-                super()._finish()
-            finally:
+        try:
+            self._writer.close(True)
+        finally:
+            # If a signal came first, the file must stay open for a later call.
+            if self._writer.closed:
                 if sys.platform != "win32":
                     # A child that was forked just now may not have let go of the file yet.
                     with suppress(OSError, ValueError):
                         fcntl.flock(self._file, fcntl.LOCK_UN)
+                self._file.close()
 
     def leave_to_parent(self) -> None:
         self._file.close()

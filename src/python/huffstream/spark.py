@@ -1,4 +1,4 @@
-"""The Spark data source `huff`, which gives a row for each line.
+"""The Spark data source `huff`. It takes files, folders and globs, and gives a row for each line.
 
     spark.read.format("huff").option("pattern", "ERROR").load("s3://bucket/logs/")
 
@@ -7,11 +7,12 @@ Spark finds it through the module `pyspark_huffstream`.
 
 from __future__ import annotations
 
+import codecs
 import json
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pyspark.sql.datasource import DataSource, DataSourceReader, InputPartition
 from pyspark.sql.types import StringType, StructType
@@ -20,29 +21,45 @@ from . import _native
 from ._partitions import plan_partitions
 from ._parts import DEFAULT_PART_SIZE, Part
 from ._paths import StorageOptions
-from ._search import compile_query
+from ._query import Query
+from ._text import TextOptions, utf8_batches
 
 if TYPE_CHECKING:
     import pyarrow
 
-_BATCH_SIZE = 4 << 20
+# Spark's names for the options of `huffstream.search` that are text.
+_TIME_OPTIONS = {
+    "since": "since",
+    "until": "until",
+    "timeKey": "time_key",
+    "timeFormat": "time_format",
+    "timeZone": "time_zone",
+}
+_OPTIONS = (
+    *("path", "paths", "pattern", *_TIME_OPTIONS, "year"),
+    *("encoding", "includePath", "partitionSize", "allowUnfinished", "storageOptions"),
+)
 
 
 class HuffDataSource(DataSource):
-    """Reads files, folders and globs. The options are `pattern`, `partitionSize`, `allowUnfinished` and
-    `storageOptions`."""
+    """Gives the column `value`, and with the option `includePath` the column `path` too."""
 
     @classmethod
     def name(cls) -> str:
         return "huff"
 
     def schema(self) -> StructType:
-        return StructType().add("value", StringType())
+        _check_names(self.options)
+        schema = StructType().add("value", StringType())
+        return schema.add("path", StringType()) if _parse_flag(self.options, "includePath") else schema
 
     def reader(self, schema: StructType) -> DataSourceReader:
-        if [field.dataType for field in schema] != [StringType()]:
-            raise ValueError(f"the schema must be one column of strings, not {schema.simpleString()}")
-        return _Reader(self.options, schema[0].name)
+        own = self.schema()
+        if [field.dataType for field in schema] != [field.dataType for field in own]:
+            raise ValueError(
+                f"the schema must have the types of {own.simpleString()}, not {schema.simpleString()}"
+            )
+        return _Reader(self.options, schema.names)
 
 
 @dataclass
@@ -51,18 +68,23 @@ class _Partition(InputPartition):
 
 
 class _Reader(DataSourceReader):
-    def __init__(self, options: Mapping[str, str], column: str) -> None:
-        self._column = column
+    def __init__(self, options: Mapping[str, str], columns: list[str]) -> None:
+        self._columns = columns
         self._urls: list[str] = json.loads(options.get("paths", "[]"))
         if "path" in options:
             self._urls.append(options["path"])
         if not self._urls:
             raise ValueError("load() needs a path")
-        self._pattern = options.get("pattern")
-        if self._pattern is not None:
-            # A mistake should fail the planning, and not each task.
-            compile_query(self._pattern)
-        self._size = _parse_size(options.get("partitionSize", str(DEFAULT_PART_SIZE)))
+        times: dict[str, Any] = {ours: options.get(theirs) for theirs, ours in _TIME_OPTIONS.items()}
+        year = int(options["year"]) if "year" in options else None
+        query, encoding = (
+            Query.of(options.get("pattern", ""), year=year, **times),
+            options.get("encoding", "utf-8"),
+        )
+        # Spark's own text source drops a byte-order mark too.
+        encoding = "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
+        self._text = TextOptions(query, encoding, "replace", universal_newlines=False)
+        self._size = self._text.part_size(_parse_size(options.get("partitionSize", str(DEFAULT_PART_SIZE))))
         self._allow_unfinished = _parse_flag(options, "allowUnfinished")
         self._storage_options: StorageOptions = json.loads(options.get("storageOptions", "{}"))
 
@@ -74,29 +96,23 @@ class _Reader(DataSourceReader):
         import pyarrow
 
         assert isinstance(partition, _Partition)
-        query = None if self._pattern is None else compile_query(self._pattern)
         for part in partition.parts:
-            for text in _all_lines(part) if query is None else _matching_lines(part, query):
+            for text in utf8_batches(part, self._text):
                 count, offsets, values = _native.string_column(text)
-                lines = pyarrow.StringArray.from_buffers(count, *map(pyarrow.py_buffer, (offsets, values)))
-                yield pyarrow.record_batch([lines], names=[self._column])
+                columns = [
+                    pyarrow.StringArray.from_buffers(count, *map(pyarrow.py_buffer, (offsets, values)))
+                ]
+                if len(self._columns) > 1:
+                    columns.append(pyarrow.repeat(part.name, count))
+                yield pyarrow.record_batch(columns, names=self._columns)
 
 
-def _all_lines(part: Part) -> Iterator[bytes]:
-    with part.open() as file:
-        while text := file.read(_BATCH_SIZE):
-            yield text + file.readline()
-
-
-def _matching_lines(part: Part, query: _native.Query) -> Iterator[bytes]:
-    batch = bytearray()
-    for text, _ in _native.Search.of_part(part, part.name, query):
-        batch += text
-        if len(batch) >= _BATCH_SIZE:
-            yield bytes(batch)
-            batch.clear()
-    if batch:
-        yield bytes(batch)
+def _check_names(options: Mapping[str, str]) -> None:
+    """A misspelt filter would otherwise give every line."""
+    known = {name.lower() for name in _OPTIONS}
+    for name in options:
+        if name.lower() not in known:
+            raise ValueError(f"unknown option {name!r}; the options are {', '.join(_OPTIONS)}")
 
 
 def _parse_size(text: str) -> int:

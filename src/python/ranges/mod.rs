@@ -14,7 +14,7 @@ use std::io::{Read, Seek, SeekFrom};
 
 pub(super) use cache::Connection;
 pub(super) use part::{Part, PartReader};
-pub(super) use part_source::PartSource;
+pub(super) use part_source::search_part;
 pub(super) use plan::{divide_by_size, find_share, survey};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
