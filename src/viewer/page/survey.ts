@@ -82,6 +82,8 @@ export class Survey {
   }
 
   async #check(remote: Remote): Promise<void> {
+    // A new worker does not hold the text that was decoded for counting.
+    remote.close();
     const onProgress = (fraction: number) => {
       dom.health.textContent = `Checking: ${percent(fraction)}`;
     };
