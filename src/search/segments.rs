@@ -1,7 +1,6 @@
 //! A compressed file that can seek, as a source. It goes to any decoded position by way of the nearest cut
 //! before it, and finds the segments that hold a range of times.
 
-use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -66,15 +65,16 @@ impl<R: Read + Seek> Segments<R> {
         options: &TimeOptions,
         mut reader: TimeReader,
     ) -> io::Result<Range<usize>> {
-        let (count, mut firsts) = (cuts.end(), BTreeMap::new());
+        // For each segment that has been probed, its first time if it has one.
+        let (count, mut firsts) = (cuts.end(), vec![None::<Option<Nanos>>; cuts.end()]);
         // The first time from a segment on, or `None` if no later segment has one either.
         let mut time_from = |start: usize| -> io::Result<Option<Nanos>> {
             for index in start..count {
-                if !firsts.contains_key(&index) {
-                    firsts.insert(index, self.first_time(cuts[index].decoded(), &mut reader)?);
+                if firsts[index].is_none() {
+                    firsts[index] = Some(self.first_time(cuts[index].decoded(), &mut reader)?);
                 }
-                if firsts[&index].is_some() {
-                    return Ok(firsts[&index]);
+                if let Some(Some(time)) = firsts[index] {
+                    return Ok(Some(time));
                 }
             }
             Ok(None)
@@ -99,8 +99,8 @@ impl<R: Read + Seek> Segments<R> {
         let after = options.until.map_or(Ok(count), |until| count_before(&|time| time <= until))?;
         // A segment with no time near its start may still have times of the range further on.
         let end =
-            firsts.range(after..).find(|(_, time)| time.is_some()).map_or(count, |(&index, _)| index + 1);
-        Ok(if firsts.values().flatten().is_sorted() && start < end { start..end } else { 0..count })
+            (after..count).find(|&index| firsts[index].flatten().is_some()).map_or(count, |index| index + 1);
+        Ok(if firsts.iter().flatten().flatten().is_sorted() && start < end { start..end } else { 0..count })
     }
 
     /// The first time in the segment at `position`. Its first line is tried alone, which costs far less.

@@ -72,6 +72,12 @@ const FORMS: &[(&str, &str)] = &[
     ("02/14/25 10:00:00 INFO", "10:00:00"),
     ("250214 100000 148 INFO", "10:00:00"),
     ("250214  9:00:00 [Note]", "09:00:00"),
+    ("14. 2. 2025 10:00:00 x", "10:00:00"),
+    ("14. Feb 2025 10:00:00 x", "10:00:00"),
+    ("14th February 2025 10:00:00 x", "10:00:00"),
+    // The clock first.
+    ("1:20:10 PM 2/14/2025 x", "13:20:10"),
+    ("11:00:00.5 CET Fri Feb 14 2025 x", "10:00:00.5"),
     // No year.
     ("Feb 14 10:00:00 2001 postgres[10808]: x", "10:00:00"),
     ("<34>Feb  4 10:00:00 host x", "2025-02-04T10:00:00"),
@@ -92,6 +98,9 @@ const FORMS: &[(&str, &str)] = &[
     ("2025-02-14 20:00:00 +1000 AEST m=+0.1", "10:00:00"),
     ("2025-02-14 00:00:00 -1000 [info]", "10:00:00"),
     ("2025-02-14 18:00:00 UTC+8 x", "10:00:00"),
+    ("2025-02-14 12:00:00 GMT +0200 x", "10:00:00"),
+    ("2025-02-14 12:00:00 (UTC+2) x", "10:00:00"),
+    (r#"{"time":"2025-02-14T12:00:00\u002B02:00"}"#, "10:00:00"),
     ("2025-02-14 05:00:00 EST [81] LOG", "10:00:00"),
     ("Fri Feb 14 12:00:00 2025 +0200", "10:00:00"),
     ("Fri Feb 14 11:00:00 CET 2025", "10:00:00"),
@@ -104,6 +113,8 @@ const FORMS: &[(&str, &str)] = &[
     (r#"{"due":"2021-01-01T00:00:00Z","a":{"time":"2020-01-01T00:00:00Z"},"@timestamp": "2025-02-14T10:00:00Z"}"#, "10:00:00"),
     (r#"{"id":1234567890,"t":{"$date":"2025-02-14T06:00:00.765-04:00"}}"#, "10:00:00.765"),
     (r#"msg="due time=2031-01-01T00:00:00Z" due=2021-01-01T00:00:00Z time="2025-02-14T10:00:00Z""#, "10:00:00"),
+    (r#"app | {"due":"2021-01-01 00:00:00","time":"2025-02-14 10:00:00"}"#, "10:00:00"),
+    (r#"pod app {"due":"2021-01-01 00:00:00","time":"2025-02-14 10:00:00"}"#, "10:00:00"),
     ("date=2025-02-14 time=10:00:00 devname=fw", "10:00:00"),
     ("DEBUG [main thread] 2025-02-14 10:00:00 due 2031-01-01 00:00:00", "10:00:00"),
     ("web_1  | \x1B[32m2025-02-14 10:00:00\x1B[0m x", "10:00:00"),
@@ -120,6 +131,41 @@ fn each_form_is_read_to_the_nanosecond() {
 }
 
 #[test]
+fn a_line_is_read_the_same_whatever_line_comes_before_it() {
+    const OTHER: &str = "2001-01-01T00:00:00Z";
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let pieces = [
+        "0", "59", "61", ".5", ",123", ":12", " ", " PM", " CET", " WIB", " +0100", " -1000", "Z", " 2021",
+        "]", "x",
+    ];
+    for &(line, time) in FORMS.iter().filter(|(line, _)| line.is_ascii()) {
+        let edit = |_| {
+            let at = rng.usize(1..=line.len());
+            format!(
+                "{}{}{}",
+                &line[..at],
+                rng.choice(pieces).unwrap(),
+                &line[line.len().min(at + rng.usize(..3))..]
+            )
+        };
+        let edited: Vec<_> = (0..150).map(edit).collect();
+        // Long lines fill the sample quickly, so that the edits teach nothing.
+        let sample = format!("{line} {}\n", "x".repeat(5000)).repeat(30);
+        let pairs: String =
+            edited.iter().map(|edited| format!("{line} x\n{edited} x\n{OTHER} x\n{edited} x\n")).collect();
+        let (times, _) = read(&(sample + &pairs), Filter::new()).unwrap();
+        let times: Vec<_> = times.split(' ').skip(30).collect();
+        for (edited, &[first, after_same, other, after_other]) in edited.iter().zip(times.as_chunks().0) {
+            let has_none = (after_same, after_other) == (first, other);
+            assert!(
+                after_same == after_other || has_none,
+                "{edited} after {time}: {after_same}, {after_other}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_date_in_a_message_is_not_its_time() {
     for quote in [
         "    at Job.run (due 2031-01-01 00:00:00)",
@@ -128,6 +174,7 @@ fn a_date_in_a_message_is_not_its_time() {
         "2021-01-01T00:00:00Z is too early",
         "| 1 | 2021-01-01 00:00:00 |\n| 2 | 2021-01-02 00:00:00 |\n| 3 | 2021-01-03 00:00:00 |",
         "1073741824 bytes",
+        r#"body: {"time":"2025-02-14T09:00:00Z"}"#,
     ] {
         let text = format!(
             "INFO 2025-02-14 10:00:00 a\nINFO 2025-02-14 10:00:01 b\n{quote}\nINFO 2025-02-14 10:00:02 c\n"

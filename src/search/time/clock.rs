@@ -12,8 +12,12 @@ const ZONE_NAMES: [(&str, i16); 32] = [
     ("BRT", -180), ("EDT", -240), ("EST", -300), ("CDT", -300), ("MDT", -360), ("MST", -420), ("PDT", -420),
     ("PST", -480), ("AKDT", -480), ("AKST", -540), ("HST", -600),
 ];
-/// The abbreviations that several zones share.
-const SHARED_ZONE_NAMES: [[u8; 3]; 4] = [*b"CST", *b"IST", *b"BST", *b"AST"];
+/// The abbreviations that several zones share, or that are ordinary words too.
+#[rustfmt::skip]
+const VAGUE_ZONE_NAMES: [&str; 22] = [
+    "CST", "IST", "BST", "AST", "ADT", "NST", "NDT", "GST", "SST", "IDT", "ICT", "MYT", "PHT", "NPT", "TRT",
+    "CAT", "EAT", "WAT", "ART", "CLT", "COT", "PET",
+];
 
 /// A valid time of day.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,8 +35,15 @@ pub(super) enum Zone {
     Offset(i16),
     /// A signed number such as `-1000`, which may as well be an amount. Only other lines can tell.
     Doubtful(i16),
-    /// An abbreviation that several zones share. It is read as the local zone.
-    Shared([u8; 3]),
+    /// One of `VAGUE_ZONE_NAMES`, by its index. It is read as the local zone.
+    Vague(u8),
+}
+
+impl Zone {
+    pub fn vague_name(self) -> Option<&'static str> {
+        let Self::Vague(index) = self else { return None };
+        Some(VAGUE_ZONE_NAMES[usize::from(index)])
+    }
 }
 
 impl Clock {
@@ -112,15 +123,16 @@ impl Cursor<'_> {
         let parse = |text: &mut Self| {
             let is_apart = text.take_text(" ");
             match text.peek(0) {
-                b'Z' | b'z' if !is_apart && !text.peek(1).is_ascii_alphanumeric() => {
+                b'Z' | b'z' if !is_in_word(text.peek(1)) && (!is_apart || text.peek(0) == b'Z') => {
                     text.advance(1);
                     Some(Zone::Offset(0))
                 }
-                b'+' | b'-' => text.take_bare_offset(is_apart),
-                // This test spares looking up `INFO` and `WARN`, and every zone's name passes it.
-                b'A'..=b'Z' if (1..4).any(|ahead| matches!(text.peek(ahead), b'S' | b'T' | b'B')) => {
+                b'+' | b'-' | b'\\' => text.take_bare_offset(is_apart),
+                b'(' if text.0.starts_with(b"(UTC") || text.0.starts_with(b"(GMT") => {
+                    text.advance(1);
                     text.take_zone_name()
                 }
+                b'A'..=b'Z' if may_begin_zone(text.0) => text.take_zone_name(),
                 _ => None,
             }
         };
@@ -139,6 +151,14 @@ impl Cursor<'_> {
         Some(if is_amount { Zone::Doubtful(offset) } else { Zone::Offset(offset) })
     }
 
+    /// Takes the ` +0200` of `GMT +0200`, unless it may be an amount.
+    fn take_offset_apart(&mut self) -> Option<i16> {
+        match self.take_text(" ").then(|| self.take_bare_offset(true))?? {
+            Zone::Offset(offset) => Some(offset),
+            _ => None,
+        }
+    }
+
     fn is_before_zone_name(mut self) -> bool {
         self.take_text(" ") && self.take_zone_name().is_some()
     }
@@ -146,7 +166,9 @@ impl Cursor<'_> {
     /// Takes `+8`, `+08`, `+0800` or `+8:00`.
     fn take_offset(&mut self) -> Option<i16> {
         self.attempt(|text| {
-            let sign = if text.take_one_of(b"+-")? == b'-' { -1 } else { 1 };
+            // .NET escapes a plus sign in JSON.
+            let is_west = !text.take_text(r"\u002B") && text.take_one_of(b"+-")? == b'-';
+            let sign = if is_west { -1 } else { 1 };
             let hours = text.take_small()?;
             let minutes = text.attempt(|text| {
                 text.take_text(":");
@@ -164,12 +186,25 @@ impl Cursor<'_> {
     fn take_zone_name(&mut self) -> Option<Zone> {
         let name = self.take_letters();
         if matches!(name, b"UTC" | b"GMT") {
-            let offset = self.take_offset();
+            let offset = self.take_offset().or_else(|| self.attempt(Self::take_offset_apart));
             return (!self.peek(0).is_ascii_alphanumeric()).then_some(Zone::Offset(offset.unwrap_or(0)));
         }
         let known = ZONE_NAMES.iter().find(|(known, _)| known.as_bytes() == name);
-        let shared = || SHARED_ZONE_NAMES.into_iter().find(|shared| shared == name).map(Zone::Shared);
-        known.map(|&(_, offset)| Zone::Offset(offset)).or_else(shared).filter(|_| !is_in_word(self.peek(0)))
+        let vague =
+            || VAGUE_ZONE_NAMES.iter().position(|it| it.as_bytes() == name).map(|it| Zone::Vague(it as u8));
+        known.map(|&(_, offset)| Zone::Offset(offset)).or_else(vague).filter(|_| !is_in_word(self.peek(0)))
+    }
+}
+
+/// A quick test that every zone passes, and that words such as `INFO` and `WARN` fail.
+#[inline]
+pub(super) fn may_begin_zone(text: &[u8]) -> bool {
+    match text {
+        [b'Z' | b'+' | b'-' | b'\\' | b'(', ..] => true,
+        [b'A'..=b'Z', rest @ ..] => {
+            rest.iter().take(3).any(|letter| matches!(letter, b'S' | b'T')) || text.starts_with(b"WIB")
+        }
+        _ => false,
     }
 }
 

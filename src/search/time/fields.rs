@@ -10,6 +10,17 @@ use super::json::string_end;
 const ESCAPE: u8 = 0x1B;
 /// The separators of tables. Any other line is cut at spaces.
 pub(super) const DELIMITERS: [u8; 4] = *b",\t|;";
+/// A bracket that does not close within this many bytes is ordinary text. The bound keeps the work linear.
+const MAX_BRACKET_LEN: usize = 256;
+/// For each byte, whether it may end a field or hide a separator.
+const IS_SPECIAL: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < 128 {
+        table[byte as usize] = matches!(byte, b' ' | b',' | b'\t' | b'|' | b';' | b'"' | b'[' | ESCAPE);
+        byte += 1;
+    }
+    table
+};
 #[rustfmt::skip]
 const LEVELS: [&str; 14] = [
     "trace", "debug", "info", "notice", "warn", "warning", "error", "severe", "critical", "fatal", "fine",
@@ -18,31 +29,46 @@ const LEVELS: [&str; 14] = [
 
 /// The fields of `line`. A separator within quotes or square brackets does not count, and a run of spaces
 /// counts once.
-#[inline]
 pub(super) fn fields(line: &[u8], separator: u8) -> impl Iterator<Item = Range<usize>> {
-    let mut at = 0;
+    let mut next = 0;
     iter::from_fn(move || {
-        let start = at;
-        line.get(start)?;
-        while let Some(&byte) = line.get(at).filter(|&&byte| byte != separator) {
-            at = match byte {
-                b'"' => string_end(line, at + 1).unwrap_or(at) + 1,
-                b'[' => at + memchr(b']', &line[at..line.len().min(at + MAX_BRACKET_LEN)]).unwrap_or(0) + 1,
-                ESCAPE => after_escape(line, at),
-                _ => at + 1,
-            };
-        }
-        let end = at;
-        at += 1;
-        while separator == b' ' && line.get(at) == Some(&b' ') {
-            at += 1;
-        }
+        let start = next;
+        let end = line.get(start).map(|_| field_end(line, start, separator))?;
+        next = after_separator(line, end, separator);
         Some(start..end)
     })
 }
 
-/// A bracket that does not close within this many bytes is ordinary text. The bound keeps the work linear.
-const MAX_BRACKET_LEN: usize = 256;
+/// Where the field of this index begins.
+#[inline]
+pub(super) fn field_start(line: &[u8], separator: u8, index: usize) -> Option<usize> {
+    let next = |at, _| line.get(at).map(|_| after_separator(line, field_end(line, at, separator), separator));
+    (0..index).try_fold(0, next).filter(|&start| start < line.len())
+}
+
+#[inline]
+pub(super) fn field_end(line: &[u8], mut at: usize, separator: u8) -> usize {
+    while let Some(len) = line[at..].iter().position(|&byte| IS_SPECIAL[usize::from(byte)]) {
+        at += len;
+        at = match line[at] {
+            byte if byte == separator => return at,
+            b'"' if !line[..at].ends_with(b"\\") => string_end(line, at + 1).unwrap_or(at) + 1,
+            b'[' => at + memchr(b']', &line[at..line.len().min(at + MAX_BRACKET_LEN)]).unwrap_or(0) + 1,
+            ESCAPE => after_escape(line, at),
+            _ => at + 1,
+        };
+    }
+    line.len()
+}
+
+#[inline]
+fn after_separator(line: &[u8], mut at: usize, separator: u8) -> usize {
+    at += 1;
+    while separator == b' ' && line.get(at) == Some(&b' ') {
+        at += 1;
+    }
+    at
+}
 
 /// The position after the terminal's escape sequence at `at`.
 fn after_escape(line: &[u8], at: usize) -> usize {

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use memchr::memchr;
 
-use super::fields::{DELIMITERS, Word, after_opening, boundaries, fields, is_indented, key_of};
+use super::fields::{
+    DELIMITERS, Word, after_opening, boundaries, field_end, field_start, fields, is_indented, key_of,
+};
 use super::json::{Member, find_member};
 use super::stamp::{self, Form, Stamp};
 use super::strftime::Strftime;
@@ -51,6 +53,21 @@ impl<'a> Place<'a> {
             Self::Key(key) => Place::Key(own(key)),
             Self::Member(depth, parent, name) => Place::Member(depth, own(parent), own(name)),
             Self::Anywhere => Place::Anywhere,
+        }
+    }
+
+    /// The position in `line` from which to look for the stamp: the start of its field or value, or else 0.
+    #[inline]
+    pub fn anchor(&self, line: &[u8]) -> Option<usize> {
+        match self {
+            Self::Field(separator, index) => field_start(line, *separator, *index),
+            Self::Member(depth, parent, name) => {
+                let start = if line.starts_with(b"{") { 0 } else { memchr(b'{', line)? };
+                find_member(line, start, |it| {
+                    (it.name == &**name && it.depth == *depth && it.parent == &**parent).then_some(it.value)
+                })
+            }
+            Self::Start | Self::Key(_) | Self::Anywhere => Some(0),
         }
     }
 
@@ -128,22 +145,21 @@ impl Finder {
         }
     }
 
-    /// The stamp of the given form at a place that was learned.
+    /// The stamp of the given form at a place that was learned, and that is anchored at `anchor` in this line.
     #[inline]
-    pub fn at(&self, line: &[u8], place: &Place, form: Form) -> Option<Stamp> {
-        let first_in = |span| self.scan(line, span).map(|(_, stamp)| stamp).find(|stamp| stamp.form == form);
-        let stamp = match place {
-            Place::Start => self.parse(line, 0),
-            Place::Field(separator, index) => first_in(fields(line, *separator).nth(*index)?),
-            Place::Key(key) => self.after_key(line, key),
-            Place::Member(depth, parent, name) => find_member(line, self.object_start(line)?, |it| {
-                (it.name == &**name && it.depth == *depth && it.parent == &**parent).then_some(it.value)
-            })
-            .and_then(|value| self.parse(line, value)),
+    pub fn at(&self, line: &[u8], place: &Place, anchor: usize, form: Form) -> Option<Stamp> {
+        let is_of_form = |stamp: &Stamp| stamp.form == form;
+        let first_in = |span| self.scan(line, span).map(|(_, stamp)| stamp).find(is_of_form);
+        match place {
+            Place::Start | Place::Member(..) => self.parse(line, anchor).filter(is_of_form),
+            Place::Field(separator, _) => self
+                .parse(line, anchor)
+                .filter(is_of_form)
+                .or_else(|| first_in(anchor..field_end(line, anchor, *separator))),
+            Place::Key(key) => self.after_key(line, key).filter(is_of_form),
             Place::Anywhere if is_indented(line) => None,
             Place::Anywhere => first_in(0..line.len().min(MAX_SCAN_LEN)),
-        };
-        stamp.filter(|stamp| stamp.form == form)
+        }
     }
 
     /// The stamp after `key=`, `key: ` or `"key": `.
@@ -159,12 +175,7 @@ impl Finder {
     #[inline]
     pub fn evident<'a>(&'a self, line: &'a [u8]) -> Option<(Place<'a>, Stamp)> {
         let object = self.object_start(line);
-        let in_object = object.and_then(|start| {
-            find_member(line, start, |member| {
-                (self.rank_of(member) == Some(Rank::Evident)).then_some(())?;
-                Some((Place::of(member), self.parse(line, member.value)?))
-            })
-        });
+        let in_object = object.and_then(|start| self.in_object(line, start));
         match (&self.key, self.column) {
             _ if in_object.is_some() => in_object,
             (Some(_), Some((separator, index))) => {
@@ -179,6 +190,15 @@ impl Finder {
                 self.parse(line, 0).map(|stamp| (Place::Start, stamp)).or_else(|| self.in_header(line))
             }
         }
+    }
+
+    /// The first evident stamp of the JSON object that begins at `start`.
+    #[inline]
+    fn in_object<'a>(&self, line: &'a [u8], start: usize) -> Option<(Place<'a>, Stamp)> {
+        find_member(line, start, |member| {
+            (self.rank_of(member) == Some(Rank::Evident)).then_some(())?;
+            Some((Place::of(member), self.parse(line, member.value)?))
+        })
     }
 
     /// The stamp in `INFO [main] STAMP`, `level=info time=STAMP`, `web | STAMP` or `host - - [STAMP]`.
@@ -200,6 +220,7 @@ impl Finder {
             }
             let stamp = match word {
                 [b'[', ..] => self.scan(line, span).next().map(|(_, stamp)| stamp),
+                [b'{', ..] if is_header && !is_prose => return self.in_object(line, span.start),
                 _ if is_header && !is_prose => self.parse(line, span.start),
                 _ => None,
             };
@@ -255,6 +276,10 @@ impl Finder {
         }
         if let Some((place, stamp)) = self.evident(line) {
             return vec![Candidate { place, rank: Rank::Evident, stamp }];
+        }
+        // An object after a prefix, such as a pod's name, may as well be a payload in a message.
+        if let Some((place, stamp)) = memchr(b'{', line).and_then(|start| self.in_object(line, start)) {
+            return vec![Candidate { place, rank: Rank::Prose, stamp }];
         }
         if self.key.is_some() || (object.is_some() && self.format.is_none()) {
             return found;

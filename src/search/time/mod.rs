@@ -6,8 +6,8 @@
 //! | [`stamp`], [`clock`] | parse a date and time at a given position. **A new time format goes here.** |
 //! | [`strftime`] | does the same in a format that the user gives |
 //! | [`finder`], [`fields`], [`json`] | say where in a line the stamps are, and which is likely to be its own |
-//! | [`learn`], [`order`] | choose from the sample which stamps to read, and how |
-//! | [`reader`], [`calendar`] | turn a line's stamp into an instant |
+//! | [`learn`], [`votes`], [`order`] | choose from the sample which stamps to read, and how |
+//! | [`reader`], [`calendar`], [`memo`] | turn a line's stamp into an instant |
 //! | [`bound`] | parses the ends of a range, such as `yesterday 10:00` |
 //!
 //! Once the sample is learned, a line's time depends on that line alone. So it is the same whichever lines
@@ -22,11 +22,13 @@ mod finder;
 mod instant;
 mod json;
 mod learn;
+mod memo;
 mod messages;
 mod order;
 mod reader;
 mod stamp;
 mod strftime;
+mod votes;
 
 pub(crate) use bound::parse_range;
 pub(crate) use instant::{

@@ -1,6 +1,8 @@
 //! Settles what the stamps of one layout leave open: the order of day, month and year, and whether a signed
 //! number after the clock is a zone.
 
+use jiff::tz::TimeZone;
+
 use super::calendar::{Calendar, Reading, SLACK};
 use super::clock::Zone;
 use super::instant::{DAY, Nanos, YEAR, to_timestamp};
@@ -40,7 +42,7 @@ pub(super) fn settle(
         _ => choose_order(seen, calendar, is_whole, warnings)?,
     };
     let reading = Reading { order, trusts_offset: is_offset_a_zone(seen, warnings) };
-    warnings.extend(seen.iter().find_map(|(stamp, _)| foreign_zone(stamp, reading, calendar)));
+    warnings.extend(foreign_zone(&seen[0], reading, calendar));
     Ok(reading)
 }
 
@@ -66,7 +68,7 @@ fn choose_order(
     prefer(&mut open, |times| times.iter().all(|&time| time <= calendar.latest));
     prefer(&mut open, |times| times.windows(2).all(|pair| pair[0].abs_diff(pair[1]) < WRONG_STEP as u64));
     prefer(&mut open, |times| is_whole && modified.abs_diff(last(times)) < DAY as u64);
-    open.sort_by_key(|(_, times)| -last(times));
+    open.sort_unstable_by_key(|(order, times)| (-last(times), *order as u8));
     // A date such as 03/03 reads the same both ways, which settles nothing about the lines after the sample.
     if open.len() == 1 || (is_whole && open.iter().all(|(_, times)| *times == open[0].1)) {
         return Ok(open[0].0);
@@ -126,7 +128,7 @@ fn is_offset_a_zone(seen: &[Seen], warnings: &mut Vec<Warning>) -> bool {
     };
     let is_steady = seen.iter().all(|(stamp, _)| match stamp.zone {
         Zone::Offset(offset) | Zone::Doubtful(offset) => offset.abs_diff(doubtful) <= 60,
-        Zone::Unstated | Zone::Shared(_) => false,
+        Zone::Unstated | Zone::Vague(_) => false,
     });
     let is_before_word =
         seen.iter().all(|(stamp, line)| matches!(line[stamp.end..], [b' ', b'a'..=b'z', ..]));
@@ -143,11 +145,20 @@ fn is_offset_a_zone(seen: &[Seen], warnings: &mut Vec<Warning>) -> bool {
     is_zone
 }
 
-/// The warning for a stamp whose zone has a shared name, unless the local zone has that name too.
-fn foreign_zone(stamp: &Stamp, reading: Reading, calendar: &Calendar) -> Option<Warning> {
-    let Zone::Shared(name) = stamp.zone else { return None };
-    let local = calendar.zone.to_offset_info(to_timestamp(calendar.instant(stamp, reading)?));
-    let doubt =
-        format!("{} names several zones, so its times were read as local; set TZ", name.escape_ascii());
-    (local.abbreviation().as_bytes() != name).then(|| Warning::new(doubt))
+/// The warning for a stamp that was read as local, though it names a zone that may not be the local one.
+fn foreign_zone((stamp, line): &Seen, reading: Reading, calendar: &Calendar) -> Option<Warning> {
+    let time = to_timestamp(calendar.instant(stamp, reading)?);
+    let local = calendar.zone.to_offset_info(time);
+    let name = match stamp.zone {
+        Zone::Unstated => {
+            let rest = line[stamp.end..].strip_prefix(b" ").unwrap_or(&line[stamp.end..]);
+            let rest = rest.strip_prefix(b"[").unwrap_or(rest);
+            let word = rest.split(|byte| !byte.is_ascii_alphabetic() && !b"/_".contains(byte)).next()?;
+            let name = str::from_utf8(word).ok().filter(|word| word.contains('/'))?;
+            Some(name)
+                .filter(|name| TimeZone::get(name).is_ok_and(|zone| zone.to_offset(time) != local.offset()))
+        }
+        zone => zone.vague_name().filter(|&name| name != local.abbreviation()),
+    }?;
+    Some(Warning::new(format!("its times were read as local, though they say {name}; set TZ to their zone")))
 }

@@ -13,11 +13,12 @@ use super::cursor::Cursor;
 use super::instant::{Nanos, SECOND};
 
 #[rustfmt::skip]
-const MONTHS: [&str; 12] = [
+const MONTHS: Names<12> = Names::new([
     "january", "february", "march", "april", "may", "june", "july", "august", "september", "october",
     "november", "december",
-];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+]);
+const WEEKDAYS: Names<7> =
+    Names::new(["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]);
 /// Four digits outside this range are some other number, or a placeholder such as Go's year 1.
 const YEARS: RangeInclusive<i32> = 1960..=2199;
 /// A year of two digits from this one on is in the 1900s, as in POSIX.
@@ -26,6 +27,28 @@ const CENTURY_PIVOT: i16 = 69;
 const LEAP_YEAR: i16 = 2000;
 /// Stands for a year, or for a month and a day too, that a stamp does not give.
 pub(super) const MISSING: i16 = -1;
+
+/// Names in lower case, and the first three letters of each as a number, by which most words are ruled out.
+struct Names<const N: usize> {
+    whole: [&'static str; N],
+    initials: [u32; N],
+}
+
+impl<const N: usize> Names<N> {
+    const fn new(whole: [&'static str; N]) -> Self {
+        let (mut initials, mut index) = ([0; N], 0);
+        while index < N {
+            initials[index] = pack_initials(*whole[index].as_bytes().first_chunk().unwrap());
+            index += 1;
+        }
+        Self { whole, initials }
+    }
+}
+
+/// Three letters as one number that is the same in either case.
+const fn pack_initials([first, second, third]: [u8; 3]) -> u32 {
+    u32::from_le_bytes([first, second, third, 0]) | 0x20_2020
+}
 
 /// The kinds of stamp. The byte in some of them is the separator of the date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,6 +151,11 @@ impl Stamp {
         is_valid.then_some([year, month, day])
     }
 
+    #[inline]
+    fn is_valid(&self) -> bool {
+        self.form.orders().iter().any(|&order| self.date_in(order).is_some())
+    }
+
     pub fn lacks_year(&self) -> bool {
         self.date.contains(&MISSING)
     }
@@ -143,6 +171,9 @@ pub(super) fn parse(line: &[u8], at: usize) -> Option<Stamp> {
         if !is_joined && let Some(nanos) = text.attempt(take_epoch) {
             return Some(Stamp::epoch(nanos, line.len() - text.0.len()));
         }
+    }
+    if matches!(digit_count, 1 | 2) && text.peek(digit_count) == b':' {
+        return parse_clock_first(line, text);
     }
     let has_weekday = digit_count == 0 && text.attempt(take_weekday).is_some();
     let follows_word = !has_weekday && at > 0 && line[at - 1] == b' ';
@@ -161,10 +192,23 @@ pub(super) fn parse(line: &[u8], at: usize) -> Option<Stamp> {
         zone = Zone::Offset(offset);
     }
     let stamp = Stamp { form, date, clock, zone, end: line.len() - text.0.len() };
-    form.orders().iter().any(|&order| stamp.date_in(order).is_some()).then_some(stamp)
+    stamp.is_valid().then_some(stamp)
 }
 
-/// Takes a date with no time of day, for the ends of a range.
+/// Parses `10:00:00 14/02/2025` or `10:00:00 UTC Fri Feb 14 2025`. The date must have a year, and no clock of
+/// its own, or it is more likely to be part of the message.
+fn parse_clock_first(line: &[u8], mut text: Cursor) -> Option<Stamp> {
+    let (clock, zone) = (text.take_clock()?, text.take_zone());
+    [" - ", ", ", " "].iter().find(|joint| text.take_text(joint))?;
+    text.attempt(take_weekday);
+    let (form, date) = take_date(&mut text, false)?;
+    let has_clock = take_joined_clock(&mut { text }, &mut { form }).is_some();
+    let stamp = Stamp { form, date, clock, zone, end: line.len() - text.0.len() };
+    let is_date = !form.is_number() && !stamp.lacks_year() && !text.peek(0).is_ascii_alphanumeric();
+    (is_date && !has_clock && stamp.is_valid()).then_some(stamp)
+}
+
+/// Parses a date with no time of day, for the ends of a range.
 pub(super) fn parse_date(text: &[u8]) -> Option<Stamp> {
     let mut rest = Cursor(text);
     rest.attempt(take_weekday);
@@ -213,8 +257,12 @@ fn take_year_first(text: &mut Cursor) -> Option<(Form, [i32; 3])> {
 fn take_small_first(text: &mut Cursor, follows_word: bool) -> Option<(Form, [i32; 3])> {
     let is_padded = text.peek(1).is_ascii_digit();
     let first = text.take_small()?;
-    let separator = text.take_one_of(b"/-. ");
+    take_ordinal_suffix(text);
+    let mut separator = text.take_one_of(b"/-. ");
+    // German has `14. Feb 2025`, and Czech `14. 2. 2025`.
+    let is_spaced = separator == Some(b'.') && text.take_text(" ");
     if let Some(month) = take_name(text, &MONTHS) {
+        separator = if is_spaced { Some(b' ') } else { separator };
         let take_separator = |text: &mut Cursor| (text.take_one_of(b"/-. ") == separator).then_some(());
         if let Some(year) = text.attempt(|text| {
             text.take_text(",");
@@ -235,14 +283,14 @@ fn take_small_first(text: &mut Cursor, follows_word: bool) -> Option<(Form, [i32
     let (separator, is_padded) = (separator?, is_padded && text.digit_count() == 2);
     let second = text.take_small()?;
     let third = text.attempt(|text| {
-        text.take_one_of(&[separator])?;
+        text.take_one_of(&[separator]).filter(|_| !is_spaced || text.take_text(" "))?;
         match text.digit_count() {
             4 => Some((Form::YearLast(separator), take_year(text)?)),
             2 if separator != b' ' => Some((Form::ShortYear(separator), text.take_digits(2)?)),
             _ => None,
         }
     });
-    let is_pair = separator == b'/' || (is_padded && separator != b' ');
+    let is_pair = separator == b'/' || (is_padded && separator != b' ' && !is_spaced);
     let (form, third) = third.or(is_pair.then_some((Form::Pair(separator), MISSING.into())))?;
     Some((form, [first, second, third]))
 }
@@ -254,7 +302,7 @@ fn take_month_first(text: &mut Cursor) -> Option<(Form, [i32; 3])> {
     let separator = text.take_one_of(b" -/").unwrap_or(b' ');
     text.take_text(" ");
     let day = text.take_small()?;
-    let _ = ["st", "nd", "rd", "th"].iter().any(|suffix| text.take_text(suffix));
+    take_ordinal_suffix(text);
     let year = text.attempt(|text| {
         text.take_text(",");
         text.take_one_of(&[separator]).filter(|_| text.digit_count() == 4).and_then(|_| take_year(text))
@@ -305,6 +353,13 @@ fn take_final_year(text: &mut Cursor, has_weekday: bool) -> Option<i16> {
 }
 
 #[inline]
+fn take_ordinal_suffix(text: &mut Cursor) {
+    if let [b's', b't', ..] | [b'n' | b'r', b'd', ..] | [b't', b'h', ..] = text.0 {
+        text.advance(2);
+    }
+}
+
+#[inline]
 fn take_year(text: &mut Cursor) -> Option<i32> {
     text.take_digits(4).filter(|year| YEARS.contains(year))
 }
@@ -318,12 +373,15 @@ fn take_weekday(text: &mut Cursor) -> Option<()> {
 }
 
 /// Takes one of `names`, or its first three or more letters, in any case. Returns its number, from 1.
-fn take_name(text: &mut Cursor, names: &[&str]) -> Option<i32> {
+#[inline]
+fn take_name<const N: usize>(text: &mut Cursor, names: &Names<N>) -> Option<i32> {
+    let initials = pack_initials(*text.0.first_chunk()?);
+    let index = names.initials.iter().position(|&it| it == initials)?;
     text.attempt(|text| {
         let word = text.take_letters();
-        let initials = word.first_chunk::<3>()?.map(|letter| letter.to_ascii_lowercase());
-        let index = names.iter().position(|name| name.as_bytes().first_chunk() == Some(&initials))?;
-        names[index].as_bytes().get(..word.len())?.eq_ignore_ascii_case(word).then_some(index as i32 + 1)
+        let is_name =
+            word.len() >= 3 && names.whole[index].as_bytes().get(..word.len())?.eq_ignore_ascii_case(word);
+        is_name.then_some(index as i32 + 1)
     })
 }
 
