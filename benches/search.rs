@@ -171,9 +171,9 @@ fn main() -> Result<()> {
         &format!(r#""$HUFFGREP" -j1 {unskipped}"#),
         true,
     )?;
-    let hour = format!("-cj1 --since @{middle} --until @{} ERROR timed.huf", middle + 3600);
+    let hour = format!("-cj1 --sorted --since @{middle} --until @{} ERROR timed.huf", middle + 3600);
     bench.row(
-        &format!("an hour of {} MB, beside `huff -t`", args.timed),
+        &format!("an hour of {} MB with `--sorted`, beside `huff -t`", args.timed),
         &hour,
         r#""$HUFF" -t -T1 timed.huf"#,
         false,

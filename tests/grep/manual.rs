@@ -34,11 +34,16 @@ fn the_reference_has_every_option() {
     assert_eq!(options.into_iter().find(|option| !reference.contains(option)), None);
 }
 
-/// Runs the block of shell that holds `word`, in a home of its own.
-fn recipe(word: &str, then: &str) -> String {
+/// The first block of shell that holds `word`.
+fn block(word: &str) -> String {
     let manual = doc("search.md");
     let mut blocks = manual.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let script = blocks.find(|block| block.contains(word)).unwrap();
+    blocks.find(|block| block.contains(word)).unwrap().to_owned()
+}
+
+/// Runs the block of shell that holds `word`, in a home of its own.
+fn recipe(word: &str, then: &str) -> String {
+    let script = block(word);
     let sandbox = Sandbox::new();
     sandbox.write("app.log.huf", compress(b"packed\n"));
     sandbox.write("app.log", "plain\n");
@@ -58,4 +63,34 @@ fn file_names_the_format() {
         let said = recipe(".magic", "file -b --mime-type app.log.huf app.log");
         assert_eq!(said, "app.log.huf: huff compressed data\napplication/x-huff\ntext/plain\n");
     }
+}
+
+#[test]
+fn ripgrep_searches_compressed_files() {
+    if has("rg", "ripgrep") {
+        let sandbox = Sandbox::new();
+        sandbox.write("app.log.huf", compress(b"fine\nERROR packed\n"));
+        assert_eq!(sandbox.sh(&format!("export HOME=$PWD\n{}", block("--pre"))).ok(), "ERROR packed\n");
+    }
+}
+
+#[test]
+fn the_examples_of_times_and_records_select_what_they_say() {
+    let sandbox = Sandbox::new();
+    let failure = "2025-02-14 10:00:00 ERROR a\n  at db.open\n";
+    sandbox.write("app.log.huf", compress(format!("{failure}{failure}  at retry\n").as_bytes()));
+    assert_eq!(sandbox.sh(&block("--not retry")).ok(), failure);
+    assert!(
+        sandbox.sh(&block("--show-time")).ok().starts_with("2025-02-14T10:00:00Z\t2025-02-14 10:00:00 ERROR")
+    );
+
+    let request = "{\"request\":{\"start\":\"2199-01-01T00:00:00Z\"}}\n";
+    sandbox.write("requests.jsonl", request);
+    sandbox.write("till.log", "01/03/2025 10:00:00 ERROR a\n02/03/2025 10:00:00 ERROR b\n");
+    assert_eq!(sandbox.sh(&block("till.log")).ok(), format!("{request}02/03/2025 10:00:00 ERROR b\n"));
+}
+
+#[test]
+fn the_version_names_the_formats() {
+    assert!(Sandbox::new().sh("huffgrep --version").ok().contains("reads huff formats 1 and 2"));
 }

@@ -41,7 +41,7 @@ const EXAMPLES: &str = "
 #[derive(Debug, Parser)]
 #[command(
     name = "huffgrep",
-    version,
+    version = crate::cli::VERSION,
     args_override_self = true,
     infer_long_args = true,
     max_term_width = 100
