@@ -59,7 +59,10 @@ impl Caller {
             let mut output = Output { dst: room.as_mut_ptr().cast(), size: room.len(), pos: start };
             if self.rng.u8(..8) == 0 {
                 assert_eq!(call(&mut output, ptr::null_mut()), HUFF_ERROR_ARGUMENT);
-                assert_eq!(call(&mut Output { pos: output.size + 1, ..output }, &mut input), HUFF_ERROR_ARGUMENT);
+                assert_eq!(
+                    call(&mut Output { pos: output.size + 1, ..output }, &mut input),
+                    HUFF_ERROR_ARGUMENT
+                );
             }
             let status = call(&mut output, &mut input);
             result.extend_from_slice(&room[start..output.pos]);
@@ -118,7 +121,8 @@ impl Caller {
         let mut expected = Vec::new();
         let mut reader = HuffmanReader::with_options(stream, ReaderOptions::new().max_decoded_size(cap));
         let fault = reader.read_to_end(&mut expected).err();
-        let verdict = fault.map_or("success".into(), |fault| Error::from_io(&fault).unwrap().kind().to_string());
+        let verdict =
+            fault.map_or("success".into(), |fault| Error::from_io(&fault).unwrap().kind().to_string());
 
         let (decoder, mut decoded) = (huff_decoder_new(), Vec::new());
         assert_eq!(huff_decoder_set(decoder, HUFF_MAX_DECODED_SIZE, cap), HUFF_OK);
@@ -134,8 +138,8 @@ impl Caller {
         };
         assert_same(&decoded, &expected, "the decoded bytes");
         // SAFETY: Both calls return strings that last until the decoder is freed.
-        let [kind, detail] =
-            [huff_status_message(status), huff_decoder_message(decoder)].map(|it| unsafe { CStr::from_ptr(it) });
+        let [kind, detail] = [huff_status_message(status), huff_decoder_message(decoder)]
+            .map(|it| unsafe { CStr::from_ptr(it) });
         assert_eq!((kind.to_str().unwrap(), detail.is_empty()), (&*verdict, status == HUFF_OK));
         assert_eq!(huff_encoder_free(decoder.cast()), HUFF_ERROR_HANDLE);
         assert_eq!(huff_decoder_free(decoder), HUFF_OK);
@@ -148,7 +152,10 @@ fn one_shot(data: &[u8], level: c_int) {
     let (mut size, mut written, mut stated) = (0, 0, 0);
     // SAFETY: Each pointer comes with the length of its vector, or a shorter one.
     unsafe {
-        assert_eq!(huff_compress(stream, packed.len(), &mut size, data.as_ptr().cast(), data.len(), level), HUFF_OK);
+        assert_eq!(
+            huff_compress(stream, packed.len(), &mut size, data.as_ptr().cast(), data.len(), level),
+            HUFF_OK
+        );
         assert_eq!(huff_decompressed_size(&mut stated, stream, size), HUFF_OK);
         assert_eq!(huff_decompress(text, data.len(), &mut written, stream, size), HUFF_OK);
     }
