@@ -147,11 +147,11 @@ fn better_coding(samples: &[Sample], others: &[Tag; OTHERS], current: Coding) ->
     let has_numbers = samples.iter().any(|sample| sample.value.shape() != 0);
     if has_numbers {
         let related = distinct().skip(1).filter_map(|(index, &tag)| related_base(samples, index, tag));
-        for base in [Base::ColumnState, Base::Slot, Base::Zero].into_iter().chain(related) {
+        for base in [Base::Column, Base::Slot, Base::Zero].into_iter().chain(related) {
             offer(&mut best, Coding { base, zeros, ..current });
         }
     }
-    let base = if best.1.base == Base::Keyed { Base::ColumnState } else { best.1.base };
+    let base = if best.1.base == Base::Keyed { Base::Column } else { best.1.base };
     for (_, &tag) in distinct() {
         for base in [base, Base::Keyed].into_iter().take(1 + usize::from(has_numbers)) {
             offer(&mut best, Coding { key: Some(tag), base, zeros });
@@ -218,7 +218,7 @@ fn estimate(samples: &[Sample], keyed: &[Value], coding: Coding, other: usize) -
     for (sample, &keyed) in samples.iter().zip(keyed) {
         let (last, theirs) = (sample.others[0].number().unwrap_or(0), sample.others[other].number());
         let base = match coding.base {
-            Base::ColumnState => last,
+            Base::Column => last,
             Base::Slot => sample.slot.number().unwrap_or(last),
             Base::Keyed => keyed.number().unwrap_or(last),
             Base::Zero => 0,

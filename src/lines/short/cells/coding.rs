@@ -11,7 +11,7 @@ use crate::lines::short::integers::code_raw;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Base {
     #[default]
-    ColumnState,
+    Column,
     Slot,
     Keyed,
     Zero,
@@ -43,7 +43,7 @@ impl Coding {
         let has_key = code_raw(coder, self.key.is_some().into(), 1) != 0;
         let key = if has_key { Some(code_tag(coder, self.key.unwrap_or_default())?) } else { None };
         let (number, shift) = match self.base {
-            Base::ColumnState => (0, 0),
+            Base::Column => (0, 0),
             Base::Slot => (1, 0),
             Base::Keyed => (2, 0),
             Base::Zero => (3, 0),
@@ -52,7 +52,7 @@ impl Coding {
         };
         let other = self.base.other().unwrap_or_default();
         let base = match code_raw(coder, number, 3) {
-            0 => Base::ColumnState,
+            0 => Base::Column,
             1 => Base::Slot,
             2 => Base::Keyed,
             3 => Base::Zero,

@@ -237,7 +237,7 @@ impl CellModel {
     fn base(&self, slot: &Slot, column: &ColumnState, keyed: Keyed, followed: u64) -> u64 {
         let last = column.last.number().unwrap_or(0);
         match column.coding.base {
-            Base::ColumnState => last,
+            Base::Column => last,
             Base::Slot => slot.last.number().unwrap_or(last),
             Base::Keyed => keyed.value.number().unwrap_or(last),
             Base::Zero => 0,
