@@ -4,7 +4,7 @@
 //! need no more bits, and each doubling above that has 2^p classes. In a signed list the lowest
 //! bit of a value, its sign, is kept in the lowest bit of the class.
 
-use crate::base::bits::{BitReader, BitWriter, MAX_BITS, low_bits};
+use crate::base::bits::{BitReader, BitWriter, MAX_BITS, bit_len, low_bits};
 use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::payload::Payload;
@@ -18,7 +18,7 @@ const SIGNED: u8 = 8;
 /// The class of `value`, and the number of its bits that the class leaves open.
 #[inline(always)]
 fn classify(value: u64, precision: u32) -> (u64, u32) {
-    let open = (value >> precision | 1).ilog2();
+    let open = bit_len(value >> precision >> 1);
     ((u64::from(open) << precision) + (value >> open), open)
 }
 
@@ -44,7 +44,7 @@ pub(crate) fn estimated_bits_each<T: Copy + Into<u64>>(values: &[T], signed: boo
 }
 
 /// The bits that are set in any of `values`: as long as the largest, and quicker to find.
-fn any_bits<T: Copy + Into<u64>>(values: &[T]) -> u64 {
+pub(crate) fn any_bits<T: Copy + Into<u64>>(values: &[T]) -> u64 {
     tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value.into()))
 }
 
@@ -110,7 +110,7 @@ fn split<'a, const SIGN_BITS: u32, T: Copy + Into<u64>>(
         *classes = [add(&mut bits, pair[0]), add(&mut bits, pair[1])];
         bits.flush(cpu);
     }
-    for (class, &value) in classes.iter_mut().zip(values).skip(paired) {
+    for (class, &value) in classes[paired..].iter_mut().zip(&values[paired..]) {
         *class = add(&mut bits, value);
         bits.flush(cpu);
     }
@@ -221,7 +221,7 @@ fn join<'a, T: Integer>(
         }
         bits.skip(used);
     }
-    for (slot, &class) in out.iter_mut().zip(classes).skip(grouped) {
+    for (slot, &class) in out[grouped..].iter_mut().zip(&classes[grouped..]) {
         let (value, width) = value(class, bits.peek());
         *slot = value;
         bits.skip(width);

@@ -3,14 +3,14 @@
 mod integers;
 pub(crate) mod runs;
 
-pub(crate) use integers::{Integer, IntegerReader, IntegerWriter, estimated_bits_each};
+pub(crate) use integers::{Integer, IntegerReader, IntegerWriter, any_bits, estimated_bits_each};
 
 use crate::base::fault::{Decoded, Fault};
 use crate::base::payload::Payload;
 use crate::huffman::histogram::{Histogram, estimated_bits, histogram};
 use crate::huffman::lengths::code_lengths;
 use crate::huffman::streams::{self, STREAMS};
-use crate::huffman::table::{MAX_CODE_LEN, MAX_STORED_LEN, read_lengths, write_lengths};
+use crate::huffman::table::{MAX_CODE_LEN, MAX_STORED_LEN, write_lengths};
 
 /// The byte that starts every array but the empty one.
 pub(crate) mod coding {
@@ -131,13 +131,11 @@ pub(crate) fn read_plain(payload: &mut Payload<'_>, role: &'static str, out: &mu
             "constant"
         }
         coding::HUFFMAN => {
-            let lengths = read_lengths(payload)?;
-            streams::decode::<1>(payload, &lengths, out)?;
+            streams::decode::<1>(payload, out)?;
             "huffman"
         }
         coding::HUFFMAN_STREAMS => {
-            let lengths = read_lengths(payload)?;
-            streams::decode::<STREAMS>(payload, &lengths, out)?;
+            streams::decode::<STREAMS>(payload, out)?;
             "huffman"
         }
         coding::RUNS | coding::MATCHED => {

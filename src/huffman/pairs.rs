@@ -1,7 +1,6 @@
 //! The look-up table that decodes two symbols at once, where their codes are short enough.
 
-use super::lengths::{CodeLengths, for_each_code};
-use super::table::{MAX_CODE_LEN, REVERSED, TABLE_SIZE};
+use super::table::{MAX_CODE_LEN, StoredCode, TABLE_SIZE};
 use crate::base::bits::low_bits;
 use crate::cpu::{Cpu, IS_PAIR};
 
@@ -22,14 +21,20 @@ struct Single {
 }
 
 impl<'a> PairLookup<'a> {
-    /// Fills `entries` for the complete code `lengths`, whose longest is of `longest` bits.
-    ///
-    /// The table for `n` bits, twice over, is the one for `n + 1` bits less the codes and the pairs
-    /// of codes of just that length.
+    /// Fills `entries` for `code`, one length at a time. The table for `n + 1` bits is two copies of that
+    /// for `n` bits, but for the codes and the pairs of codes that have exactly `n + 1` bits.
     #[inline(always)]
-    pub fn new(lengths: &CodeLengths, longest: u32, entries: &'a mut [u32; TABLE_SIZE]) -> Self {
-        let bits = (2 * longest).min(MAX_CODE_LEN.into());
-        let (singles, starts) = by_length(lengths);
+    pub fn new(code: &StoredCode, entries: &'a mut [u32; TABLE_SIZE]) -> Self {
+        let bits = (2 * code.longest()).min(MAX_CODE_LEN.into());
+        // The codes in canonical order, and where those of each length start.
+        let (mut singles, mut starts, mut next) = ([Single::default(); 256], [0; 16], 0);
+        for len in 1..=usize::from(MAX_CODE_LEN) {
+            starts[len + 1] = starts[len];
+            code.for_each_of_len(len, &mut next, |code, symbol| {
+                singles[starts[len + 1]] = Single { code, symbol };
+                starts[len + 1] += 1;
+            });
+        }
         let of_len = |len: usize| &singles[starts[len]..starts[len + 1]];
         let shortest = (1..).find(|&len| starts[len + 1] > 0).unwrap_or(1);
         for len in shortest..=bits as usize {
@@ -64,24 +69,4 @@ impl<'a> PairLookup<'a> {
         let [_, symbol, _, len] = (self.look_up(cpu, word) & !IS_PAIR).to_le_bytes();
         [len, symbol]
     }
-}
-
-/// The codes in canonical order, and where those of each length start.
-#[inline(always)]
-fn by_length(lengths: &CodeLengths) -> ([Single; 256], [usize; 17]) {
-    let mut starts = [0; 17];
-    for_each_code(lengths, |_, len| starts[len % 16 + 1] += 1);
-    // The next code of each length, followed by zeros.
-    let mut codes = [0; 16];
-    for len in 1..=usize::from(MAX_CODE_LEN) {
-        codes[len + 1] = codes[len] + starts[len + 1] * (TABLE_SIZE >> len);
-        starts[len + 1] += starts[len];
-    }
-    let (mut singles, mut next) = ([Single::default(); 256], starts);
-    for_each_code(lengths, |symbol, len| {
-        let (code, next) = (&mut codes[len % 16], &mut next[len % 16]);
-        singles[*next % 256] = Single { code: REVERSED[*code % TABLE_SIZE], symbol: symbol as u8 };
-        (*code, *next) = (*code + (TABLE_SIZE >> len), *next + 1);
-    });
-    (singles, starts)
 }

@@ -1,7 +1,7 @@
 //! The code lengths of an array as they are stored, and the look-up tables built from them.
 
-use super::lengths::{CodeLengths, canonical_codes, for_each_code};
-use crate::base::bits::{BitReader, BitWriter, low_bits};
+use super::lengths::{CodeLengths, for_each_code};
+use crate::base::bits::{BitReader, BitWriter, MAX_BITS, low_bits};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::payload::Payload;
 use crate::base::zigzag::{unzigzag, zigzag};
@@ -43,38 +43,76 @@ pub(crate) fn write_lengths<'a>(lengths: &CodeLengths, buffer: &'a mut [u8; MAX_
     bits.finish()
 }
 
-/// Reads what [`write_lengths`] wrote. The result is a complete code of two or more symbols.
-pub(crate) fn read_lengths(payload: &mut Payload<'_>) -> Decoded<CodeLengths> {
-    const BAD_LENGTH: Fault = Fault::Corrupt("a code length is out of range");
-    const INCOMPLETE: Fault = Fault::Corrupt("a Huffman code is under-subscribed");
-    let mut bits = BitReader::new(payload.rest());
-    let mut lengths = [0; 256];
-    let (mut symbol, mut last, mut space) = (0, i32::from(FIRST_GUESS), TABLE_SIZE);
-    while space > 0 {
-        let slot = lengths.get_mut(symbol).ok_or(INCOMPLETE)?;
-        let word = bits.peek();
-        let zeros = word.trailing_zeros().min(32);
-        bits.skip(zeros + 2);
-        let step = zeros << 1 | (word >> (zeros + 1)) as u32 & 1;
-        if step == GAP {
-            symbol += bits.take_golomb(0).ok_or(INCOMPLETE)? as usize + 1;
-            continue;
-        }
-        last -= unzigzag((step - u32::from(step > GAP)).into()) as i32;
-        if !(1..=i32::from(MAX_CODE_LEN)).contains(&last) {
-            return Err(BAD_LENGTH);
-        }
-        ensure(TABLE_SIZE >> last <= space, "a Huffman code is over-subscribed")?;
-        space -= TABLE_SIZE >> last;
-        *slot = last as u8;
-        symbol += 1;
+/// A complete code of two or more symbols, as a decoder needs it: its symbols listed by their lengths.
+pub(crate) struct StoredCode {
+    /// The symbols of each length are a chain, in rising order. This has the next symbol after each, and
+    /// then the first symbol of each length.
+    following: [u8; 256 + 16],
+    /// How many symbols have each length.
+    counts: [u16; 16],
+}
+
+impl StoredCode {
+    /// Reads what [`write_lengths`] wrote.
+    #[inline(always)]
+    pub fn read(payload: &mut Payload<'_>) -> Decoded<Self> {
+        let mut code = Self { following: [0; _], counts: [0; _] };
+        code.fill(payload).map(|()| code)
     }
-    payload.skip_bits(bits)?;
-    Ok(lengths)
+
+    fn fill(&mut self, payload: &mut Payload<'_>) -> Decoded<()> {
+        const INCOMPLETE: Fault = Fault::Corrupt("a Huffman code is under-subscribed");
+        /// A step takes at most 13 bits, so one look ahead has this many.
+        const STEPS: u32 = MAX_BITS / 13;
+        let mut bits = BitReader::new(payload.rest());
+        let mut chain_ends: [u16; 16] = std::array::from_fn(|len| 256 + len as u16);
+        let (mut symbol, mut last, mut space) = (0, i32::from(FIRST_GUESS), TABLE_SIZE);
+        loop {
+            let mut word = bits.peek();
+            for _ in 0..STEPS {
+                let byte = u8::try_from(symbol).map_err(|_| INCOMPLETE)?;
+                let zeros = (word | 1 << 32).trailing_zeros();
+                let step = zeros << 1 | (word >> (zeros + 1)) as u32 & 1;
+                bits.skip(zeros + 2);
+                word >>= zeros + 2;
+                if step == GAP {
+                    symbol += bits.take_golomb(0).ok_or(INCOMPLETE)? + 1;
+                    break;
+                }
+                last -= unzigzag((step - u32::from(step > GAP)).into()) as i32;
+                ensure((1..=i32::from(MAX_CODE_LEN)).contains(&last), "a code length is out of range")?;
+                ensure(TABLE_SIZE >> last <= space, "a Huffman code is over-subscribed")?;
+                self.following[usize::from(std::mem::replace(&mut chain_ends[last as usize], byte.into()))] =
+                    byte;
+                self.counts[last as usize] += 1;
+                (symbol, space) = (symbol + 1, space - (TABLE_SIZE >> last));
+                if space == 0 {
+                    return payload.skip_bits(bits);
+                }
+            }
+        }
+    }
+
+    /// The length of the longest code.
+    pub fn longest(&self) -> u32 {
+        self.counts.iter().rposition(|&count| count > 0).unwrap_or(0) as u32
+    }
+
+    /// Calls `visit` with each code of `len` bits, its first bit lowest, and with its symbol. `next` is the next
+    /// canonical code followed by zeros: it starts at 0, and is passed on from each length to the next.
+    #[inline(always)]
+    pub fn for_each_of_len(&self, len: usize, next: &mut usize, mut visit: impl FnMut(u16, u8)) {
+        let mut symbol = self.following[256 + len];
+        for _ in 0..self.counts[len] {
+            let (code, following) = (REVERSED[*next % TABLE_SIZE], self.following[usize::from(symbol)]);
+            visit(code, symbol);
+            (*next, symbol) = (*next + (TABLE_SIZE >> len), following);
+        }
+    }
 }
 
 /// Each number of [`MAX_CODE_LEN`] bits, with its bits in reverse.
-pub(super) static REVERSED: [u16; TABLE_SIZE] = {
+static REVERSED: [u16; TABLE_SIZE] = {
     let (mut table, mut index) = ([0; TABLE_SIZE], 0);
     while index < TABLE_SIZE {
         table[index] = (index as u16).reverse_bits() >> (16 - MAX_CODE_LEN);
@@ -102,10 +140,13 @@ impl EncodeTable {
             #[cfg(target_arch = "x86_64")]
             wide: None,
         };
-        let codes = canonical_codes(lengths);
+        // The next canonical code of each length, followed by zeros.
+        let mut next = [0; 16];
+        for_each_code(lengths, |_, len| next[(len + 1) % 16] += TABLE_SIZE >> len);
+        (1..next.len()).for_each(|len| next[len] += next[len - 1]);
         for_each_code(lengths, |symbol, len| {
-            table.codes[symbol] =
-                REVERSED[(codes[symbol] as usize) << (usize::from(MAX_CODE_LEN) - len)].into();
+            table.codes[symbol] = REVERSED[next[len % 16] % TABLE_SIZE].into();
+            next[len % 16] += TABLE_SIZE >> len;
             table.lengths[symbol] = len as u32;
         });
         #[cfg(target_arch = "x86_64")]
@@ -116,12 +157,13 @@ impl EncodeTable {
     }
 }
 
-/// Calls `work` with the table of a complete code, whose longest is of `bits` bits. Most arrays have
-/// only short codes, and clear only a short table.
+/// Calls `work` with the look-up table of `code`. Most arrays have only short codes, and those get a short
+/// table, which is quicker to clear.
 #[inline(always)]
-pub(crate) fn with_lookup<R>(lengths: &CodeLengths, bits: u32, work: impl FnOnce(Lookup<'_>) -> R) -> R {
+pub(crate) fn with_lookup<R>(code: &StoredCode, work: impl FnOnce(Lookup<'_>) -> R) -> R {
     const SHORT_BITS: u32 = 9;
     let (mut short, mut long);
+    let bits = code.longest();
     let entries: &mut [u16] = if bits <= SHORT_BITS {
         short = [0; 1 << SHORT_BITS];
         &mut short
@@ -129,31 +171,21 @@ pub(crate) fn with_lookup<R>(lengths: &CodeLengths, bits: u32, work: impl FnOnce
         long = [0; TABLE_SIZE];
         &mut long
     };
-    fill_entries(lengths, &mut entries[..1 << bits]);
+    fill_entries(code, &mut entries[..1 << bits]);
     work(Lookup { entries, bits })
 }
 
-/// The table for codes of up to `n` bits, twice over, is the one for `n + 1` bits less the codes of
-/// that length, so most entries come from bulk copies.
-fn fill_entries(lengths: &CodeLengths, entries: &mut [u16]) {
-    // The symbols of each length are a chain, whose head follows those of the 256 symbols.
-    let mut following = [0u8; 256 + 16];
-    let (mut lasts, mut counts): ([usize; 16], _) = (std::array::from_fn(|len| 256 + len), [0; 16]);
-    for_each_code(lengths, |symbol, len| {
-        following[std::mem::replace(&mut lasts[len % 16], symbol)] = symbol as u8;
-        counts[len % 16] += 1;
-    });
-    // The next canonical code, followed by zeros.
-    let mut code = 0;
+/// Fills a look-up table one length at a time. The table for `n + 1` bits is two copies of that for `n` bits,
+/// but for the codes of exactly `n + 1` bits. So most entries come from bulk copies.
+fn fill_entries(code: &StoredCode, entries: &mut [u16]) {
+    let mut next = 0;
     for len in 1..=entries.len().ilog2() as usize {
-        if code > 0 {
+        if next > 0 {
             entries.copy_within(..1 << (len - 1), 1 << (len - 1));
         }
-        let mut symbol = following[256 + len];
-        for _ in 0..counts[len] {
-            entries[usize::from(REVERSED[code % TABLE_SIZE])] = u16::from_le_bytes([len as u8, symbol]);
-            (code, symbol) = (code + (TABLE_SIZE >> len), following[usize::from(symbol)]);
-        }
+        code.for_each_of_len(len, &mut next, |code, symbol| {
+            entries[usize::from(code)] = u16::from_le_bytes([len as u8, symbol]);
+        });
     }
 }
 

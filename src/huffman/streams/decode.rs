@@ -9,9 +9,8 @@ use crate::base::bits::BitReader;
 use crate::base::fault::{Decoded, ensure};
 use crate::base::payload::Payload;
 use crate::cpu::{Cpu, Portable, tuned, unchecked};
-use crate::huffman::lengths::CodeLengths;
 use crate::huffman::pairs::PairLookup;
-use crate::huffman::table::{Lookup, TABLE_SIZE, with_lookup};
+use crate::huffman::table::{Lookup, StoredCode, TABLE_SIZE, with_lookup};
 
 /// Set above the bits that a batch can use. How far it has moved tells how many were used.
 const MARKER: u64 = 1 << 63;
@@ -33,13 +32,10 @@ struct Progress<const N: usize> {
     ends: [usize; N],
 }
 
-/// Fills `out` from `N` streams of a complete code.
+/// Fills `out` from the stored lengths of a code, and the `N` streams that follow them.
 #[allow(unsafe_code)]
-pub(crate) fn decode<const N: usize>(
-    payload: &mut Payload<'_>,
-    lengths: &CodeLengths,
-    out: &mut [u8],
-) -> Decoded<()> {
+pub(crate) fn decode<const N: usize>(payload: &mut Payload<'_>, out: &mut [u8]) -> Decoded<()> {
+    let code = &StoredCode::read(payload)?;
     let part = out.len() / N;
     let width = size_width(part);
     let mut starts = [0; N];
@@ -51,12 +47,11 @@ pub(crate) fn decode<const N: usize>(
         next: from_fn(|stream| stream * part),
         ends: from_fn(|stream| if stream + 1 == N { out.len() } else { (stream + 1) * part }),
     };
-    let longest = lengths.iter().fold(0, |longest, &len| longest.max(len)).into();
     let are_short = 8 * starts[N - 1] <= MAX_MEAN_BITS_FOR_PAIRS * (N - 1) * part;
     if N > 1 && out.len() >= MIN_LEN_FOR_PAIRS && are_short && tuned!(|cpu| cpu.has_vectors()) {
-        return decode_by_pairs(payload, lengths, longest, starts, progress, out);
+        return decode_by_pairs(payload, code, starts, progress, out);
     }
-    with_lookup(lengths, longest, |table| {
+    with_lookup(code, |table| {
         let source = payload.rest();
         // SAFETY: `decode_singles` works out beforehand how many batches keep within `source`.
         unsafe { unchecked!(|cpu| decode_singles(cpu, source, table, &mut progress, out)) };
@@ -161,14 +156,13 @@ fn decode_singles<const N: usize>(
 #[allow(unsafe_code)]
 fn decode_by_pairs<const N: usize>(
     payload: &mut Payload<'_>,
-    lengths: &CodeLengths,
-    longest: u32,
+    code: &StoredCode,
     starts: [usize; N],
     mut progress: Progress<N>,
     out: &mut [u8],
 ) -> Decoded<()> {
     let (source, mut entries) = (payload.rest(), [0; TABLE_SIZE]);
-    let table = PairLookup::new(lengths, longest, &mut entries);
+    let table = PairLookup::new(code, &mut entries);
     let mut gathered = [[0; _]; N];
     // SAFETY: a stream takes part in a round only if that keeps within `source` and its end.
     unsafe { unchecked!(|cpu| while decode_round(cpu, source, table, &mut progress, &mut gathered, out) {}) };

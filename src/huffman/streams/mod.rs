@@ -41,23 +41,26 @@ mod tests {
     use crate::base::payload::Payload;
     use crate::cpu::Kernels;
     use crate::huffman::histogram::histogram;
-    use crate::huffman::lengths::{CodeLengths, code_lengths};
-    use crate::huffman::table::MAX_CODE_LEN;
+    use crate::huffman::lengths::code_lengths;
+    use crate::huffman::table::{MAX_CODE_LEN, write_lengths};
 
     /// Symbols whose codes are far shorter in some streams than in others, so that streams end apart.
-    fn uneven(len: usize, alphabet: u8, rng: &mut Rng) -> (Vec<u8>, CodeLengths, Vec<u8>) {
+    /// Also gives them coded, and where the sizes of the streams are in that.
+    fn uneven(len: usize, alphabet: u8, rng: &mut Rng) -> (Vec<u8>, Vec<u8>, usize) {
         let spreads: [u8; STREAMS] = std::array::from_fn(|_| if rng.bool() { 1 } else { alphabet });
         let mut symbols: Vec<u8> = (0..len).map(|at| rng.u8(..=spreads[at * STREAMS / len])).collect();
         symbols[0] = alphabet + 1;
-        let (lengths, mut coded) = (code_lengths(&histogram(&symbols), MAX_CODE_LEN), Vec::new());
+        let lengths = code_lengths(&histogram(&symbols), MAX_CODE_LEN);
+        let mut coded = write_lengths(&lengths, &mut [0; _]).to_vec();
+        let sizes_at = coded.len();
         let bits = symbols.iter().map(|&symbol| usize::from(lengths[usize::from(symbol)])).sum();
         encode(&symbols, &lengths, bits, STREAMS, &mut coded);
-        (symbols, lengths, coded)
+        (symbols, coded, sizes_at)
     }
 
-    fn decoded(kernels: Kernels, coded: &[u8], lengths: &CodeLengths, len: usize) -> Option<Vec<u8>> {
+    fn decoded(kernels: Kernels, coded: &[u8], len: usize) -> Option<Vec<u8>> {
         let mut out = vec![0; len];
-        kernels.at_most(|| decode::<STREAMS>(&mut Payload::new(coded), lengths, &mut out)).ok().map(|()| out)
+        kernels.at_most(|| decode::<STREAMS>(&mut Payload::new(coded), &mut out)).ok().map(|()| out)
     }
 
     #[test]
@@ -65,15 +68,15 @@ mod tests {
         let mut rng = Rng::with_seed(1);
         for round in 0..120 {
             let len = rng.usize([512..3000, 24 << 10..40 << 10][round % 2].clone());
-            let (symbols, lengths, mut coded) = uneven(len, [1, 3, 20, 90, 254][round % 5], &mut rng);
+            let (symbols, mut coded, sizes_at) = uneven(len, [1, 3, 20, 90, 254][round % 5], &mut rng);
             let cut = rng.usize(..coded.len());
             for kernels in [Kernels::Portable, Kernels::Avx2] {
-                assert!(decoded(kernels, &coded, &lengths, len).unwrap() == symbols, "round {round}");
-                assert!(decoded(kernels, &coded[..cut], &lengths, len).is_none(), "round {round}");
+                assert!(decoded(kernels, &coded, len).unwrap() == symbols, "round {round}");
+                assert!(decoded(kernels, &coded[..cut], len).is_none(), "round {round}");
             }
-            coded[if rng.bool() { cut } else { cut % 10 }] ^= rng.u8(1..);
+            coded[if rng.bool() { cut } else { sizes_at + cut % 10 }] ^= rng.u8(1..);
             let [portable, vector] =
-                [Kernels::Portable, Kernels::Avx2].map(|kernels| decoded(kernels, &coded, &lengths, len));
+                [Kernels::Portable, Kernels::Avx2].map(|kernels| decoded(kernels, &coded, len));
             assert!(portable == vector, "round {round}");
         }
     }
