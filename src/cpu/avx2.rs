@@ -74,21 +74,21 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     }
 
     #[inline(always)]
-    fn load<const N: usize>(self, bytes: &[u8], at: usize) -> [u8; N] {
+    fn get_many<T: Copy, const N: usize>(self, items: &[T], at: usize) -> [T; N] {
         if Self::CHECKS {
-            return Portable.load(bytes, at);
+            return Portable.get_many(items, at);
         }
-        // SAFETY: in range by the promise, and byte arrays need no alignment.
-        unsafe { bytes.as_ptr().add(at).cast::<[u8; N]>().read() }
+        // SAFETY: the items are in range by the promise, and an array is aligned as its items are.
+        unsafe { items.as_ptr().add(at).cast::<[T; N]>().read() }
     }
 
     #[inline(always)]
-    fn store<const N: usize>(self, bytes: &mut [u8], at: usize, chunk: [u8; N]) {
+    fn set_many<T: Copy, const N: usize>(self, items: &mut [T], at: usize, values: [T; N]) {
         if Self::CHECKS {
-            return Portable.store(bytes, at, chunk);
+            return Portable.set_many(items, at, values);
         }
-        // SAFETY: in range by the promise, and byte arrays need no alignment.
-        unsafe { bytes.as_mut_ptr().add(at).cast::<[u8; N]>().write(chunk) }
+        // SAFETY: the items are in range by the promise, and an array is aligned as its items are.
+        unsafe { items.as_mut_ptr().add(at).cast::<[T; N]>().write(values) }
     }
 
     #[inline(always)]
@@ -126,6 +126,16 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
     fn differences(self, a: [u8; 32], b: [u8; 32]) -> u32 {
         // SAFETY: `self` proves AVX2.
         unsafe { !(_mm256_movemask_epi8(_mm256_cmpeq_epi8(wide(a), wide(b))) as u32) }
+    }
+
+    #[inline(always)]
+    fn splice(self, head: [u8; 32], tail: [u8; 32], len: usize) -> [u8; 32] {
+        #[repr(align(64))]
+        struct Masks([[u8; 32]; 2]);
+        static MASKS: Masks = Masks([[u8::MAX; 32], [0; 32]]);
+        let mask = Portable.load(MASKS.0.as_flattened(), 32 - len);
+        // SAFETY: `self` proves AVX2, and any bits are a byte array.
+        unsafe { transmute::<__m256i, [u8; 32]>(_mm256_blendv_epi8(wide(tail), wide(head), wide(mask))) }
     }
 
     #[inline(always)]

@@ -56,15 +56,23 @@ pub(crate) trait Cpu: Copy {
     }
 
     #[inline(always)]
+    fn get_many<T: Copy, const N: usize>(self, items: &[T], at: usize) -> [T; N] {
+        items[at..at + N].as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    fn set_many<T: Copy, const N: usize>(self, items: &mut [T], at: usize, values: [T; N]) {
+        items[at..at + N].copy_from_slice(&values);
+    }
+
+    #[inline(always)]
     fn load<const N: usize>(self, bytes: &[u8], at: usize) -> [u8; N] {
-        let mut chunk = [0; N];
-        chunk.copy_from_slice(&bytes[at..at + N]);
-        chunk
+        self.get_many(bytes, at)
     }
 
     #[inline(always)]
     fn store<const N: usize>(self, bytes: &mut [u8], at: usize, chunk: [u8; N]) {
-        bytes[at..at + N].copy_from_slice(&chunk);
+        self.set_many(bytes, at, chunk);
     }
 
     #[inline(always)]
@@ -109,6 +117,12 @@ pub(crate) trait Cpu: Copy {
     #[inline(always)]
     fn positions_of(self, bytes: [u8; 32], wanted: u8) -> u32 {
         !self.differences(bytes, [wanted; 32])
+    }
+
+    /// The first `len` bytes of `head`, which are at most all, and then the bytes of `tail` from `len` on.
+    #[inline(always)]
+    fn splice(self, head: [u8; 32], tail: [u8; 32], len: usize) -> [u8; 32] {
+        std::array::from_fn(|at| if at < len { head[at] } else { tail[at] })
     }
 
     #[inline(always)]

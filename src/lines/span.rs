@@ -52,7 +52,7 @@ pub(crate) struct Place(u32);
 
 impl Place {
     #[inline(always)]
-    pub fn new(index: usize, slot: usize) -> Self {
+    pub const fn new(index: usize, slot: usize) -> Self {
         Self((index << 8 | slot) as u32)
     }
 
@@ -60,6 +60,18 @@ impl Place {
     #[inline(always)]
     pub fn next(self) -> Self {
         Self(self.0 + Self::new(1, 1).0)
+    }
+
+    /// The place as a number, which is below `Self::new(count, 0)` in a row of `count` cells. Adding the
+    /// numbers of two places adds their indexes and their slots.
+    #[inline(always)]
+    pub const fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u32) -> Self {
+        Self(bits)
     }
 
     #[inline(always)]

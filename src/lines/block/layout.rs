@@ -1,5 +1,7 @@
 //! Where each column's cells are in the row, worked out from the templates of a block's lines.
 
+use std::array::from_fn;
+use std::hint::cold_path;
 use std::ops::Range;
 
 use super::additions::Additions;
@@ -9,7 +11,15 @@ use crate::cpu::{Cpu, unchecked};
 use crate::lines::bounds::Bounds;
 use crate::lines::store::Store;
 use crate::lines::template::Parts;
-use crate::lines::{Place, Span, Tag};
+use crate::lines::{MAX_HOLES, Place, Span, Tag};
+
+/// How many holes of a line are listed at once. Most lines have no more.
+const GROUP: usize = 16;
+/// About how many cells are listed before they are dealt out. The list must stay in the first-level cache.
+const STRIP: usize = 1024;
+/// A listed hole is one word: its tag times this, plus its place counted from the start of the strip.
+const PLACES: u32 = Place::new(2 * STRIP, 0).to_bits();
+const _: () = assert!(MAX_HOLES + 2 * GROUP <= STRIP && Tag::COUNT < (u32::MAX / PLACES) as usize);
 
 #[derive(Default)]
 pub(crate) struct Layout {
@@ -36,12 +46,13 @@ impl Layout {
         }
         self.templates.resize(total, Span::default());
         self.lines.resize(total, 0);
+        let (lines, used) = (&mut self.lines[..], &mut self.used);
         for &id in line_ids {
-            let lines = &mut self.lines[id as usize];
-            if *lines == 0 {
-                self.used.push(id);
+            if lines[id as usize] == 0 {
+                cold_path();
+                used.push(id);
             }
-            *lines += 1;
+            lines[id as usize] += 1;
         }
     }
 
@@ -92,17 +103,26 @@ impl Layout {
     }
 
     /// Finds every column's places, and makes `row` a row of `cells` with only the templates in it.
+    /// `line_ids` must be those that were counted, and `cells` what [`Self::parse_templates`] returned.
     #[allow(unsafe_code)]
     pub fn place_cells(&mut self, line_ids: &[u32], cells: usize, row: &mut Vec<u32>) {
         let (row, places) = (filled(row, cells, 0), sized(&mut self.places, cells - line_ids.len()));
         let Self { templates, parts, columns, next, .. } = self;
         next.clear();
         next.extend(columns.iter().map(|cells| cells.start));
-        // SAFETY: `parse_templates` counted the cells, and those of each column, from these lines.
+        parts.tags.extend([Tag::default(); GROUP]);
+        // SAFETY: `count_lines` made sure that `templates` has every id, and `parse_templates` gave each used
+        // template a range of `tags`, which now has a group to spare. It also counted the cells of these
+        // lines, and those of each tag, so `row`, `next` and `places` have room for exactly what is written.
+        // A line starts below `STRIP` in the strip, and `Parts` allows it at most `MAX_HOLES` holes.
         unsafe { unchecked!(|cpu| deal(cpu, line_ids, templates, &parts.tags, next, row, places)) }
     }
 }
 
+/// Appends the place of each hole to its column's part of `places`, and enters each line's template in `row`.
+///
+/// A loop over one line's holes would end at a mispredicted branch for most lines. So the holes of a strip of
+/// lines are first listed, a whole group at a time, and then dealt out by one long loop.
 #[inline(always)]
 fn deal(
     cpu: impl Cpu,
@@ -113,18 +133,40 @@ fn deal(
     row: &mut [u32],
     places: &mut [Place],
 ) {
-    let mut cell = 0;
-    for &id in line_ids {
-        let parts = cpu.get(templates, id as usize);
-        cpu.set(row, cell, id);
-        let mut place = Place::new(cell, 0);
-        for part in parts.start() + 1..parts.end() {
-            let tag = cpu.get(tags, part).index();
-            let at = cpu.get(next, tag);
-            cpu.set(next, tag, at + 1);
-            place = place.next();
-            cpu.set(places, at as usize, place);
+    let (mut strip, mut line_ids, mut cell) = ([0; STRIP + MAX_HOLES + GROUP], line_ids.iter(), 0);
+    while line_ids.len() > 0 {
+        let (first, mut listed) = (cell, 0);
+        while cell - first < STRIP
+            && let Some(&id) = line_ids.next()
+        {
+            let (parts, mut slot) = (cpu.get(templates, id as usize), 1);
+            loop {
+                let tags: [Tag; GROUP] = cpu.get_many(tags, parts.start() + slot);
+                let place = Place::new(cell - first + slot, slot).to_bits();
+                let holes: [u32; GROUP] =
+                    from_fn(|at| tags[at].index() as u32 * PLACES + place + Place::new(at, at).to_bits());
+                cpu.set_many(&mut strip, listed + slot - 1, holes);
+                slot = cpu.opaque(slot + GROUP);
+                if slot >= parts.len() {
+                    break;
+                }
+            }
+            cpu.set(row, cell, id);
+            (cell, listed) = (cell + parts.len(), listed + parts.len() - 1);
         }
-        cell += parts.len();
+        let mut claim = |hole: u32| {
+            let at = cpu.get(next, (hole / PLACES) as usize);
+            cpu.set(next, (hole / PLACES) as usize, at + 1);
+            (at as usize, Place::from_bits(Place::new(first, 0).to_bits() + hole % PLACES))
+        };
+        // Cloud hosts turn off speculative store bypass, and then a load waits until the address of every earlier
+        // store is known. Claiming four places before any is written waits once where a plain loop would wait four times.
+        let (batches, rest) = strip[..listed].as_chunks();
+        for &[a, b, c, d] in batches {
+            for (at, place) in [claim(a), claim(b), claim(c), claim(d)] {
+                cpu.set(places, at, place);
+            }
+        }
+        rest.iter().map(|&hole| claim(hole)).for_each(|(at, place)| cpu.set(places, at, place));
     }
 }

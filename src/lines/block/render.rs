@@ -1,55 +1,75 @@
-//! Interleaves entries and template text: one flat loop over the cells of a block.
+//! A row of decoded cells to the text of its lines: one flat loop that copies each cell's entry, and then the
+//! template text that follows it.
 
-use std::hint::{cold_path, select_unpredictable as select};
+use std::hint::select_unpredictable as select;
 
-use crate::base::fault::{Decoded, Fault, ensure};
+use crate::base::fault::{Decoded, ensure};
 use crate::cpu::{Cpu, unchecked};
 use crate::lines::{PADDING, Span};
 
-/// A block whose columns have all been decoded.
+/// The bytes that one copy moves.
+const STEP: usize = 32;
+const _: () = assert!(3 * STEP <= PADDING);
+
+/// A block whose columns have all been decoded. [`render`] relies on what each field says.
 #[derive(Clone, Copy)]
 pub(crate) struct Rendering<'a> {
-    /// For each line a template, then an entry that is no template for each of its holes.
+    /// For each line: its template, and then exactly one entry that is no template for each of its holes.
     pub row: &'a [u32],
-    /// How many of the entries are templates.
+    /// The entries below this number are templates.
     pub templates: usize,
-    /// By part: the text after a cell.
+    /// The fixed texts of every template in the row, each template's in order.
     pub texts: &'a [Span],
-    /// By entry, for those in the row. A template's is empty, and starts at the index of its first part.
+    /// The text of every entry in the row, by its number. A template's span is empty, and starts at the
+    /// index of its first text in `texts`.
     pub entries: &'a [Span],
-    /// Every span is in here, and followed by `PADDING`.
+    /// The bytes of `texts` and of the row's `entries`. Each of those spans is followed by [`PADDING`] here.
     pub store: &'a [u8],
 }
 
-/// Fills all of `out` but its last `PADDING` bytes.
+/// Fills all of `out` but its last [`PADDING`] bytes.
 #[allow(unsafe_code)]
-pub(crate) fn render(cells: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
+pub(crate) fn render(block: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
     assert!(out.len() >= PADDING);
-    // SAFETY: the fields of `Rendering` say why each look-up is in range. Each cell is checked against
-    // the end of the block before it is copied, and a copy overshoots by less than `PADDING`.
-    unsafe { unchecked!(|cpu| interleave(cpu, cells, out)) }
+    // SAFETY: `entries` has every cell of the row. A template sets `part` to its first text and each of its
+    // holes adds one, so `part` stays among that template's texts. A cell is copied only if it ends before the
+    // padding of `out`. Its copies start within `store` and `out`, and pass the ends of its spans and of the
+    // cell by less than three steps, which the padding of both buffers allows for. `BlockReader` upholds the
+    // terms of `Rendering`: it renders only after it has read every column of the layout without a fault.
+    unsafe { unchecked!(|cpu| interleave(cpu, block, out)) }
 }
 
 #[inline(always)]
-fn interleave(cpu: impl Cpu, cells: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
+fn interleave(cpu: impl Cpu, block: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
     const WRONG_LENGTH: &str = "lines are not as long as their block";
-    let Rendering { row, templates, texts, entries, store } = cells;
+    let Rendering { row, templates, texts, entries, store } = block;
     let (end, mut at, mut part) = (out.len() - PADDING, 0, 0);
     for &cell in row {
         let entry = cpu.get(entries, cell as usize);
         part = select((cell as usize) < templates, entry.start(), part + 1);
         let text = cpu.get(texts, part);
-        let text_at = at + entry.len();
-        if text_at + text.len() > end {
-            return Err(Fault::Corrupt(WRONG_LENGTH));
+        let len = entry.len() + text.len();
+        ensure(at + len <= end, WRONG_LENGTH)?;
+        if cpu.has_vectors()
+            && entry.len() <= STEP
+            && let Some(from) = text.start().checked_sub(entry.len())
+        {
+            // An unaligned store can cost five aligned ones, so a cell gets only one. It holds the entry and
+            // the start of the text. The rest of the text goes first, in aligned stores that may overlap it.
+            let first = cpu.splice(cpu.load(store, entry.start()), cpu.load(store, from), entry.len());
+            if len > STEP {
+                let (skew, mut done) = (STEP - (out.as_ptr().addr() + at) % STEP, 0);
+                while done < len {
+                    cpu.store::<{ 2 * STEP }>(out, at + skew + done, cpu.load(store, from + skew + done));
+                    done = cpu.opaque(done + 2 * STEP);
+                }
+            }
+            cpu.store(out, at, first);
+        } else {
+            cpu.copy_wide(store, entry.start(), out, at, entry.len());
+            cpu.copy_wide(store, text.start(), out, at + entry.len(), text.len());
         }
-        cpu.store::<32>(out, at, cpu.load(store, entry.start()));
-        if entry.len() > 32 {
-            cold_path();
-            cpu.copy_wide(store, entry.start() + 32, out, at + 32, entry.len() - 32);
-        }
-        cpu.copy_wide(store, text.start(), out, text_at, text.len());
-        at = text_at + text.len();
+        at += len;
     }
     ensure(at == end, WRONG_LENGTH)
 }
