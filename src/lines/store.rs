@@ -91,6 +91,9 @@ impl Store {
             // the text as it grows.
             let most = max_text(bounds.version, bounds.block_limit) + bounds.block_limit + PADDING;
             self.bytes.reserve_exact(most.saturating_sub(self.bytes.len()));
+        } else {
+            // A block's new text and entries are seldom longer than the block.
+            reserve(&mut self.bytes, self.limit.min(self.end + bounds.len) + PADDING);
         }
         sized(&mut self.bytes, self.end + PADDING);
     }

@@ -1,7 +1,12 @@
-//! The codings of a column, each with its writer and its reader side by side.
+//! A column of cells to its part of a payload and back. Each coding has its writer and its reader in one file.
 //!
-//! A key [`predict`]s most cells, [`references`] name the entries of the rest, and the [`entries`] are
-//! [`numbers`], or strings: old ones that it [`recalls`], and new ones as text or [`planes`]. All of them end in [`lists`].
+//! 1. [`values`] finds which cells are equal. Each distinct text that is stored is an *entry*.
+//! 2. [`predict`] foretells most cells from a key, and [`references`] names the entry of each of the others.
+//! 3. [`entries`] are coded as [`numbers`] in [`shapes`], or as strings. [`recalls`] finds the strings that the
+//!    dictionary has already, and new ones go to its text or to [`planes`].
+//! 4. [`lists`] codes the integers and bytes that all of these produce.
+//!
+//! [`writer`] and [`chooser`] choose a coding for each column, [`coder`] applies it, and [`reader`] undoes it.
 
 mod chooser;
 mod coder;
@@ -14,6 +19,7 @@ mod reader;
 mod recalls;
 mod references;
 mod related;
+mod renderer;
 mod sections;
 mod shapes;
 mod shift;
@@ -23,6 +29,8 @@ mod writer;
 pub(super) use coder::Target;
 pub(super) use entries::EntryCoding;
 pub(super) use planes::Order;
+#[cfg(feature = "search")]
+pub(super) use reader::alone::Wanted;
 pub(super) use reader::{Added, ColumnReader};
 pub(super) use sections::Sections;
 pub(super) use shapes::{SHORT_LIMIT, TAIL, VALUE_LIMIT, digit_count, digit_places, fraction_len, slack_of};

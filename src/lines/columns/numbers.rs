@@ -1,22 +1,20 @@
-//! Entries as numbers: each value as a difference from a base, and its shape where that is not the
-//! shape of the last value with as many digits.
+//! A column's values to coded differences and back. Each value is stored as its difference from a *base*.
+//! The writer also lists where a number's shape is not that of the last number with as many digits.
 
 use std::hint::select_unpredictable as select;
 
-use std::ops::Range;
-
 use super::lists::{ListReader, ListWriter};
 use super::predict::{CellIds, Memory, Neighbour};
-use super::shapes::{Numbers, Renderer, SHORT_LIMIT, Speller, TAIL, VALUE_LIMIT, digit_count};
+use super::shapes::{Numbers, SHORT_LIMIT, VALUE_LIMIT, digit_count};
 use super::shift::Shift;
-use crate::base::buffer::{filled, sized};
+use crate::arrays::any_bits;
+use crate::base::buffer::sized;
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
 use crate::base::payload::{Payload, put_count, put_varint};
 use crate::base::zigzag::{unzigzag, zigzag};
-use crate::cpu::{Cpu, tuned, unchecked};
-use crate::lines::store::{Room, TOO_LONG};
-use crate::lines::{Place, Span};
+use crate::cpu::tuned;
+use crate::lines::Place;
 
 /// What a value is compared with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +25,7 @@ pub(crate) enum Base {
     Last,
     /// The value of a neighbour.
     Value(Neighbour),
-    /// The value of the last entry whose neighbour held the same entry; or else as `Last`.
+    /// The value of the last entry whose neighbour held what this one's holds, or `Last` if there is none.
     LastWith(Neighbour),
     /// The value of the last entry, moved as far as the neighbour's has moved since, in other units.
     Follows(Neighbour, Shift),
@@ -63,7 +61,7 @@ impl Base {
     }
 }
 
-/// What the bases of a column's entries are found in.
+/// The earlier cells and values of a block, in which bases are looked up.
 pub(crate) struct Surroundings<'a> {
     pub row: &'a [u32],
     /// By entry; 0 for one that is no number.
@@ -144,8 +142,8 @@ pub(crate) struct NumberWriter {
 }
 
 impl NumberWriter {
-    /// The origin, the scale and the coded differences of `cells` taken as entries, whose values
-    /// it also enters.
+    /// Takes each of `cells` as a new entry, and enters its value in `around`. Returns the origin, the greatest
+    /// common divisor of the differences, and the differences divided by that and zigzag-coded.
     pub fn differences(
         &mut self,
         base: Base,
@@ -153,21 +151,20 @@ impl NumberWriter {
         numbers: &Numbers,
         around: &mut Surroundings<'_>,
     ) -> (u64, u64, &[u64]) {
-        let value = |id: u32| numbers.values[id as usize];
-        let origin = match base {
-            Base::Least => cells.ids.iter().map(|&id| value(id)).min().unwrap_or(0),
-            Base::Value(_) => 0,
-            _ => value(cells.ids[0]),
-        };
         let differences = sized(&mut self.differences, cells.ids.len());
         let (first, values) = (cells.first_entry as usize, &numbers.values[..]);
         differences.iter_mut().zip(cells.ids).for_each(|(slot, &id)| *slot = values[id as usize]);
+        let origin = match base {
+            Base::Least => differences.iter().copied().min().unwrap_or(0),
+            Base::Value(_) => 0,
+            _ => differences[0],
+        };
         around.walk(base, origin, first, differences, cells.places, |slot, base| {
             std::mem::replace(slot, slot.wrapping_sub(base))
         });
         let mut scale = 0;
         for difference in differences.iter().map(|&difference| (difference as i64).unsigned_abs()) {
-            if difference != 0 && scale != 1 {
+            if difference != 0 {
                 scale = gcd(difference, scale);
             }
             if scale == 1 {
@@ -239,150 +236,33 @@ impl NumberWriter {
 #[derive(Default)]
 pub(crate) struct NumberReader {
     differences: Vec<u64>,
-    runs: Vec<u32>,
-    changes: Vec<u32>,
-    pub shapes: Vec<Renderer>,
-    hidden: Vec<u8>,
-    /// Whether all values of the last column are below [`SHORT_LIMIT`].
-    are_short: bool,
 }
 
 impl NumberReader {
-    /// Sets the values of `entries`, whose first cells are at `places` if `base` needs those.
+    /// Reads `count` differences, and from the first of them sets the values of the entries from `first` to
+    /// the end of `around`. Their first cells are at `places`, if `base` needs those. Returns whether all
+    /// the values are below [`SHORT_LIMIT`].
     pub fn read_values(
         &mut self,
         payload: &mut Payload<'_>,
         lists: &mut ListReader,
-        base: Base,
-        entries: Range<usize>,
-        places: &[Place],
+        (base, count): (Base, usize),
+        (first, places): (usize, &[Place]),
         around: &mut Surroundings<'_>,
-    ) -> Decoded<()> {
+    ) -> Decoded<bool> {
         let (origin, scale) = (payload.varint()?, payload.varint()?);
-        let differences = sized(&mut self.differences, entries.len());
+        let differences = sized(&mut self.differences, count);
         lists.integers(payload, "numbers", differences)?;
+        let differences = &mut differences[..around.values.len() - first];
         if base != Base::Least {
             tuned!(|_cpu| differences.iter_mut().for_each(|coded| *coded = unzigzag(*coded) as u64));
         }
         let value_of = |difference: &mut u64, base: u64| base.wrapping_add(difference.wrapping_mul(scale));
-        around.walk(base, origin, entries.start, differences, places, value_of);
-        let values = &around.values[entries];
+        around.walk(base, origin, first, differences, places, value_of);
+        let values = &around.values[first..];
         // No value is above this, which is quicker to find than the largest.
-        let bound = tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value));
-        self.are_short = bound < SHORT_LIMIT;
-        ensure(
-            bound < VALUE_LIMIT || values.iter().all(|&value| value < VALUE_LIMIT),
-            "a number has more than 16 digits",
-        )
+        let bound = any_bits(values);
+        let are_valid = bound < VALUE_LIMIT || values.iter().all(|&value| value < VALUE_LIMIT);
+        ensure(are_valid, "a number has more than 16 digits").map(|()| bound < SHORT_LIMIT)
     }
-
-    /// Takes `shapes` of `text` for the column's, and reads how many digits each hides.
-    pub fn read_shapes(
-        &mut self,
-        payload: &mut Payload<'_>,
-        lists: &mut ListReader,
-        text: &[u8],
-        shapes: &[Span],
-    ) -> Decoded<()> {
-        let hidden = filled(&mut self.hidden, shapes.len(), 0);
-        match payload.byte()? {
-            0 => {}
-            1 => lists.bytes(payload, "shapes", hidden)?,
-            _ => return Err(Fault::Unsupported("an unknown coding of shapes")),
-        }
-        ensure(hidden.iter().all(|&count| usize::from(count) < TAIL), "a shape hides too many digits")?;
-        self.shapes.clear();
-        self.shapes
-            .extend(shapes.iter().zip(hidden).map(|(&shape, hidden)| Renderer::new(text, shape, *hidden)));
-        Ok(())
-    }
-
-    /// Reads the changes among `self.shapes`, and writes `values` to `text[*end..limit]`, which is
-    /// followed by padding.
-    #[allow(unsafe_code)]
-    pub fn render(
-        &mut self,
-        payload: &mut Payload<'_>,
-        lists: &mut ListReader,
-        values: &[u64],
-        Room { bytes: text, end, limit }: Room<'_>,
-        spans: &mut [Span],
-    ) -> Decoded<()> {
-        let count = payload.count(values.len(), "there are more changes of shape than numbers")?;
-        let (runs, changes) = (sized(&mut self.runs, count + 1), sized(&mut self.changes, count + 1));
-        lists.integers(payload, "shapes", &mut runs[..count])?;
-        lists.integers(payload, "shapes", &mut changes[..count])?;
-        (runs[count], changes[count]) = (u32::MAX, 0);
-        ensure(
-            changes.iter().all(|&shape| (shape as usize) < self.shapes.len()),
-            "a number has a shape that does not exist",
-        )?;
-        let (shapes, values) = (&self.shapes[..], (values, self.are_short));
-        assert!(limit + TAIL <= text.len());
-        // SAFETY: each number is checked against `limit` before it is written.
-        *end = unsafe {
-            unchecked!(|cpu| match shapes {
-                [shape] if count == 0 => render_alike(cpu, *shape, values, spans, text, *end..limit),
-                _ => render_varied(cpu, shapes, (runs, changes), values, spans, text, *end..limit),
-            })
-        }?;
-        Ok(())
-    }
-}
-
-/// Writes numbers of one shape to `room` of `text`, and returns where they end.
-#[inline(always)]
-fn render_alike(
-    cpu: impl Cpu,
-    shape: Renderer,
-    (values, are_short): (&[u64], bool),
-    spans: &mut [Span],
-    text: &mut [u8],
-    room: Range<usize>,
-) -> Decoded<usize> {
-    ensure(values.len().saturating_mul(shape.text.len()) <= room.len(), TOO_LONG)?;
-    let (mut speller, mut at) = (Speller::new(), room.start);
-    for (spans, values) in spans.chunks_mut(Speller::BATCH).zip(values.chunks(Speller::BATCH)) {
-        for (span, &digits) in spans.iter_mut().zip(speller.spell(cpu, values, are_short)) {
-            shape.render(cpu, digits, text, at);
-            *span = Span::new(at, shape.text.len());
-            at += shape.text.len();
-        }
-    }
-    Ok(at)
-}
-
-/// Writes numbers to `room` of `text`, and returns where they end. The last run is endless.
-#[inline(always)]
-fn render_varied(
-    cpu: impl Cpu,
-    shapes: &[Renderer],
-    (runs, changes): (&[u32], &[u32]),
-    (values, are_short): (&[u64], bool),
-    spans: &mut [Span],
-    text: &mut [u8],
-    room: Range<usize>,
-) -> Decoded<usize> {
-    let (mut speller, mut by_digits) = (Speller::new(), [&shapes[0]; 32]);
-    let (mut change, mut run, mut at) = (0, runs[0], room.start);
-    for (spans, values) in spans.chunks_mut(Speller::BATCH).zip(values.chunks(Speller::BATCH)) {
-        for ((span, &value), &digits) in
-            spans.iter_mut().zip(values).zip(speller.spell(cpu, values, are_short))
-        {
-            let shape = &mut by_digits[digit_count(value) % 32];
-            if run == 0 {
-                *shape = &shapes[changes[change] as usize];
-                change += 1;
-                run = runs[change];
-            } else {
-                run -= 1;
-            }
-            let len = shape.text.len();
-            ensure(at + len <= room.end, TOO_LONG)?;
-            shape.render(cpu, digits, text, at);
-            *span = Span::new(at, len);
-            at += len;
-        }
-    }
-    ensure(change + 1 == runs.len(), "changes of shape go on after the last number").map(|()| at)
 }

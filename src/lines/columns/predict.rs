@@ -1,7 +1,8 @@
-//! Prediction: a cell holds what the last cell of its column with the same *key* held.
+//! Prediction, which turns a column's cells into its misses and the runs of hits between them, and back.
 //!
-//! With the client's address as the key, a user agent is nearly free. A cell whose key is new is a
-//! miss without saying so; for the others, the lengths of the runs of hits are stored.
+//! A cell is predicted to hold what the last cell of its column with the same *key* held. With the client's
+//! address as the key, a user agent is nearly free. A cell whose key is new is always a miss, so the runs
+//! count only the other cells.
 
 #![allow(unsafe_code)]
 
@@ -47,12 +48,14 @@ impl Neighbour {
     }
 }
 
+/// What a column's cells are predicted by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Key {
     /// One key for all cells, so each is predicted to repeat the last.
     Constant,
     /// The column's last entry.
     Last,
+    /// The entry in an earlier cell of the row.
     Entry(Neighbour),
 }
 
@@ -103,7 +106,7 @@ macro_rules! with_key {
     };
 }
 
-/// A number for each key, which is forgotten at no cost: each use counts from above the last one.
+/// A table with a number for each key. It is emptied at no cost, by raising a floor above all that it holds.
 #[derive(Default)]
 pub(crate) struct Memory {
     table: Vec<u32>,
@@ -124,10 +127,11 @@ impl Memory {
     }
 }
 
-/// The cells of a column, for the encoder. Their places are in the row, and every entry in the row
-/// is below `first_entry + range`.
+/// The cells of a column, as the encoder sees them.
 #[derive(Clone, Copy)]
 pub(crate) struct CellIds<'a> {
+    /// Each is in the row that the cells are predicted in, and none is that row's first cell. So every
+    /// [`Neighbour`] is in the row too.
     pub places: &'a [Place],
     /// The value of each: equal values have equal ids.
     pub ids: &'a [u32],
@@ -153,15 +157,15 @@ impl Predictor {
     /// How many of `cells` have a key that was seen before, and how many of those it predicts.
     pub fn score(&mut self, key: Key, cells: CellIds<'_>, row: &[u32]) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(cells.first_entry as usize + cells.range, cells.range);
-        // SAFETY: as `CellIds` says, a neighbour is in the row, and the table has every entry.
+        // SAFETY: only neighbours are read unchecked, and `CellIds` says that they are in the row. The table is
+        // indexed with checks, since a coding that was tried and taken back leaves its entries in the row.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, cells) = (&mut *table, floor, row, cells);
                 let (mut seen, mut hits, mut last) = (0, 0, 0);
                 for (&place, &id) in cells.places.iter().zip(cells.ids) {
                     let key = key_of(row, place, last);
-                    let before = cpu.get(table, key);
-                    cpu.set(table, key, floor + id);
+                    let before = std::mem::replace(&mut table[key], floor + id);
                     seen += usize::from(before >= floor);
                     hits += usize::from(before == floor + id);
                     last = cells.first_entry + id;
@@ -180,16 +184,17 @@ impl Predictor {
         let (len, first_entry) = (cells.ids.len(), cells.first_entry);
         let (table, floor) = self.memory.fresh(first_entry as usize + cells.range, cells.range);
         let (ids, misses) = (sized(&mut self.ids, len + 1), sized(&mut self.runs, len + 1));
-        // SAFETY: as for `score`. There are no more misses than cells, and an entry that is
-        // remembered above the floor is one of the misses so far.
+        // SAFETY: `CellIds` says that the places and their neighbours are in the row, and the table is indexed
+        // with checks. `missed` is at most the number of cells, for which `ids` and `misses` have room. With
+        // `FRESH`, only this loop has written items at or above the floor, each an earlier value of `missed`.
         self.missed = unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, ids, misses, first_entry) =
                     (&mut *table, floor, &mut *row, &mut *ids, &mut *misses, first_entry);
                 let (mut missed, mut last) = (0, 0);
                 for (index, (&place, &id)) in cells.places.iter().zip(cells.ids).enumerate() {
-                    let key = key_of(row, place, last);
-                    let (predicted, unseen) = cpu.get(table, key).overflowing_sub(floor);
+                    let remembered = &mut table[key_of(row, place, last)];
+                    let (predicted, unseen) = remembered.overflowing_sub(floor);
                     let (is_miss, entry) = if FRESH {
                         let is_miss = unseen | (cpu.get(ids, select(unseen, 0, predicted) as usize) != id);
                         cpu.set(ids, missed, id);
@@ -197,7 +202,7 @@ impl Predictor {
                     } else {
                         (predicted != id, id)
                     };
-                    cpu.set(table, key, floor + entry);
+                    *remembered = floor + entry;
                     last = first_entry + entry;
                     cpu.set(row, place.index(), last);
                     cpu.set(misses, missed, 2 * index as u32 + u32::from(unseen));
@@ -256,8 +261,9 @@ impl Predictor {
 
 const RUNS_TOO_LONG: &str = "runs of hits are longer than their column";
 const WRONG_COUNT: &str = "a column has not as many misses as it says";
-/// With a miss in so many cells or fewer, a branch for each is cheaper than working out every cell both ways.
-const SPARSE: usize = 16;
+/// With at least this many cells for each miss, a mispredicted branch at each miss costs less than a loop with
+/// no branches, which does the work of a hit and of a miss for every cell.
+const SPARSE: usize = 8;
 
 /// Undoes [`Predictor::run`].
 #[derive(Default)]
@@ -279,7 +285,7 @@ pub(crate) struct Misses<'a> {
 }
 
 impl Restorer {
-    /// Enters the cells at `places` in `row`.
+    /// Enters the cells at `places` in `row`. Each place must be in the row, and not its first cell.
     pub fn restore(
         &mut self,
         key: Key,
@@ -310,7 +316,8 @@ impl Restorer {
     ) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(misses.range, misses.range);
         let (entries, runs) = (&misses.entries[..misses.count], misses.runs);
-        // SAFETY: the places are in the row. Any key is 0, or an entry of the row or of `entries`, and so in the table.
+        // SAFETY: `restore` requires the places to be in the row, and so their neighbours are. A key is 0, or an
+        // entry of the row or of `entries`. `Misses` says that those are below `range`, the table's length.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, mut runs) = (&mut *table, floor, &mut *row, runs.iter().copied());
@@ -336,7 +343,7 @@ impl Restorer {
         }
     }
 
-    /// [`Self::restore_sparse`], with no branch for a cell.
+    /// Does the same as [`Self::restore_sparse`], with no branch on whether a cell is a hit.
     fn restore_dense(
         &mut self,
         key: Key,
@@ -361,7 +368,8 @@ impl Restorer {
         }
         entries[misses.count..].fill(0);
         let (table, floor) = self.memory.fresh(misses.range, misses.range);
-        // SAFETY: as for `restore_sparse`. Neither count passes the number of cells so far.
+        // SAFETY: the row and the table are indexed as in `restore_sparse`. `hits` and `entries` have an item for
+        // each cell, and neither `known` nor `missed` passes the number of cells before the current one.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, hits, entries) = (&mut *table, floor, &mut *row, hits, &*entries);

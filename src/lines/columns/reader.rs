@@ -1,7 +1,8 @@
-//! Decodes one column: which entry each of its cells holds, then the text of those entries.
+//! A column's part of a payload to its cells and entries: which entry each cell of the row holds, and then
+//! the text of those entries.
 
 #[cfg(feature = "search")]
-mod alone;
+pub(super) mod alone;
 
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ use super::planes::{Order, Planes};
 use super::predict::{Key, Misses, Restorer};
 use super::recalls::RecallReader;
 use super::references::ReferenceReader;
-use super::shapes::Renderer;
+use super::renderer::NumberRenderer;
 use crate::base::buffer::{reserve, sized};
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::limits::Version;
@@ -46,6 +47,7 @@ pub(crate) struct ColumnReader {
     restorer: Restorer,
     references: ReferenceReader,
     numbers: NumberReader,
+    renderer: NumberRenderer,
     recalls: RecallReader,
     pub planes: Planes,
     runs: Vec<u32>,
@@ -54,7 +56,8 @@ pub(crate) struct ColumnReader {
 }
 
 impl ColumnReader {
-    /// Starts a block, whose first entries are the templates, of which it has the `used` ones.
+    /// Starts a block of so many `cells`. Its first entries are the dictionary's templates, and `parts` has the
+    /// range of parts of each one that is `used`.
     pub fn start(&mut self, parts: &[Span], used: &[u32], cells: usize) {
         self.entry_count = parts.len();
         reserve(&mut self.spans, self.entry_count + cells);
@@ -62,7 +65,8 @@ impl ColumnReader {
         let (spans, values) =
             (sized(&mut self.spans, self.entry_count), sized(&mut self.values, self.entry_count));
         values[0] = 0;
-        // Each part takes at least a byte of the store, so its index is a place in the store too.
+        // Rendering loads bytes at the start of every span, even an empty one. Each part takes at least a byte
+        // of the store, so the index of a part is a valid start.
         for id in used.iter().map(|&id| id as usize) {
             (spans[id], values[id]) = (Span::new(parts[id].start(), 0), 0);
         }
@@ -110,7 +114,7 @@ impl ColumnReader {
         Ok(FilledColumn { entries: first..self.entry_count, places, row })
     }
 
-    /// Reads the entries of a column that has `added` some of the dictionary's strings, or of `shapes`.
+    /// Reads the entries of `column`. `added` is its range of the dictionary's strings, or of `shapes`.
     pub fn read_entries(
         &mut self,
         payload: &mut Payload<'_>,
@@ -140,15 +144,32 @@ impl ColumnReader {
         let mut section = payload.counted_bytes()?;
         payload.within(&mut section, |payload| {
             ensure(payload.count(entries.len(), WRONG_COUNT)? == entries.len(), WRONG_COUNT)?;
-            ensure(added.items.len() <= entries.len(), TOO_MANY_SHAPES)?;
-            self.read_values(payload, Version::Two, &column)?;
-            self.numbers.read_shapes(payload, &mut self.lists, store.bytes(), added.items.of(shapes))?;
-            self.render_numbers(payload, entries, store)?;
-            payload.finish()
+            let base = Base::read(Version::Two, payload)?;
+            self.read_numbers(payload, base, entries.len(), &column, added.items.of(shapes), store)
         })
     }
 
-    /// In format 1 a column's entries follow its cells, and none outlives its block.
+    /// Reads the rest of a section of `count` numbers, after its base, and renders the first of them as the
+    /// entries of `column`.
+    fn read_numbers(
+        &mut self,
+        section: &mut Payload<'_>,
+        base: Base,
+        count: usize,
+        column: &FilledColumn<'_>,
+        shapes: &[Span],
+        store: &mut Store,
+    ) -> Decoded<()> {
+        ensure(shapes.len() <= count, TOO_MANY_SHAPES)?;
+        let are_short = self.read_values(section, base, count, column)?;
+        self.renderer.read_shapes(section, &mut self.lists, store, shapes)?;
+        self.renderer.read_changes(section, &mut self.lists, count)?;
+        self.render(column.entries.clone(), are_short, store)?;
+        section.finish()
+    }
+
+    /// Reads a column's entries in format 1, where they follow its cells and none outlives its block. Strings
+    /// and shapes are the next lines of the `unread` text.
     pub fn read_format_1_entries(
         &mut self,
         payload: &mut Payload<'_>,
@@ -164,13 +185,14 @@ impl ColumnReader {
                 spans.iter_mut().try_for_each(|span| next_line(store, unread).map(|line| *span = line))
             }
             EntryCoding::Numbers => {
-                self.read_values(payload, Version::One, &column)?;
-                self.numbers.shapes.clear();
+                let base = Base::read(Version::One, payload)?;
+                let are_short = self.read_values(payload, base, entries.len(), &column)?;
+                self.renderer.clear_shapes();
                 for _ in 0..payload.count(entries.len(), TOO_MANY_SHAPES)? {
-                    let shape = next_line(store, unread)?;
-                    self.numbers.shapes.push(Renderer::new(store.bytes(), shape, 0));
+                    self.renderer.add_shape(store, next_line(store, unread)?, 0);
                 }
-                self.render_numbers(payload, entries, store)
+                self.renderer.read_changes(payload, &mut self.lists, entries.len())?;
+                self.render(entries, are_short, store)
             }
             EntryCoding::Planes | EntryCoding::Row => {
                 let longest = self.planes.read_lens(payload, &mut self.lists, spans.len())?;
@@ -185,42 +207,37 @@ impl ColumnReader {
         }
     }
 
+    /// Sets the values of the entries of `column`, and returns whether all have at most eight digits.
     fn read_values(
         &mut self,
         payload: &mut Payload<'_>,
-        version: Version,
+        base: Base,
+        count: usize,
         column: &FilledColumn<'_>,
-    ) -> Decoded<()> {
+    ) -> Decoded<bool> {
         let &FilledColumn { ref entries, mut places, row } = column;
-        let base = Base::read(version, payload)?;
         if base.needs_places() && entries.len() < places.len() {
-            let (firsts, mut count) = (sized(&mut self.first_places, entries.len() + 1), 0);
+            // An entry's neighbours are those of the first cell that holds it.
+            let (firsts, mut found) = (sized(&mut self.first_places, entries.len() + 1), 0);
             for &place in places {
-                firsts[count] = place;
-                count += usize::from(row[place.index()] as usize == entries.start + count);
+                firsts[found] = place;
+                found += usize::from(row[place.index()] as usize == entries.start + found);
             }
             places = firsts;
         }
         let values = &mut self.values[..entries.end];
         let mut around = Surroundings { row, values, memory: &mut self.restorer.memory };
-        self.numbers.read_values(payload, &mut self.lists, base, entries.clone(), places, &mut around)
-    }
-
-    fn render_numbers(
-        &mut self,
-        payload: &mut Payload<'_>,
-        entries: Range<usize>,
-        store: &mut Store,
-    ) -> Decoded<()> {
-        let longest = self.numbers.shapes.iter().map(|shape| shape.text.len()).max().unwrap_or(0);
-        let room = store.room(entries.len(), longest);
-        self.numbers.render(
+        self.numbers.read_values(
             payload,
             &mut self.lists,
-            &self.values[entries.clone()],
-            room,
-            &mut self.spans[entries],
+            (base, count),
+            (entries.start, places),
+            &mut around,
         )
+    }
+
+    fn render(&mut self, entries: Range<usize>, are_short: bool, store: &mut Store) -> Decoded<()> {
+        self.renderer.render(&self.values[entries.clone()], are_short, store, &mut self.spans[entries])
     }
 }
 

@@ -1,12 +1,15 @@
-//! A number is a value and a *shape*: its text with a `0` for each digit among the last 16 bytes.
+//! The text of numbers to their values and shapes. [`renderer`](super::renderer) goes the other way.
+//!
+//! A number's *tail* is its last 16 bytes. The digits there are its value, and its *shape* is its text with
+//! a `0` for each of those digits.
 //! `2026-12-20T07:23:57.120` has the shape `2026-12-00T00:00:00.000` and the value 20072357120.
 //!
-//! A time often has the zeros at the end of its fraction trimmed. Its shape then *hides* them: they
-//! are in the value, which so stays in step with the others, and count among the 16 bytes.
+//! A time often has the zeros at the end of its fraction trimmed. Its shape then *hides* them. They
+//! are still in the value, so that it can be compared with its neighbours, and they count towards the tail.
 
 use crate::base::bits::low_bits;
 use crate::base::buffer::sized;
-use crate::cpu::{Cpu, DigitPlaces, DigitReader, DigitWriter, Portable, unchecked};
+use crate::cpu::{Cpu, DigitPlaces, DigitReader, Portable, unchecked};
 use crate::lines::Span;
 use crate::lines::fetch_ahead;
 use crate::lines::interner::{Interner, Text, mix};
@@ -20,51 +23,18 @@ pub(crate) const SHORT_LIMIT: u64 = 10u64.pow(TAIL as u32 / 2);
 /// How many digits `value`, which is below [`VALUE_LIMIT`], has. Zero has one.
 #[inline(always)]
 pub(crate) fn digit_count(value: u64) -> usize {
-    /// By the place of a value's top bit: the digits of the least such value, and the least with more.
+    /// By the leading zeros of a value: the digits of the least such value, and the least with more.
     static STEPS: ([u8; 64], [u64; 64]) = {
-        let (mut steps, mut place) = (([0; 64], [0; 64]), 0);
-        while place < 64 {
-            let digits = (1u64 << place).ilog10() + 1;
-            (steps.0[place], steps.1[place]) = (digits as u8, 10u64.saturating_pow(digits));
-            place += 1;
+        let (mut steps, mut zeros) = (([0; 64], [0; 64]), 0);
+        while zeros < 64 {
+            let digits = (1u64 << 63 >> zeros).ilog10() + 1;
+            (steps.0[zeros], steps.1[zeros]) = (digits as u8, 10u64.saturating_pow(digits));
+            zeros += 1;
         }
         steps
     };
-    let place = (value | 1).ilog2() as usize;
-    usize::from(STEPS.0[place]) + usize::from(value >= STEPS.1[place])
-}
-
-/// Turns values into digits, a batch at a time.
-pub(crate) struct Speller {
-    halves: [[u32; 2]; Self::BATCH],
-    digits: [[u8; TAIL]; Self::BATCH],
-}
-
-impl Speller {
-    pub const BATCH: usize = 32;
-
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self { halves: [[0; 2]; _], digits: [[0; TAIL]; _] }
-    }
-
-    /// The digits of up to [`Self::BATCH`] `values`. With `are_short`, all are below [`SHORT_LIMIT`].
-    #[inline(always)]
-    pub fn spell(&mut self, cpu: impl Cpu, values: &[u64], are_short: bool) -> &[[u8; TAIL]] {
-        let pairs = self.halves.iter_mut().zip(values);
-        if are_short {
-            pairs.for_each(|(halves, &value)| *halves = [0, value as u32]);
-        } else {
-            pairs.for_each(|(halves, &value)| {
-                *halves = [(value / SHORT_LIMIT) as u32, (value % SHORT_LIMIT) as u32]
-            });
-        }
-        let halves = &self.halves.as_chunks().0[..values.len().div_ceil(4)];
-        for (digits, &halves) in self.digits.as_chunks_mut().0.iter_mut().zip(halves) {
-            *digits = cpu.spell(halves);
-        }
-        &self.digits
-    }
+    let zeros = (value | 1).leading_zeros() as usize;
+    usize::from(STEPS.0[zeros]) + usize::from(value >= STEPS.1[zeros])
 }
 
 /// The places that hold digits among the first `len` of the `pattern` of a tail.
@@ -74,7 +44,8 @@ pub(crate) fn digit_places(pattern: [u8; TAIL], len: usize) -> DigitPlaces {
     low_bits(zeros.into(), len as u32) as DigitPlaces
 }
 
-/// For the first 32 bytes of a number of `len`: how far each may be above that of its shape.
+/// How far each of the first 32 bytes of a number may be above the same byte of its shape: 9 for a digit, 0 for
+/// any other byte, and any amount past the end. The shape has `len` bytes, and `head_len` before its tail.
 #[inline]
 pub(crate) fn slack_of(len: usize, head_len: usize, places: DigitPlaces) -> [u8; 32] {
     let (mut slack, mut places) = ([u8::MAX; 32], u32::from(places).unbounded_shl(head_len as u32));
@@ -97,45 +68,7 @@ pub(crate) fn fraction_len(number: &[u8]) -> Option<usize> {
     (is_time && len <= 9).then_some(len)
 }
 
-/// A shape as the decoder uses it.
-#[derive(Clone, Copy)]
-pub(crate) struct Renderer {
-    pattern: [u8; TAIL],
-    digits: DigitWriter,
-    /// The shape in the dictionary's text.
-    pub text: Span,
-    /// The length before the tail.
-    head_len: u32,
-}
-
-impl Renderer {
-    /// `hidden` is below [`TAIL`].
-    pub fn new(text: &[u8], span: Span, hidden: u8) -> Self {
-        let head_len = span.len().saturating_sub(TAIL - usize::from(hidden));
-        // What follows the tail is written too, and then overwritten.
-        let pattern = Portable.load(text, span.start() + head_len);
-        Self {
-            pattern,
-            digits: DigitWriter::new(digit_places(pattern, span.len() - head_len), hidden.into()),
-            text: span,
-            head_len: head_len as u32,
-        }
-    }
-
-    /// Writes `digits` in this shape at `text[at..]`, which is after the shape, and up to [`TAIL`] bytes past it.
-    #[inline(always)]
-    pub fn render(&self, cpu: impl Cpu, digits: [u8; TAIL], text: &mut [u8], at: usize) {
-        let head_len = self.head_len as usize;
-        cpu.store::<TAIL>(text, at, cpu.load(text, self.text.start()));
-        if head_len > TAIL {
-            std::hint::cold_path();
-            text.copy_within(self.text.start()..self.text.end(), at);
-        }
-        cpu.store(text, at + head_len, cpu.place_digits(digits, &self.digits, self.pattern));
-    }
-}
-
-/// A shape as the encoder uses it.
+/// A shape, made ready to recognise and parse numbers with.
 #[derive(Clone, Copy)]
 struct Parser {
     /// A number of the right length has this shape if its first 32 bytes are all within these.
@@ -148,6 +81,7 @@ struct Parser {
 }
 
 impl Parser {
+    /// A parser that no number fits.
     const NONE: Self =
         Self { least: [0; 32], slack: [u8::MAX; 32], digits: DigitReader::new(0, 0), id: 0, len: u32::MAX };
 
@@ -163,7 +97,12 @@ fn tail(cpu: impl Cpu, block: &[u8], span: Span) -> [u8; TAIL] {
     cpu.load(block, span.start() + span.len().saturating_sub(TAIL))
 }
 
+/// How many parsers are remembered by a hash of their shapes. The hash has eight bits.
 const CACHE_SIZE: usize = 256;
+
+/// How many of a column's first numbers decide how long its fractions are. A time that ends in a zero is
+/// shorter, but this many in a row seldom do.
+const FRACTION_SAMPLE: usize = 6;
 
 /// The values and shapes of a column's distinct texts.
 #[derive(Default)]
@@ -176,7 +115,7 @@ pub(crate) struct Numbers {
     pub hidden: Vec<u8>,
     /// The longest fraction among the first few numbers, if they are times.
     fraction_len: usize,
-    /// By shape, after one that nothing fits.
+    /// First [`Parser::NONE`], and then a parser for each shape.
     parsers: Vec<Parser>,
 }
 
@@ -187,7 +126,7 @@ impl Numbers {
         self.shapes.clear(0);
         self.text.truncate(0);
         self.hidden.clear();
-        let fractions = spans.iter().take(6).map_while(|span| fraction_len(span.of(block)));
+        let fractions = spans.iter().take(FRACTION_SAMPLE).map_while(|span| fraction_len(span.of(block)));
         self.fraction_len = fractions.max().unwrap_or(0);
         self.parsers.clear();
         self.parsers.push(Parser::NONE);
@@ -195,7 +134,8 @@ impl Numbers {
             (std::mem::take(&mut self.values), std::mem::take(&mut self.shape_ids));
         sized(&mut values, spans.len());
         sized(&mut shape_ids, spans.len());
-        // SAFETY: the spans are in the block, which is padded, and both lists were sized for them.
+        // SAFETY: each load is of at most 32 bytes from within a span, and the block has more padding than
+        // that after every span. Both lists were sized for the spans.
         unsafe { unchecked!(|cpu| self.parse_into(cpu, block, spans, &mut values, &mut shape_ids)) }
         (self.values, self.shape_ids) = (values, shape_ids);
     }

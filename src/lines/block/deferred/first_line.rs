@@ -6,12 +6,12 @@
 use super::Opened;
 use crate::base::fault::{Decoded, ensure};
 use crate::lines::block::reader::BlockReader;
-use crate::lines::columns::EntryCoding;
+use crate::lines::columns::{EntryCoding, Wanted};
 use crate::lines::{Span, Tag};
 
 impl Opened<'_> {
-    /// The first line with its newline, unless that takes the row to work out. The block can still be
-    /// rendered.
+    /// The first line with its newline, or `None` if only decoding the cells can tell it. The block can still
+    /// be rendered afterwards.
     pub fn first_line(&mut self) -> Decoded<Option<Vec<u8>>> {
         let ((mut entries, mut cells), bounds) = (self.sections()?, self.begun.bounds);
         self.reader.store.begin_entries(bounds.len);
@@ -38,7 +38,9 @@ impl Opened<'_> {
                 let numbers = columns.read_string_numbers(&mut entries, added, store, len)?;
                 numbers.first().map(|&number| store.strings()[number as usize])
             } else if hole.is_some() {
-                columns.read_first_number(&mut entries, added, &additions.shapes, store, len)?
+                let shapes = added.items.of(&additions.shapes);
+                let numbers = columns.read_numbers_alone(&mut entries, shapes, store, len, Wanted::First)?;
+                numbers.and_then(|numbers| numbers.first().copied())
             } else {
                 entries.counted_bytes().map(|_| None)?
             };

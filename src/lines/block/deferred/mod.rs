@@ -9,7 +9,7 @@ use crate::base::fault::{Decoded, ensure};
 use crate::base::payload::Payload;
 use crate::lines::Span;
 use crate::lines::bounds::Bounds;
-use crate::lines::columns::Added;
+use crate::lines::columns::{Added, Wanted};
 use crate::lines::store::Store;
 use crate::lines::template::Parts;
 
@@ -106,7 +106,8 @@ impl<'a> Opened<'a> {
         most: usize,
     ) -> Decoded<Option<(&Store, &[Span])>> {
         let BlockReader { store, columns, additions, .. } = &mut *self.reader;
-        let numbers = columns.read_numbers_alone(entries, added, &additions.shapes, store, most)?;
+        let shapes = added.items.of(&additions.shapes);
+        let numbers = columns.read_numbers_alone(entries, shapes, store, most, Wanted::All)?;
         Ok(numbers.map(|numbers| (&*store, numbers)))
     }
 }
