@@ -1,6 +1,6 @@
 //! A probability that learns from the bits that it codes.
 
-use super::{BitCoder, Probability};
+use super::coder::{BitCoder, Probability};
 
 const COUNT_BITS: u32 = 10;
 const COUNT_MASK: i32 = (1 << COUNT_BITS) - 1;
@@ -49,7 +49,7 @@ impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
         let (estimate, count) = (self.0 >> COUNT_BITS, self.count());
         let error = if bit { CERTAIN } else { -CERTAIN } - estimate;
         let change = (i64::from(error) * i64::from(STEPS[count as usize])) >> 16;
-        self.0 = (estimate + change as i32) << COUNT_BITS | (count + u32::from(count < LIMIT)) as i32;
+        self.0 = self.0.wrapping_add((change as i32) << COUNT_BITS) + i32::from(count < LIMIT);
     }
 
     /// Codes a bit with this probability, and learns from it.
@@ -58,6 +58,18 @@ impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
         let bit = coder.code(bit, self.probability());
         self.update(bit);
         bit
+    }
+
+    /// [`Self::code`], for a bit that the caller will branch on.
+    #[inline(always)]
+    pub fn code_branch(&mut self, coder: &mut impl BitCoder, bit: bool) -> bool {
+        if coder.code_branch(bit, self.probability()) {
+            self.update(true);
+            true
+        } else {
+            self.update(false);
+            false
+        }
     }
 }
 

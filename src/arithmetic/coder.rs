@@ -1,7 +1,7 @@
 //! The arithmetic coder: each bit narrows an interval in proportion to its probability, and the output
 //! is the shortest fraction that lies in what is left.
 
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
 
 use crate::base::fault::{Decoded, ensure};
 
@@ -22,6 +22,12 @@ pub(crate) trait BitCoder {
 
     /// Codes one bit.
     fn code(&mut self, bit: bool, probability: Probability) -> bool;
+
+    /// Codes one bit that the caller will branch on. A decoder is quicker if it takes that branch itself.
+    #[inline(always)]
+    fn code_branch(&mut self, bit: bool, probability: Probability) -> bool {
+        self.code(bit, probability)
+    }
 
     /// Codes a value of `count` bits, at most 16, all of whose values are equally likely.
     fn code_bits(&mut self, value: u32, count: u32) -> u32;
@@ -129,6 +135,7 @@ impl<'a> BitDecoder<'a> {
     #[inline(always)]
     fn widen(&mut self) {
         if self.range < MIN_RANGE {
+            cold_path();
             self.offset = self.offset << u32::BITS | take::<{ size_of::<u32>() }>(&mut self.rest);
             self.range <<= u32::BITS;
         }
@@ -144,8 +151,21 @@ fn take<const LEN: usize>(rest: &mut &[u8]) -> u64 {
         *rest = others;
         return u64::from_be_bytes(word);
     }
-    let last = std::mem::take(rest);
-    (0..LEN).fold(0, |word, at| word << 8 | u64::from(last.get(at).copied().unwrap_or(0)))
+    take_last(std::mem::take(rest), LEN)
+}
+
+/// Fewer than `len` `bytes`, and zeros after them, as a big-endian number.
+#[inline(always)]
+fn take_last(bytes: &[u8], len: usize) -> u64 {
+    // The first, the middle and the last byte are all of up to three, and two words are all of up to eight.
+    let byte = |at: usize| bytes.get(at).map_or(0, |&byte| u64::from(byte) << (8 * (len - 1 - at)));
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(&first), Some(&last)) if len > 4 => {
+            let [first, last] = [first, last].map(|word| u64::from(u32::from_be_bytes(word)));
+            first << (8 * (len - 4)) | last << (8 * (len - bytes.len()))
+        }
+        _ => byte(0) | byte(bytes.len() / 2) | byte(bytes.len().wrapping_sub(1)),
+    }
 }
 
 impl BitCoder for BitDecoder<'_> {
@@ -159,6 +179,20 @@ impl BitCoder for BitDecoder<'_> {
         self.range = select_unpredictable(bit, ones, self.range - ones);
         self.widen();
         bit
+    }
+
+    #[inline(always)]
+    fn code_branch(&mut self, _: bool, probability: Probability) -> bool {
+        let ones = (self.range >> Probability::BITS) * u64::from(probability);
+        if self.offset < ones {
+            self.range = ones;
+            self.widen();
+            true
+        } else {
+            (self.offset, self.range) = (self.offset - ones, self.range - ones);
+            self.widen();
+            false
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Logistic mixing: several opinions of a bit are added up as log-odds, with weights that are learnt.
 
-use super::{BitCoder, Probability};
+use super::coder::{BitCoder, Probability};
 
 /// ln(p / (1 - p)), in 256ths.
 pub(crate) type Logit = i32;

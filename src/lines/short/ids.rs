@@ -31,6 +31,14 @@ static INDEXES: [[u8; 256]; 4] = {
     indexes
 };
 
+/// [`u8::is_ascii_alphanumeric`] with no branch, since those are mispredicted on a random id.
+#[inline(always)]
+pub(super) fn is_alphanumeric(byte: u8) -> bool {
+    /// The last alphabet begins with the digits and the letters.
+    const COUNT: u8 = 10 + 2 * 26;
+    INDEXES[ALPHABETS.len() - 1][usize::from(byte)] < COUNT
+}
+
 /// How an id is made.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Form {
@@ -43,7 +51,7 @@ pub(super) struct Form {
 
 /// Whether an id of this form has the byte that `last` has at `at`.
 fn is_given(form: Form, last: &[u8], at: usize) -> bool {
-    at < form.shared || form.is_punctuated_alike && !last[at].is_ascii_alphanumeric()
+    at < form.shared || form.is_punctuated_alike && !is_alphanumeric(last[at])
 }
 
 impl Form {
@@ -53,7 +61,7 @@ impl Form {
         let len = Some(string.len()).filter(|&len| len <= MAX_LEN)?;
         let shared = string.iter().zip(last).take_while(|(a, b)| a == b).count();
         let is_punctuated_alike =
-            len == last.len() && string.iter().zip(last).all(|(a, b)| a == b || b.is_ascii_alphanumeric());
+            len == last.len() && string.iter().zip(last).all(|(a, b)| a == b || is_alphanumeric(*b));
         let form = Self { len, shared, alphabet: 0, is_punctuated_alike };
         let own = || (shared..len).filter(|&at| !is_given(form, last, at)).map(|at| string[at]);
         let alphabet =
@@ -64,7 +72,7 @@ impl Form {
         let same = string[shared..]
             .iter()
             .zip(&last[shared..])
-            .filter(|(a, b)| a == b && a.is_ascii_alphanumeric())
+            .filter(|(a, b)| a == b && is_alphanumeric(**a))
             .count();
         let (count, least) = (len - shared, if alphabet < 2 { 5 } else { 3 });
         (count >= MIN_RANDOM_LEN && least * changes >= count && 3 * same <= count)

@@ -1,18 +1,27 @@
 //! Adaptive codes for small symbols and for integers.
 
+use std::hint::select_unpredictable;
+
 use crate::arithmetic::{AdaptiveBit, BitCoder};
 use crate::base::bits::{bit_len, low_bits};
 
 pub(super) type Bit = AdaptiveBit<255>;
 
-/// Codes `count` bits of `symbol` from the highest down, each in the context of those above it.
+/// Codes the low `count` bits of `symbol` from the highest down, each in the context of those above it.
+/// `count` is not 0, and `tree` has at least `1 << count` items.
 #[inline(always)]
 pub(super) fn code_symbol(coder: &mut impl BitCoder, tree: &mut [Bit], symbol: u32, count: u32) -> u32 {
-    let mut node = 1;
-    for place in (0..count).rev() {
-        node = 2 * node + u32::from(tree[node as usize].code(coder, symbol >> place & 1 != 0));
+    // Both children of a node are loaded before its bit is known, so the next bit does not wait for a load.
+    let (mut node, mut estimate) = (1, tree[1]);
+    for place in (1..count).rev() {
+        let [zero, one] = tree.as_chunks().0[node];
+        let bit = estimate.code(coder, symbol >> place & 1 != 0);
+        tree[node] = estimate;
+        (node, estimate) = (2 * node + usize::from(bit), select_unpredictable(bit, one, zero));
     }
-    node - (1 << count)
+    let bit = estimate.code(coder, symbol & 1 != 0);
+    tree[node] = estimate;
+    2 * node as u32 + u32::from(bit) - (1 << count)
 }
 
 /// Codes `count` bits whose values are all equally likely, the highest first.
@@ -49,22 +58,33 @@ impl<const LENS: usize, const CONTEXTS: usize> Default for Integers<LENS, CONTEX
 impl<const LENS: usize, const CONTEXTS: usize> Integers<LENS, CONTEXTS> {
     #[inline(always)]
     pub fn code_in(&mut self, coder: &mut impl BitCoder, context: usize, value: u64) -> u64 {
-        let len = code_symbol(coder, &mut self.lens[context], bit_len(value), LENS.ilog2());
-        if len <= 1 {
-            return len.into();
-        }
-        let below = len - 1;
-        let (tree, modelled) = match len {
-            ..=EXACT_LEN => (&mut self.exact[1 << below..], below),
-            _ => (&mut self.tops[len as usize][..], 2),
-        };
-        let raw = below - modelled;
-        let top = code_symbol(coder, tree, (value >> raw) as u32, modelled) | 1 << modelled;
-        u64::from(top) << raw | code_raw(coder, value, raw)
+        code_integer::<LENS>(coder, &mut self.lens[context], &mut self.exact, &mut self.tops, value)
     }
 
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl BitCoder, value: usize) -> usize {
         self.code_in(coder, 0, value as u64) as usize
     }
+}
+
+/// The work of [`Integers`]. It is long and has many callers, so it is not inlined.
+#[inline(never)]
+fn code_integer<const LENS: usize>(
+    coder: &mut impl BitCoder,
+    lens: &mut [Bit; LENS],
+    exact: &mut [Bit; 1 << EXACT_LEN],
+    tops: &mut [[Bit; 4]; LENS],
+    value: u64,
+) -> u64 {
+    let len = code_symbol(coder, lens, bit_len(value), LENS.ilog2());
+    if len <= 1 {
+        return len.into();
+    }
+    let below = len - 1;
+    if len <= EXACT_LEN {
+        return (1 << below | code_symbol(coder, &mut exact[1 << below..], value as u32, below)).into();
+    }
+    let raw = below - 2;
+    let top = 4 | code_symbol(coder, &mut tops[len as usize], (value >> raw) as u32, 2);
+    u64::from(top) << raw | code_raw(coder, value, raw)
 }

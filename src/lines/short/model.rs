@@ -26,7 +26,7 @@ pub(super) struct Model {
     pub text: TextModel,
     pub ids: IdModel,
     /// From shape 1 on.
-    shapes: Vec<Shape>,
+    pub shapes: Vec<Shape>,
     hidden: [Bit; 16],
 }
 

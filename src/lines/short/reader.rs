@@ -82,16 +82,17 @@ struct Reading<'a> {
 }
 
 impl Reading<'_> {
+    /// Decodes lines until they fill all of `out` but its padding.
     #[inline(always)]
     fn lines(&mut self, cpu: impl Cpu, coder: &mut BitDecoder<'_>, out: &mut [u8]) -> Decoded<()> {
-        let (end, mut at, mut cells_left) = (self.bounds.len, 0, self.bounds.most_cells());
+        let (end, mut at, mut cells_left) = (out.len() - PADDING, 0, self.bounds.most_cells());
         let append = |store: &Store, span: Span, out: &mut [u8], at: usize| {
             ensure(at + span.len() <= end, WRONG_LENGTH)?;
             cpu.copy_wide(store.bytes(), span.start(), out, at, span.len());
             Ok(at + span.len())
         };
         while at < end {
-            if self.model.has_coding.code(coder, false) {
+            if self.model.has_coding.code_branch(coder, false) {
                 self.model.cells.code_coding(coder, Tag::default(), Coding::default())?;
             }
             let number = self.model.sequence.code(coder, 0, self.store.template_count())?;
@@ -105,51 +106,41 @@ impl Reading<'_> {
                 .ok_or(Fault::Corrupt("a block has too many cells"))?;
             at = append(self.store, first, out, at)?;
             for index in slots.start()..slots.end() {
-                let Model { sequence, cells, .. } = &mut *self.model;
-                let slot = &mut sequence.slots[index];
-                let before = slot.last;
-                if !cells.stays(coder, slot, false) {
-                    let last = if before.string().is_some() { before } else { cells.last_of(slot.tag) };
-                    let (column_last, tag) = (cells.last_of(slot.tag), slot.tag);
-                    let cell = cells.code(coder, slot, Cell::default(), self.store.strings().len())?;
+                let mut slot = &mut self.model.sequence.slots[index];
+                if !self.model.cells.code_stay(coder, slot, false) {
+                    let (before, column_last) = (slot.last, self.model.cells.last_of(slot.tag));
+                    let cell =
+                        self.model.cells.code(coder, slot, Cell::default(), self.store.strings().len())?;
                     if cell.value != before || cell.is_new {
                         slot.kept_len = 0;
                     }
-                    match cell {
-                        Cell { is_new: false, .. } => {}
-                        Cell { value, .. } if value.shape() == 0 => {
-                            self.new_string(coder, tag, [last, column_last])?
+                    if cell.is_new {
+                        let tag = slot.tag;
+                        match cell.value.shape() {
+                            0 => self.new_string(coder, tag, Value::likely_sources(before, column_last))?,
+                            _ => self.new_shape(coder)?,
                         }
-                        _ => self.new_shape(coder)?,
+                        slot = &mut self.model.sequence.slots[index];
                     }
                 }
-                let slot = &self.model.sequence.slots[index];
-                let (text, start) = (slot.text, at);
                 if slot.kept_len > 0 {
                     cpu.store(out, at, slot.kept);
                     at += usize::from(slot.kept_len);
                 } else if let Some(number) = slot.last.number() {
-                    let shape = self
-                        .model
-                        .shape(slot.last.shape())
-                        .ok_or(Fault::Corrupt("a number has a shape that does not exist"))?;
-                    at += shape.render(cpu, number, out, at);
-                    if slot.repeats > 0 && at - start <= KEPT_LEN {
-                        let slot = &mut self.model.sequence.slots[index];
-                        (slot.kept, slot.kept_len) = (cpu.load(out, start), (at - start) as u8);
+                    let shape = self.model.shapes.get(usize::from(slot.last.shape()) - 1);
+                    let shape = shape.ok_or(Fault::Corrupt("a number has a shape that does not exist"))?;
+                    let len = shape.render(cpu, number, out, at);
+                    if slot.repeats > 0 && len <= KEPT_LEN {
+                        (slot.kept, slot.kept_len) = (cpu.load(out, at), len as u8);
                     }
-                } else {
-                    at = append(self.store, self.string(slot.last).unwrap_or_default(), out, at)?;
+                    at += len;
+                } else if let Some(number) = slot.last.string() {
+                    at = append(self.store, self.store.strings()[number], out, at)?;
                 }
-                at = append(self.store, text, out, at)?;
+                at = append(self.store, slot.text, out, at)?;
             }
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn string(&self, value: Value) -> Option<Span> {
-        value.string().map(|number| self.store.strings()[number])
     }
 
     #[inline(never)]
@@ -167,7 +158,7 @@ impl Reading<'_> {
     /// `last` are the values that it is likeliest to resemble.
     #[inline(never)]
     fn new_string(&mut self, coder: &mut BitDecoder<'_>, tag: Tag, last: [Value; 2]) -> Decoded<()> {
-        let [first, second] = last.map(|value| self.string(value));
+        let [first, second] = last.map(|value| value.string().map(|number| self.store.strings()[number]));
         let like = first.unwrap_or_default().of(self.store.bytes());
         let span = if let Some(form) = self.model.ids.code_form(coder, tag.index(), None, like)? {
             let mut id = [0; ids::MAX_LEN];
@@ -193,6 +184,7 @@ impl Reading<'_> {
     }
 
     /// Adds a text to the dictionary. It has at least its last byte, which is a newline or 0.
+    #[inline(never)]
     fn new_text(
         &mut self,
         coder: &mut BitDecoder<'_>,

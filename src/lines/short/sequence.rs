@@ -118,7 +118,7 @@ impl Sequence {
                 }
                 None => &mut state.follows[index - 2],
             };
-            if bit.code(coder, candidate == wanted) {
+            if bit.code_branch(coder, candidate == wanted) {
                 found = candidate;
                 break;
             }
@@ -142,7 +142,7 @@ impl Sequence {
         Ok(found as usize - 1)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn code_unforeseen<C: BitCoder>(&mut self, coder: &mut C, wanted: u32, count: u32) -> Decoded<u32> {
         let found = if self.is_new[usize::from(self.was_new)].code(coder, wanted > count) {
             count + 1

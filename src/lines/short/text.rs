@@ -3,6 +3,7 @@
 //! A new line is mostly an old one with a word changed. So a text starts with likely sources in place
 //! of recent offsets, an offset can be given as near to the last, and a copy can run to its source's end.
 
+use super::ids::is_alphanumeric;
 use super::integers::{Bit, Integers, code_symbol};
 use crate::arithmetic::BitCoder;
 use crate::base::fault::{Decoded, Fault, ensure};
@@ -105,7 +106,7 @@ impl TextModel {
             Token::Literal(byte) => (byte, 0, None),
             Token::Copy { offset, len } => (0, offset, len),
         };
-        if !self.is_copy[kind][after][usize::from(before.is_ascii_alphanumeric())].code(coder, offset > 0) {
+        if !self.is_copy[kind][after][usize::from(is_alphanumeric(before))].code_branch(coder, offset > 0) {
             cursor.after = if after <= After::Copy as usize { After::FirstLiteral } else { After::Literal };
             return Ok(Token::Literal(self.code_literal(coder, before, byte)));
         }
@@ -114,7 +115,9 @@ impl TextModel {
             let place = code_symbol(coder, &mut self.places[after], place.unwrap_or(0) as u32, 2) as usize;
             let recent =
                 *cursor.offsets.get(place).ok_or(Fault::Corrupt("there is no fourth recent offset"))?;
-            cursor.offsets[..=place].rotate_right(1);
+            let [first, second, third] = cursor.offsets;
+            cursor.offsets =
+                [recent, if place > 0 { first } else { second }, if place > 1 { second } else { third }];
             if self.is_exact[after].code(coder, offset == recent) {
                 (recent, 0)
             } else {
@@ -127,7 +130,7 @@ impl TextModel {
                 )
             }
         } else {
-            cursor.offsets.rotate_right(1);
+            cursor.offsets = [0, cursor.offsets[0], cursor.offsets[1]];
             (
                 self.offsets.code_in(coder, usize::from(cursor.after == After::Start), offset as u64)
                     as usize,
@@ -151,7 +154,7 @@ impl TextModel {
     }
 
     /// Each bit's probability is that after the byte before, drawn to that after any while it has seen little.
-    #[inline(always)]
+    #[inline(never)]
     fn code_literal(&mut self, coder: &mut impl BitCoder, before: u8, byte: u8) -> u8 {
         const PRIOR_WEIGHT: u32 = 2;
         let (after_each, after_any) = self.literals.split_at_mut(128);

@@ -43,6 +43,12 @@ impl Value {
     pub fn string(self) -> Option<usize> {
         (self.shape() == 0 && self != Self::NONE).then_some((self.0 as usize).wrapping_sub(1))
     }
+
+    /// The two values that a new string is likeliest to resemble, given the last of its slot and of its column.
+    #[inline(always)]
+    pub fn likely_sources(slot: Self, column: Self) -> [Self; 2] {
+        [if slot.string().is_some() { slot } else { column }, column]
+    }
 }
 
 /// A shape as in a long block, ready to parse and to render with.
@@ -102,7 +108,11 @@ impl Shape {
     pub fn render(&self, cpu: impl Cpu, number: u64, out: &mut [u8], at: usize) -> usize {
         let [digits, ..] = cpu.spell([[(number / SHORT_LIMIT) as u32, (number % SHORT_LIMIT) as u32]; 4]);
         let head_len = usize::from(self.head_len);
-        cpu.store(out, at, self.text);
+        if head_len > TAIL {
+            cpu.store(out, at, self.text);
+        } else if head_len > 0 {
+            cpu.store::<TAIL>(out, at, cpu.load(&self.text, 0));
+        }
         cpu.store(out, at + head_len, cpu.place_digits(digits, &self.writer, cpu.load(&self.text, head_len)));
         self.len.into()
     }

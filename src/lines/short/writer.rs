@@ -195,18 +195,15 @@ impl Writing<'_> {
             slot.kept = cpu.load(self.block, field.start());
             slot.kept_len = if field.len() <= KEPT_LEN { field.len as u8 } else { 0 };
         }
-        if cells.stays(coder, slot, cell.value == slot.last && !cell.is_new) {
+        if cells.code_stay(coder, slot, cell.value == slot.last && !cell.is_new) {
             return Ok(());
         }
-        let (column_last, tag) = (cells.last_of(slot.tag), slot.tag);
-        let last = if slot.last.string().is_some() { slot.last } else { column_last };
+        let (sources, tag) = (Value::likely_sources(slot.last, cells.last_of(slot.tag)), slot.tag);
         studies.observe(cells, slot, cell.value);
         cells.code(coder, slot, cell, self.dictionary.strings.len())?;
         match cell {
             Cell { is_new: false, .. } => Ok(()),
-            Cell { value, .. } if value.shape() == 0 => {
-                self.write_string(coder, field, tag, [last, column_last])
-            }
+            Cell { value, .. } if value.shape() == 0 => self.write_string(coder, field, tag, sources),
             _ => self.write_shape(coder, field),
         }
     }

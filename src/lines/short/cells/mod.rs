@@ -12,6 +12,7 @@ use super::sequence::Slot;
 use super::value::{MAX_SHAPES, Value};
 use crate::arithmetic::BitCoder;
 use crate::base::bits::bit_len;
+use crate::base::buffer::sized;
 use crate::base::fault::Decoded;
 use crate::lines::Tag;
 use crate::lines::columns::Shift;
@@ -110,11 +111,6 @@ impl Default for CellModel {
 
 impl CellModel {
     #[inline(always)]
-    pub fn column(&mut self, tag: Tag) -> &mut ColumnState {
-        &mut crate::base::buffer::sized(&mut self.columns, tag.index() + 1)[tag.index()]
-    }
-
-    #[inline(always)]
     pub fn last_of(&self, tag: Tag) -> Value {
         self.columns.get(tag.index()).map_or(Value::NONE, |column| column.last)
     }
@@ -124,21 +120,23 @@ impl CellModel {
     }
 
     /// Codes a column's new coding.
+    #[inline(never)]
     pub fn code_coding(&mut self, coder: &mut impl BitCoder, tag: Tag, coding: Coding) -> Decoded<()> {
         let tag = code_tag(coder, tag)?;
-        self.column(tag).coding = coding.code(coder)?;
+        sized(&mut self.columns, tag.index() + 1)[tag.index()].coding = coding.code(coder)?;
         Ok(())
     }
 
     /// Codes whether a steady slot holds the same again, and tells if it does. If not, [`Self::code`] follows.
     #[inline(always)]
-    pub fn stays(&mut self, coder: &mut impl BitCoder, slot: &mut Slot, is_same: bool) -> bool {
+    pub fn code_stay(&mut self, coder: &mut impl BitCoder, slot: &mut Slot, is_same: bool) -> bool {
         if slot.repeats < STEADY {
             return false;
         }
         let column = &mut self.columns[slot.tag.index()];
         let context = usize::from(slot.repeats >= 80) + usize::from(slot.repeats == u8::MAX);
-        let stays = self.statistics[usize::from(column.statistics)].stays[context].code(coder, is_same);
+        let stays =
+            self.statistics[usize::from(column.statistics)].stays[context].code_branch(coder, is_same);
         if stays {
             (column.last, slot.repeats) = (slot.last, slot.repeats.saturating_add(1));
         }
@@ -154,7 +152,7 @@ impl CellModel {
         cell: Cell,
         strings: usize,
     ) -> Decoded<Cell> {
-        if self.column(slot.tag).age <= YOUTH {
+        if self.columns.get(slot.tag.index()).is_none_or(|column| column.age <= YOUTH) {
             self.age(slot.tag);
         }
         let column = self.columns[slot.tag.index()];
@@ -202,9 +200,7 @@ impl CellModel {
         cell: Cell,
     ) -> Value {
         let statistics = &mut self.statistics[usize::from(column.statistics)];
-        let mut holds = |bits: &mut [Bit; 2], guess: Value| {
-            bits[usize::from(self.was_guessed)].code(coder, guess == cell.value && !cell.is_new)
-        };
+        let (before, is_right) = (usize::from(self.was_guessed), |guess| guess == cell.value && !cell.is_new);
         if slot.last != Value::NONE && slot.repeats < STEADY {
             let agreement = match keyed.value {
                 Value::NONE => 0,
@@ -212,20 +208,21 @@ impl CellModel {
                 _ => 2 + usize::from(keyed.repeats > 0),
             };
             let by_agreement = &mut statistics.is_slots[bit_len(slot.repeats.into()) as usize];
-            if holds(&mut by_agreement[2 * agreement + usize::from(column.last == slot.last)], slot.last) {
+            let bits = &mut by_agreement[2 * agreement + usize::from(column.last == slot.last)];
+            if bits[before].code_branch(coder, is_right(slot.last)) {
                 return slot.last;
             }
         }
         let is_fresh = |guess: Value| guess != Value::NONE && guess != slot.last;
         if is_fresh(keyed.value) {
             let by_repeats = &mut statistics.is_keyed[usize::from(keyed.value == column.last)];
-            if holds(&mut by_repeats[usize::from(keyed.repeats)], keyed.value) {
+            if by_repeats[usize::from(keyed.repeats)][before].code_branch(coder, is_right(keyed.value)) {
                 return keyed.value;
             }
         }
         if is_fresh(column.last) && column.last != keyed.value {
             let magnitude = if slot.last == Value::NONE { 3 } else { usize::from(slot.magnitude).min(2) };
-            if holds(&mut statistics.is_columns[magnitude], column.last) {
+            if statistics.is_columns[magnitude][before].code_branch(coder, is_right(column.last)) {
                 return column.last;
             }
         }
@@ -248,7 +245,7 @@ impl CellModel {
 
     #[inline(never)]
     fn age(&mut self, tag: Tag) {
-        let column = &mut self.columns[tag.index()];
+        let column = &mut sized(&mut self.columns, tag.index() + 1)[tag.index()];
         column.age += 1;
         if column.age > YOUTH {
             column.statistics = (1 + self.grown % (MAX_STATISTICS - 1)) as u8;

@@ -38,13 +38,13 @@ impl CellModel {
         };
         let rank =
             if C::ENCODES && !cell.is_new { statistics.recent.rank_of(cell.value, reach) } else { None };
-        if !statistics.recent.is_empty() && statistics.is_recent[before].code(coder, rank.is_some()) {
+        if !statistics.recent.is_empty() && statistics.is_recent[before].code_branch(coder, rank.is_some()) {
             let value = statistics.recent.take(statistics.ranks.code(coder, rank.unwrap_or(0)))?;
             return Ok(Cell { value, is_new: false });
         }
 
         let was_number = usize::from(column.last.shape() != 0);
-        let cell = if statistics.is_number[was_number].code(coder, cell.value.shape() != 0) {
+        let cell = if statistics.is_number[was_number].code_branch(coder, cell.value.shape() != 0) {
             let unit = if unit > 1 && statistics.is_round.code(coder, is_round) { unit } else { 1 };
             let size =
                 statistics.differences.code_in(coder, slot.magnitude.into(), difference.unsigned_abs());
@@ -59,10 +59,11 @@ impl CellModel {
                 .filter(|&number| number < VALUE_LIMIT)
                 .ok_or(Fault::Corrupt("a number is out of range"))?;
             self.code_shape(coder, slot, column, number, cell)?
-        } else if statistics.is_new_string.code(coder, cell.is_new) {
+        } else if statistics.is_new_string.code_branch(coder, cell.is_new) {
             Cell { value: Value::of_string(strings), is_new: true }
         } else {
-            let age = self.string_ages.code(coder, strings.wrapping_sub(cell.value.0 as usize));
+            let age = strings.wrapping_sub(cell.value.0 as usize);
+            let age = self.string_ages.code(coder, age);
             ensure(age < strings, "a cell names a string that does not exist")?;
             Cell { value: Value::of_string(strings - 1 - age), is_new: false }
         };
@@ -82,33 +83,45 @@ impl CellModel {
         cell: Cell,
     ) -> Decoded<Cell> {
         let (digits, wanted) = (digit_count(number), if cell.is_new { 0 } else { cell.value.shape() });
-        let next = self.next_shape();
         let statistics = &mut self.statistics[usize::from(column.statistics)];
         let last = if column.last.shape() == 0 { slot.last } else { column.last };
         let first =
             if last.number().is_some_and(|last| digit_count(last) == digits) { last.shape() } else { 0 };
         let (second, mut is_new) = (statistics.shapes[digits], false);
-        let shape = if first != 0 && statistics.has_shape[0].code(coder, wanted == first) {
+        let shape = if first != 0 && statistics.has_shape[0].code_branch(coder, wanted == first) {
             return Ok(Cell { value: Value::of_number(first, number), is_new });
-        } else if second != 0 && second != first && statistics.has_shape[1].code(coder, wanted == second) {
+        } else if second != 0
+            && second != first
+            && statistics.has_shape[1].code_branch(coder, wanted == second)
+        {
             second
-        } else if self.is_new_shape.code(coder, cell.is_new) {
-            (self.newest_shape, is_new) = (next, true);
-            self.recent_shapes.push(next);
-            next
         } else {
-            let rank = if C::ENCODES { self.recent_shapes.rank_of(wanted, usize::MAX) } else { None };
-            if self.is_recent_shape.code(coder, rank.is_some()) {
-                self.recent_shapes.take(self.shape_ranks.code(coder, rank.unwrap_or(0)))?
-            } else {
-                let shape = code_raw(coder, wanted.into(), MAX_SHAPES.count_ones()) as u16;
-                self.recent_shapes.push(shape);
-                shape
-            }
+            is_new = self.is_new_shape.code(coder, cell.is_new);
+            if is_new { self.add_shape() } else { self.code_old_shape(coder, wanted)? }
         };
-        ensure(shape != 0, "a number has a shape that does not exist")?;
         // The guess that has just failed is the likeliest to come back.
-        statistics.shapes[digits] = if first != 0 { first } else { shape };
+        self.statistics[usize::from(column.statistics)].shapes[digits] =
+            if first != 0 { first } else { shape };
         Ok(Cell { value: Value::of_number(shape, number), is_new })
+    }
+
+    /// Takes the next shape number into use, and returns it.
+    #[cold]
+    fn add_shape(&mut self) -> u16 {
+        self.newest_shape = self.next_shape();
+        self.recent_shapes.push(self.newest_shape);
+        self.newest_shape
+    }
+
+    /// Codes a shape that exists, by its rank among the recent ones or else by its number.
+    #[inline(never)]
+    fn code_old_shape<C: BitCoder>(&mut self, coder: &mut C, wanted: u16) -> Decoded<u16> {
+        let rank = if C::ENCODES { self.recent_shapes.rank_of(wanted, usize::MAX) } else { None };
+        if self.is_recent_shape.code(coder, rank.is_some()) {
+            return self.recent_shapes.take(self.shape_ranks.code(coder, rank.unwrap_or(0)));
+        }
+        let shape = code_raw(coder, wanted.into(), MAX_SHAPES.count_ones()) as u16;
+        self.recent_shapes.push(shape);
+        ensure(shape != 0, "a number has a shape that does not exist").map(|()| shape)
     }
 }
