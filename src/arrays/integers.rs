@@ -22,7 +22,8 @@ fn classify(value: u64, precision: u32) -> (u64, u32) {
     ((u64::from(open) << precision) + (value >> open), open)
 }
 
-/// The finest precision whose table `len` values up to `max` can pay for.
+/// The finest precision for `len` values up to `max`. A finer one has more classes, and a short list cannot
+/// pay for their Huffman table.
 fn precision_for(max: u64, len: usize, sign_bits: u32) -> u32 {
     let affordable = (16 + len / 8).min(255 >> sign_bits) as u64;
     (1..=MAX_PRECISION).take_while(|&precision| classify(max, precision).0 <= affordable).last().unwrap_or(0)
@@ -43,7 +44,7 @@ pub(crate) fn estimated_bits_each<T: Copy + Into<u64>>(values: &[T], signed: boo
     })
 }
 
-/// The bits that are set in any of `values`: as long as the largest, and quicker to find.
+/// The bitwise OR of `values`. It has as many bits as the largest value, and is quicker to find.
 pub(crate) fn any_bits<T: Copy + Into<u64>>(values: &[T]) -> u64 {
     tuned!(|_cpu| values.iter().fold(0, |all, &value| all | value.into()))
 }
@@ -90,6 +91,8 @@ impl IntegerWriter {
     }
 }
 
+/// Sets the class of each value, and returns the bits that the classes leave open, of which no value has more
+/// than `most_open`.
 #[inline(always)]
 fn split<'a, const SIGN_BITS: u32, T: Copy + Into<u64>>(
     cpu: impl Cpu,
@@ -125,7 +128,7 @@ pub(crate) trait Integer: Copy + TryFrom<u64> {
 }
 
 impl Integer for u32 {
-    /// Lengths and counts: small enough to add to a position without overflow.
+    /// These are lengths and counts, which must be small enough to add to a position without overflow.
     const BITS: u32 = 30;
     #[inline(always)]
     fn truncate(value: u64) -> Self {
@@ -197,6 +200,8 @@ impl IntegerReader {
     }
 }
 
+/// Fills `out` from `classes` and their open `bits`, and returns the reader after those. `bases` and `widths`
+/// give each class's least value and its number of open bits.
 #[inline(always)]
 fn join<'a, T: Integer>(
     classes: &[u8],

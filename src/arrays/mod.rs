@@ -1,32 +1,20 @@
-//! One array to its smallest form and back. Its length is always known from its context.
+//! A byte array to its smallest coding and back. An array's length is not stored: its reader always knows it.
 
 mod integers;
+mod plain;
 pub(crate) mod runs;
 
 pub(crate) use integers::{Integer, IntegerReader, IntegerWriter, any_bits, estimated_bits_each};
+use plain::{MIN_LEN_FOR_HUFFMAN, write_short};
+pub(crate) use plain::{coding, read_plain, write_entropy_coded, write_plain, write_raw};
 
-use crate::base::fault::{Decoded, Fault};
+use crate::base::fault::Decoded;
 use crate::base::payload::Payload;
-use crate::huffman::histogram::{Histogram, estimated_bits, histogram};
-use crate::huffman::lengths::code_lengths;
-use crate::huffman::streams::{self, STREAMS};
-use crate::huffman::table::{MAX_CODE_LEN, MAX_STORED_LEN, write_lengths};
+use crate::huffman::histogram::{Histogram, histogram};
 
-/// The byte that starts every array but the empty one.
-pub(crate) mod coding {
-    pub const RAW: u8 = 0;
-    pub const CONSTANT: u8 = 1;
-    pub const HUFFMAN: u8 = 2;
-    pub const HUFFMAN_STREAMS: u8 = 3;
-    pub const RUNS: u8 = 4;
-    /// LZ77, which only the line model's arrays may use.
-    pub const MATCHED: u8 = 5;
-}
-
-/// From this length on, the speed of several streams is worth their dozen bytes.
-const MIN_LEN_FOR_STREAMS: usize = 512;
-/// Shorter arrays seldom pay for a table.
-const MIN_LEN_FOR_HUFFMAN: usize = 8;
+/// Runs are tried only on an array whose plain coding is longer than this, since they have a header of their
+/// own.
+const MIN_CODED_LEN_FOR_RUNS: usize = 16;
 
 /// Appends `bytes` in the smallest of the codings raw, constant, Huffman and runs.
 pub(crate) fn write(bytes: &[u8], out: &mut Vec<u8>) {
@@ -42,7 +30,7 @@ pub(crate) fn write_counted(bytes: &[u8], counts: &Histogram, out: &mut Vec<u8>)
     write_entropy_coded(bytes, counts, out);
     // A Huffman code spends a whole bit on a symbol however likely it is, and runs get under that.
     let commonest = counts.iter().fold(0, |most, &count| most.max(count)) as usize;
-    if commonest > bytes.len() / 8 * 7 && out.len() - start > 16 {
+    if commonest > bytes.len() / 8 * 7 && out.len() - start > MIN_CODED_LEN_FOR_RUNS {
         let middle = out.len();
         out.push(coding::RUNS);
         runs::write(bytes, write_plain, out);
@@ -59,53 +47,6 @@ pub(crate) fn keep_shorter(out: &mut Vec<u8>, start: usize, middle: usize) {
     }
 }
 
-/// Appends `bytes` raw, constant or Huffman-coded.
-pub(crate) fn write_plain(bytes: &[u8], out: &mut Vec<u8>) {
-    write_entropy_coded(bytes, &histogram(bytes), out);
-}
-
-pub(crate) fn write_raw(bytes: &[u8], out: &mut Vec<u8>) {
-    if !bytes.is_empty() {
-        out.push(coding::RAW);
-        out.extend_from_slice(bytes);
-    }
-}
-
-fn write_short(bytes: &[u8], out: &mut Vec<u8>) {
-    match bytes {
-        [first, rest @ ..] if rest.iter().all(|byte| byte == first) => out.extend([coding::CONSTANT, *first]),
-        _ => write_raw(bytes, out),
-    }
-}
-
-/// [`write_plain`], for a caller that has the histogram.
-pub(crate) fn write_entropy_coded(bytes: &[u8], counts: &Histogram, out: &mut Vec<u8>) {
-    if bytes.len() < MIN_LEN_FOR_HUFFMAN || counts[usize::from(bytes[0])] as usize == bytes.len() {
-        return write_short(bytes, out);
-    }
-    // A saving of under half a percent is not worth the time on either side.
-    let worthwhile = bytes.len() - bytes.len() / 256;
-    if estimated_bits(counts) >= 8.0 * worthwhile as f32 {
-        return write_raw(bytes, out);
-    }
-    let lengths = code_lengths(counts, MAX_CODE_LEN);
-    let bits =
-        counts.iter().zip(lengths).map(|(&count, len)| count as usize * usize::from(len)).sum::<usize>();
-    let mut buffer = [0; MAX_STORED_LEN];
-    let table = write_lengths(&lengths, &mut buffer);
-    let (coding, streams) = if bytes.len() < MIN_LEN_FOR_STREAMS {
-        (coding::HUFFMAN, 1)
-    } else {
-        (coding::HUFFMAN_STREAMS, STREAMS)
-    };
-    if table.len() + streams::overhead(streams, bytes.len()) + bits / 8 >= worthwhile {
-        return write_raw(bytes, out);
-    }
-    out.push(coding);
-    out.extend_from_slice(table);
-    streams::encode(bytes, &lengths, bits, streams, out);
-}
-
 /// Fills `out` from an array in any coding but `MATCHED`. `role` names it in the ledger.
 pub(crate) fn read(payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]) -> Decoded<()> {
     if !out.is_empty() && payload.rest().first() == Some(&coding::RUNS) {
@@ -113,36 +54,4 @@ pub(crate) fn read(payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]
         return runs::read(payload, role, out);
     }
     read_plain(payload, role, out)
-}
-
-/// Fills `out` from a raw, constant or Huffman-coded array.
-pub(crate) fn read_plain(payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]) -> Decoded<()> {
-    if out.is_empty() {
-        return Ok(());
-    }
-    let before = payload.rest().len();
-    let name = match payload.byte()? {
-        coding::RAW => {
-            out.copy_from_slice(payload.bytes(out.len())?);
-            "raw"
-        }
-        coding::CONSTANT => {
-            out.fill(payload.byte()?);
-            "constant"
-        }
-        coding::HUFFMAN => {
-            streams::decode::<1>(payload, out)?;
-            "huffman"
-        }
-        coding::HUFFMAN_STREAMS => {
-            streams::decode::<STREAMS>(payload, out)?;
-            "huffman"
-        }
-        coding::RUNS | coding::MATCHED => {
-            return Err(Fault::Corrupt("an array's coding is not allowed there"));
-        }
-        _ => return Err(Fault::Unsupported("an unknown array coding")),
-    };
-    payload.note(role, name, out.len(), before - payload.rest().len());
-    Ok(())
 }

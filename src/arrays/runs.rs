@@ -1,8 +1,10 @@
-//! Run-length coding. Counts are kept apart from the data, so no byte value is special.
+//! A byte array to literals and run lengths, and back. The lengths are kept apart, so no byte value is
+//! special.
 //!
-//! The controls are pairs of varints: so many literals, then so many repeats of the last byte.
+//! They are pairs of varints, called *controls*: a number of literals, and then how often the last one
+//! repeats.
 
-use super::read_plain;
+use super::plain::read_plain;
 use crate::base::fault::{Decoded, ensure};
 use crate::base::payload::{Payload, put_count};
 
@@ -38,7 +40,8 @@ pub(crate) fn read(payload: &mut Payload<'_>, role: &'static str, out: &mut [u8]
     const TOO_LONG: &str = "runs are longer than their array";
     let literal_count = payload.count(out.len(), TOO_LONG)?;
     let mut controls = vec![0; payload.count(out.len(), TOO_LONG)?];
-    // The literals wait at the end of `out`, where the output reaches each only once it is used.
+    // The literals are decoded to the end of `out`. The output overwrites each one only after it has been
+    // used.
     let (mut done, mut next_literal) = (0, out.len() - literal_count);
     read_plain(payload, role, &mut out[next_literal..])?;
     read_plain(payload, "run lengths", &mut controls)?;

@@ -1,4 +1,4 @@
-//! The primitives with AVX2 and BMI2.
+//! The primitives of [`Cpu`] with AVX2 and BMI2. Each gives the same result as its portable twin.
 #![allow(unsafe_code)]
 
 use std::arch::asm;
@@ -60,7 +60,7 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
         if Self::CHECKS {
             return items[at];
         }
-        // SAFETY: in range by the promise.
+        // SAFETY: the item is in range by the promise.
         unsafe { *items.as_ptr().add(at) }
     }
 
@@ -69,7 +69,7 @@ impl<const CHECKED: bool> Cpu for Avx2<CHECKED> {
         if Self::CHECKS {
             return Portable.set(items, at, value);
         }
-        // SAFETY: in range by the promise.
+        // SAFETY: the item is in range by the promise.
         unsafe { *items.as_mut_ptr().add(at) = value }
     }
 

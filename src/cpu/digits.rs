@@ -9,18 +9,21 @@ use wide::{i16x8, i32x4, i32x8, u8x16, u16x8};
 /// Bit `i` is set if byte `i` is a digit.
 pub(crate) type DigitPlaces = u16;
 
-/// Horner's rule as a tree, in which a byte that is no digit has no weight, and adds none to those before it.
+/// Reads a number from its places by Horner's rule, applied as a tree: bytes to groups of four, groups to
+/// halves, and halves to the number. A byte that is no digit has a weight of zero.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DigitReader {
     /// For the first and the second byte of each pair: its weight in its group of four.
     in_fours: [i16x8; 2],
     /// For each group of four: its weight in its half.
     in_eights: i16x8,
+    /// For each half: its weight in the number.
     halves: [u64; 2],
 }
 
 impl DigitReader {
-    /// The number ends in `hidden` more zeros, and has at most 16 digits with those.
+    /// A reader for digits at `places`. The number ends in `hidden` more zeros, and has at most 16 digits
+    /// with those.
     pub const fn new(places: DigitPlaces, hidden: usize) -> Self {
         const POWERS: [u64; 17] = {
             let (mut powers, mut exponent) = ([1; 17], 1);
@@ -76,8 +79,8 @@ pub(crate) struct DigitWriter {
     /// For each place: its digit, or [`Self::NO_DIGIT`]. This is for a processor that can shuffle.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) order: [u8; 16],
-    /// For any other, digits move towards the front by 8, 4, 2 and then 1. A byte has each of those bits set
-    /// if a digit arrives there in that step.
+    /// For a processor that cannot shuffle. Digits move towards the front by 8, 4, 2 and then 1 places, and a
+    /// byte has each of those bits set if a digit arrives there in that step.
     steps: [u8; 16],
 }
 
@@ -96,7 +99,8 @@ fn having(bytes: u8x16, bit: u8) -> u8x16 {
 impl DigitWriter {
     const NO_DIGIT: u8 = 128;
 
-    /// The last `hidden` digits are left out, and no place is among the last `hidden`.
+    /// A writer that leaves out the last `hidden` digits. None of the `places` is among the last `hidden`
+    /// bytes.
     pub fn new(mut places: DigitPlaces, hidden: usize) -> Self {
         let (mut order, mut digit) = ([Self::NO_DIGIT; 16], 16 - hidden as u8);
         while let Some(place) = places.checked_ilog2() {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-/// Each kind may use those before it.
+/// The kinds of kernel, from the plainest up. Allowing one kind also allows those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kernels {
     /// Safe code, for any processor.

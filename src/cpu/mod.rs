@@ -13,38 +13,32 @@ mod digits;
 #[cfg(any(target_arch = "x86_64", test, fuzzing))]
 mod kernels;
 mod portable;
-#[cfg(test)]
+#[cfg(all(test, target_arch = "x86_64"))]
 mod tests;
 
 pub(crate) use digits::{DigitPlaces, DigitReader, DigitWriter};
 #[cfg(any(target_arch = "x86_64", test, fuzzing))]
 pub use kernels::Kernels;
-pub(crate) use portable::{Portable, WORD_ENDS, word_ends};
+pub(crate) use portable::{ByteClasses, IS_PAIR, WORD_ENDS, word_ends};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::Avx2, avx512::Avx512, avx512::CodePlanes};
 
-/// One bit for each byte of a vector, the first byte in the lowest bit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct ByteClasses<Bits = u32> {
-    /// `0` to `9`, and the bytes 0 and 1, which template text cannot hold.
-    pub digits: Bits,
-    /// `digits` and the ASCII letters.
-    pub words: Bits,
-    pub dots_and_dashes: Bits,
-    pub colons: Bits,
-    pub commas: Bits,
-}
+/// The [`Cpu`] that is safe code, for any processor.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Portable;
 
-/// The flag of an entry that holds two bytes for [`Cpu::pack_pairs`].
-pub(crate) const IS_PAIR: u32 = 1 << 31;
+impl Cpu for Portable {}
 
 /// The primitives that hot loops are built from. The default methods are the portable ones.
 pub(crate) trait Cpu: Copy {
+    /// Whether this is vector code, for a loop that has a slower way which suits portable code better.
     #[inline(always)]
     fn has_vectors(self) -> bool {
         false
     }
 
+    /// `items[at]`. This and the next three are the accessors whose checks [`unchecked!`] drops. All other
+    /// methods that index use them.
     #[inline(always)]
     fn get<T: Copy>(self, items: &[T], at: usize) -> T {
         items[at]
@@ -85,8 +79,8 @@ pub(crate) trait Cpu: Copy {
         u64::from_le_bytes(self.load(bytes, at))
     }
 
-    /// `step`, hidden from the optimiser. It unrolls a loop whose steps it can count, which slows
-    /// one that seldom goes round more than a few times.
+    /// Returns `step`, but hides its value from the optimiser. The optimiser unrolls a loop whose steps it
+    /// can count, and that slows a loop which seldom goes round more than a few times.
     #[inline(always)]
     fn opaque(self, step: usize) -> usize {
         step
@@ -119,7 +113,7 @@ pub(crate) trait Cpu: Copy {
         !self.differences(bytes, [wanted; 32])
     }
 
-    /// The first `len` bytes of `head`, which are at most all, and then the bytes of `tail` from `len` on.
+    /// The first `len` bytes of `head`, and then the bytes of `tail` from `len` on. `len` is at most 32.
     #[inline(always)]
     fn splice(self, head: [u8; 32], tail: [u8; 32], len: usize) -> [u8; 32] {
         std::array::from_fn(|at| if at < len { head[at] } else { tail[at] })

@@ -2,13 +2,20 @@
 
 use wide::{i16x8, u8x16, u16x8, u32x4};
 
-use super::{ByteClasses, Cpu, IS_PAIR};
+/// One bit for each byte of a vector, the first byte in the lowest bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct ByteClasses<Bits = u32> {
+    /// `0` to `9`, and the bytes 0 and 1, which template text cannot hold.
+    pub digits: Bits,
+    /// `digits` and the ASCII letters.
+    pub words: Bits,
+    pub dots_and_dashes: Bits,
+    pub colons: Bits,
+    pub commas: Bits,
+}
 
-/// Any processor.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Portable;
-
-impl Cpu for Portable {}
+/// The flag of an entry that holds two bytes for [`pack_pairs`].
+pub(crate) const IS_PAIR: u32 = 1 << 31;
 
 #[inline(always)]
 fn halves(bytes: [u8; 32]) -> [u8x16; 2] {

@@ -20,6 +20,7 @@ mod fixtures;
 mod hostile;
 mod hostile_lines;
 mod hostile_lines_2;
+mod kernels;
 mod memory;
 mod mixing;
 mod reuse;
