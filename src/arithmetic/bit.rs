@@ -4,8 +4,8 @@ use super::coder::{BitCoder, Probability};
 
 const COUNT_BITS: u32 = 10;
 const COUNT_MASK: i32 = (1 << COUNT_BITS) - 1;
-/// The estimate runs from minus this, for a certain 0, to this, for a certain 1. It stops short of
-/// the 22 bits that it has, so that the probability is never 0.
+/// The estimate runs from `-CERTAIN`, for a sure 0, to `CERTAIN`, for a sure 1. That is a little less than
+/// its 22 bits can hold, so that the probability is never 0.
 const CERTAIN: i32 = (1 << 21) - (1 << 6);
 
 /// 65,536 / (count + 1.5). With these steps the estimate is close to the share of ones so far.
@@ -19,9 +19,9 @@ static STEPS: [u16; 1 << COUNT_BITS] = {
     steps
 };
 
-/// An estimate of a bit's probability, above a count of the bits seen. It moves far at first, and less
-/// with each bit until the count reaches `LIMIT`, which is below 1,024. From then on it follows about
-/// the last `LIMIT` bits. All zeros is an even chance with nothing seen.
+/// An estimate of a bit's probability in the high 22 bits, and a count of the bits seen in the low 10.
+/// The estimate moves far at first, and less with each bit until the count reaches `LIMIT`, which is below
+/// 1,024. From then on it follows about the last `LIMIT` bits. All zeros is an even chance with nothing seen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
 pub(crate) struct AdaptiveBit<const LIMIT: u32 = 255>(i32);

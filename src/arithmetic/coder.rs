@@ -11,7 +11,8 @@ pub(crate) type Probability = u16;
 /// The coder works on this many bytes of the fraction at a time.
 const WINDOW_LEN: usize = 7;
 const FULL_RANGE: u64 = 1 << (8 * WINDOW_LEN);
-/// A narrower interval is widened by a whole word, so that this branch is seldom taken.
+/// When the range falls below this, the coder moves on by four bytes at once. Moving by so many keeps that
+/// branch rare.
 const MIN_RANGE: u64 = FULL_RANGE >> u32::BITS;
 
 /// Either direction of the coder, so that a model is written once. The encoder writes the value that

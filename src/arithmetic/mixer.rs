@@ -5,12 +5,13 @@ use super::coder::{BitCoder, Probability};
 /// ln(p / (1 - p)), in 256ths.
 pub(crate) type Logit = i32;
 
-/// From here on, a probability is as near to certain as 16 bits can say.
+/// Logits are clamped to this size, at which a probability is as near to certain as 16 bits can say.
 const MAX_LOGIT: Logit = 2815;
 const LOGITS: usize = 2 * MAX_LOGIT as usize + 1;
 /// A probability loses this many bits on its way to a logit.
 const COARSE_BITS: u32 = 4;
 
+/// The logistic function: the probability for each logit, from the lowest up.
 static SQUASH: [Probability; LOGITS] = {
     /// e^(-1/256), with 32 bits after the point.
     const DECAY: u64 = 4_278_222_805;
@@ -24,6 +25,7 @@ static SQUASH: [Probability; LOGITS] = {
     table
 };
 
+/// The inverse of [`SQUASH`]: the logit for each coarse probability.
 static STRETCH: [i16; 1 << (Probability::BITS - COARSE_BITS)] = {
     let (mut table, mut coarse, mut index) = ([0; _], 0, 0);
     while coarse < table.len() {

@@ -20,7 +20,8 @@ fn grow<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
 /// memory until it is written to, and saves copying a buffer that grows in steps.
 pub(crate) fn reserve<T>(buffer: &mut Vec<T>, len: usize) {
     if len > buffer.capacity() {
-        /// Up to about this many items, a buffer at least doubles.
+        /// A buffer with up to about this many items at least doubles when it grows, and a larger one grows
+        /// by a quarter. More would copy less often, but set aside more memory.
         const SMALL: usize = 1 << 18;
         buffer.reserve_exact(len + buffer.capacity().min(SMALL).max(len / 4) - buffer.len());
     }

@@ -26,8 +26,8 @@ impl Limits {
     pub const MIN_LOG: u8 = 10;
     /// The largest exponent of either size.
     pub const MAX_LOG: u8 = 24;
-    /// The smallest block limit that allows short blocks of lines. A stream with a smaller one has promised
-    /// its readers too little memory for their model.
+    /// The smallest block limit that allows short blocks of lines. Their model would not fit in the
+    /// memory that a stream with a smaller limit allows its readers.
     pub const MIN_BLOCK_FOR_SHORT_LINES: usize = 2 << 20;
     /// The largest limits that the format allows.
     pub const MAX: Self = Self { version: Version::Two, window_log: Self::MAX_LOG, block_log: Self::MAX_LOG };
@@ -68,9 +68,10 @@ impl Limits {
     }
 
     /// An upper bound on the heap that any stream with these limits makes a decoder use,
-    /// the buffer for one payload included. Most of it is for a block of lines in which every cell
-    /// is a number with a shape of its own. The sequences of its text and of its islands come in pieces,
-    /// so their buffers stop growing with the block. The model of short blocks may be full all the while.
+    /// the buffer for one payload included. The worst case is a block of lines in which every cell
+    /// is a number with a shape of its own, and it sets the factor on the block limit. The LZ77 buffers for a
+    /// block's text and binary data have a fixed cap, because those are coded in pieces. The model of short
+    /// blocks can be at its largest at the same time.
     pub const fn decoder_memory(self) -> u64 {
         let block = self.block() as u64;
         if matches!(self.version, Version::One) {

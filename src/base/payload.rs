@@ -60,7 +60,7 @@ impl<'a> Payload<'a> {
         Err(Fault::Corrupt("a number is longer than nine bytes"))
     }
 
-    /// A varint that may be at most `max`.
+    /// Reads a varint, and fails with the message `otherwise` if it is above `max`.
     #[inline]
     pub fn count(&mut self, max: usize, otherwise: &'static str) -> Decoded<usize> {
         let value = self.varint()?;
@@ -68,13 +68,14 @@ impl<'a> Payload<'a> {
         Ok(value as usize)
     }
 
-    /// A count, and then that many bytes.
+    /// Reads a length, and then that many bytes.
     pub fn counted_bytes(&mut self) -> Decoded<&'a [u8]> {
         let len = self.count(self.rest.len(), "a section is longer than its payload")?;
         self.bytes(len)
     }
 
-    /// Lets `read` go on in `section`, which is another part of the payload.
+    /// Runs `read` on `section`, which is another part of the payload, and moves `section` past what it
+    /// reads. The ledger is shared.
     pub fn within<T>(&mut self, section: &mut &'a [u8], read: impl FnOnce(&mut Self) -> T) -> T {
         std::mem::swap(&mut self.rest, section);
         let result = read(self);
@@ -96,6 +97,7 @@ impl<'a> Payload<'a> {
         }
     }
 
+    /// Fails unless the whole payload has been read.
     pub fn finish(&self) -> Decoded<()> {
         ensure(self.rest.is_empty(), "bytes are left over in the payload")
     }

@@ -1,4 +1,4 @@
-//! Counting bytes, and what the counts say about size.
+//! Bytes to their counts, and counts to an estimate of the size of their Huffman coding.
 
 /// How often each byte occurs.
 pub(crate) type Histogram = [u32; 256];
@@ -33,8 +33,8 @@ pub(crate) fn log2(value: f32) -> f32 {
     exponent as f32 + fraction * (1.3466 - 0.3466 * fraction)
 }
 
-/// [`estimated_bits`] for each byte of a sample, if `bytes` are enough to make that much quicker
-/// than counting them all.
+/// About how many bits each of `bytes` takes in a Huffman code, judged from a sample. It is `None` if there
+/// are too few bytes for a sample to save time.
 pub(crate) fn sampled_bits_each(bytes: &[u8]) -> Option<f32> {
     const WINDOWS: usize = 32;
     const WINDOW: usize = 128;
@@ -50,6 +50,7 @@ pub(crate) fn sampled_bits_each(bytes: &[u8]) -> Option<f32> {
 
 /// About how many bits a Huffman code for `counts` takes, its table included.
 pub(crate) fn estimated_bits(counts: &Histogram) -> f32 {
+    /// About what the stored length of each used symbol costs.
     const TABLE_BITS_PER_SYMBOL: f32 = 3.5;
     // The sums are made in the same order with and without vectors, so the result is the same.
     crate::cpu::tuned!(|_cpu| {

@@ -1,4 +1,5 @@
-//! Optimal code lengths under a limit, and the canonical codes that they define.
+//! Counts of bytes to optimal code lengths under a limit, and lengths to the canonical codes that they
+//! define.
 
 /// The length of each byte's code; 0 for a byte that has none.
 pub(crate) type CodeLengths = [u8; 256];

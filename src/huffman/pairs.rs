@@ -1,4 +1,4 @@
-//! The look-up table that decodes two symbols at once, where their codes are short enough.
+//! A stored code to a look-up table that decodes two symbols at once, where their codes are short enough.
 
 use super::table::{MAX_CODE_LEN, StoredCode, TABLE_SIZE};
 use crate::base::bits::low_bits;

@@ -1,4 +1,4 @@
-//! The code lengths of an array as they are stored, and the look-up tables built from them.
+//! Code lengths to their stored form and back, and to the tables that encode and decode symbols.
 
 use super::lengths::{CodeLengths, for_each_code};
 use crate::base::bits::{BitReader, BitWriter, MAX_BITS, low_bits};
@@ -12,14 +12,15 @@ use crate::cpu::{Cpu, Portable};
 /// The longest code in a stream. One look-up in a table of 4 KiB decodes any symbol.
 pub(crate) const MAX_CODE_LEN: u8 = 11;
 pub(crate) const TABLE_SIZE: usize = 1 << MAX_CODE_LEN;
-/// What the first length is compared with.
+/// Each stored length is a step from the one before. The first is a step from this.
 const FIRST_GUESS: u8 = 4;
 /// The step that stands for a run of unused symbols.
 const GAP: u32 = 3;
 /// The most bytes that stored lengths take: a symbol's step is at most 13 bits.
 pub(crate) const MAX_STORED_LEN: usize = 512;
 
-/// Streams of this many symbols pay for the table that AVX-512 needs.
+/// Streams of at least this many symbols are encoded with AVX-512. On shorter ones, building its table would
+/// cost more than it saves.
 #[cfg(target_arch = "x86_64")]
 const MIN_LEN_FOR_WIDE: usize = 256;
 
@@ -98,8 +99,8 @@ impl StoredCode {
         self.counts.iter().rposition(|&count| count > 0).unwrap_or(0) as u32
     }
 
-    /// Calls `visit` with each code of `len` bits, its first bit lowest, and with its symbol. `next` is the next
-    /// canonical code followed by zeros: it starts at 0, and is passed on from each length to the next.
+    /// Calls `visit` with each code of `len` bits, its first bit lowest, and with its symbol. `next` is the
+    /// next canonical code followed by zeros: it starts at 0, and is passed on from each length to the next.
     #[inline(always)]
     pub fn for_each_of_len(&self, len: usize, next: &mut usize, mut visit: impl FnMut(u16, u8)) {
         let mut symbol = self.following[256 + len];

@@ -1,4 +1,5 @@
-//! A payload to its block of lines. The decoder parses no log: it renders columns and copies text.
+//! The payload of a long or a short block to its lines. The decoder knows no log format: it only renders
+//! columns and copies text.
 
 use super::block::BlockReader;
 #[cfg(feature = "search")]
@@ -35,7 +36,7 @@ impl LineDecoder {
         self.short.read(payload, limits.block(), since_lines, &mut self.long, out)
     }
 
-    /// Fills all of `out` but its last [`PADDING`] bytes.
+    /// Decodes a long block to all of `out` but its last [`PADDING`] bytes.
     pub fn decode(&mut self, payload: &mut Payload<'_>, limits: Limits, out: &mut [u8]) -> Decoded<()> {
         let (version, flags) = (limits.version(), payload.byte()?);
         if version == Version::One && flags > FORGET {
@@ -61,8 +62,8 @@ impl LineDecoder {
 /// The two steps of [`LineDecoder::decode`], of which a search can leave out the second.
 #[cfg(feature = "search")]
 impl LineDecoder {
-    /// Takes in what a block of `len` bytes adds to the dictionary. A wrapped or mixed block gives `None`, and
-    /// then nothing has changed.
+    /// Takes in what a block of `len` bytes adds to the dictionary. A wrapped or mixed block gives `None`,
+    /// and then nothing has changed.
     pub fn open<'a>(
         &'a mut self,
         payload: &'a [u8],
@@ -80,7 +81,8 @@ impl LineDecoder {
         Opened::new(&mut self.long, payload, Begun { bounds, ends_line: flags & ENDS_LINE != 0 }).map(Some)
     }
 
-    /// Renders the block that was opened last from the `rest` of its payload, to all of `out` but its padding.
+    /// Renders the block that was opened last from the `rest` of its payload, to all of `out` but its
+    /// padding.
     pub fn finish(&mut self, begun: Begun, rest: &[u8], out: &mut [u8]) -> Decoded<()> {
         let mut payload = Payload::new(rest);
         self.long.read_rest(&mut payload, begun.bounds, out)?;

@@ -1,5 +1,5 @@
-//! What lasts from block to block within a segment, as the encoder sees it: text, and the templates
-//! and strings that are numbered in it.
+//! The encoder's dictionary: the text, templates and strings that last from block to block within a segment.
+//! It mirrors what the decoder holds in its [`store`](super::store), and decides when both are emptied.
 
 use super::catalog::{self, Catalog};
 use super::interner::Text;
@@ -7,6 +7,12 @@ use super::{max_strings, max_templates, max_text};
 use crate::base::limits::{Limits, Version};
 
 const _: () = assert!(max_strings(Limits::MAX.block()) <= catalog::CAPACITY);
+
+/// Text longer than this gets all the room that it can ever need, so that it is not copied again. A lower
+/// limit would set aside more memory for short streams.
+const LARGE_TEXT: usize = 512 << 10;
+/// A block that may add more text than this gets room for it beforehand, in place of growing step by step.
+const LARGE_GROWTH: usize = 64 << 10;
 
 /// What the dictionary holds, or the most that a block can add to it.
 #[derive(Clone, Copy)]
@@ -21,9 +27,10 @@ pub(super) struct Dictionary {
     pub text: Text,
     pub templates: Catalog,
     pub strings: Catalog,
-    /// Whether the decoder may hold something else, so that the next block must empty it.
+    /// Whether the decoder's dictionary may differ from this one, so that the next block must empty both.
     pub is_void: bool,
-    /// What it held before the last block, unless it was void then or has been emptied.
+    /// What the dictionary held before the last block. It is `None` if the dictionary was void then, or has
+    /// been emptied since.
     before: Option<Amounts>,
 }
 
@@ -39,7 +46,8 @@ impl Dictionary {
         self.before = Some(held).filter(|_| !self.is_void);
     }
 
-    /// Goes back to the start of the last block.
+    /// Takes back what the last block added. If that block emptied the dictionary, the dictionary becomes
+    /// void.
     pub fn undo(&mut self) {
         let Some(held) = self.before else { return self.is_void = true };
         self.text.truncate(held.text);
@@ -47,10 +55,11 @@ impl Dictionary {
         self.strings.truncate(held.strings);
     }
 
-    /// Whether it is not void, and has room for `growth`.
+    /// Whether the dictionary can be kept for a block that adds up to `growth`.
     fn holds(&self, growth: Amounts) -> bool {
         let limit = self.block_limit;
-        // The encoder's index of a full dictionary would take much more memory than the decoder's.
+        // The dictionary is emptied well before the format's limits, because the encoder's index of a full
+        // one would take much more memory than the decoder needs.
         let is_crowded =
             self.strings.len() > max_strings(limit) / 5 || self.templates.len() > max_templates(limit) / 4;
         !self.is_void
@@ -60,8 +69,8 @@ impl Dictionary {
             && self.strings.len() + growth.strings <= max_strings(limit)
     }
 
-    /// Lets `write` add up to `growth` to the dictionary that it would have, and takes that back. It
-    /// must follow [`Self::start_block`].
+    /// Lets `write` add up to `growth`, and then takes that back. If there is no room, `write` gets an empty
+    /// dictionary, as a real block would. Call [`Self::start_block`] first.
     pub fn try_out(&mut self, growth: Amounts, write: impl FnOnce(&mut Self)) {
         if self.holds(growth) {
             write(self);
@@ -81,11 +90,10 @@ impl Dictionary {
             self.templates.clear();
             self.strings.clear();
         }
-        // A large text gets all its room at once, so that it is never copied again.
-        if self.text.len() > 512 << 10 {
+        if self.text.len() > LARGE_TEXT {
             self.text.reserve_exactly(max_text(Version::Two, self.block_limit));
-        } else if growth.text > 64 << 10 {
-            self.text.reserve(growth.text.min(1 << 20));
+        } else if growth.text > LARGE_GROWTH {
+            self.text.reserve(growth.text.min(2 * LARGE_TEXT));
         }
         forgets
     }

@@ -1,8 +1,10 @@
-//! The line model: a dictionary of line templates, with their fields in typed columns.
-//! `docs/line-model.md` explains it, and `docs/format.md` has the payload.
+//! The line model: a block of lines to a payload and back. It keeps a dictionary of line templates, and codes
+//! their fields in typed columns. `docs/line-model.md` explains it and has a glossary.
 //!
-//! The data goes through [`split`], then [`columns`], and [`block`] puts the payload together. Each
-//! uses only those before it. The glossary in `docs/line-model.md` has the terms.
+//! The encoder takes a block through [`wrapping`], [`split`] and [`columns`], and [`block`] puts the payload
+//! together. The decoder undoes `block`, `columns` and `wrapping`, with its dictionary in [`store`]. It has
+//! no use for `split`. The few lines between two flushes go through [`short`] in place of `columns` and
+//! `block`.
 
 mod block;
 mod bounds;
@@ -67,7 +69,7 @@ const fn max_strings(block_limit: usize) -> usize {
     block_limit / 4
 }
 
-/// The most text in the dictionary: what one block may need, and in format 2 about as much again.
+/// The most text in the dictionary. Format 1 allows what one block may need, and format 2 a few blocks more.
 fn max_text(version: Version, block_limit: usize) -> usize {
     let one_block = block_limit + block_limit / 2;
     match version {

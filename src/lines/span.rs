@@ -1,4 +1,6 @@
-//! Where things are: bytes in a buffer, and cells in the row.
+//! Compact positions: a [`Span`] of bytes in a buffer, and the [`Place`] of a cell in a block's row.
+//!
+//! The *row* has every cell of a block in reading order: for each line its template, and then its holes.
 
 use crate::cpu::Cpu;
 
@@ -36,9 +38,11 @@ impl Span {
     }
 }
 
-/// Starts to bring a later one of `spans` than that at `index` into the cache.
+/// Prefetches the text of a span some way after `index`, for a loop over a column's cells, which lie far
+/// apart in the block.
 #[inline(always)]
 pub(crate) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: usize) {
+    /// Far enough to hide a cache miss. Much farther, and a short column would gain nothing.
     const AHEAD: usize = 24;
     if let Some(span) = spans.get(index + AHEAD) {
         cpu.prefetch(block, span.start());
@@ -46,7 +50,8 @@ pub(crate) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: us
     }
 }
 
-/// Where a cell is: its index in the row, above its slot in its line. The template's slot is 0.
+/// Where a cell is. The high 24 bits are its index in the row, and the low 8 its slot in its line. A line's
+/// template is in slot 0.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Place(u32);
 
@@ -84,14 +89,14 @@ impl Place {
         self.0 as u8
     }
 
-    /// The index of the cell `distance` back, or of the first.
+    /// The index of the cell `distance` back, or 0 if that would be before the row.
     #[inline(always)]
     pub fn back(self, distance: u8) -> usize {
         self.index().saturating_sub(distance.into())
     }
 
-    /// The index of the cell in `slot` of the same line, or of the one before this if that is earlier.
-    /// No place that is asked for its neighbours is the first of its row.
+    /// The index of the cell in `slot` of the same line, if that is before this one, and otherwise of the
+    /// cell just before. This must not be the first cell of the row.
     #[inline(always)]
     pub fn in_slot(self, slot: u8) -> usize {
         self.index() - (isize::from(self.slot()) - isize::from(slot)).max(1) as usize

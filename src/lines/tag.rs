@@ -6,7 +6,8 @@ use crate::base::fault::Decoded;
 use crate::base::limits::Version;
 use crate::base::payload::Payload;
 
-/// From this value on, a tag's first byte is followed by a second. Format 1 has only the first.
+/// Tags below this take one byte. In format 2, a first byte of this or more is followed by a second. In
+/// format 1 every tag is one byte.
 const FIRST_WIDE: usize = 240;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,7 +27,7 @@ impl Tag {
         self.0.into()
     }
 
-    /// Its bytes, and how many of them count.
+    /// The tag's bytes, and how many of the two are used.
     #[inline(always)]
     fn to_bytes(self) -> ([u8; 2], usize) {
         match self.index().checked_sub(FIRST_WIDE) {

@@ -1,6 +1,7 @@
 //! Parses a template's text to its parts: the fixed texts, and the tag of each hole between them.
 //!
-//! A template is text in which each [`HOLE`] byte is followed by a tag. It ends after a newline, or at [`END`].
+//! A template is text in which each [`HOLE`] byte is followed by a tag. It ends after a newline, or at
+//! [`END`].
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The bytes that matches copy from, and the loop that copies them.
+//! Decoded LZ77 sequences to the bytes of a block. A match copies from the block itself or from its history.
 
 use std::hint::cold_path;
 
@@ -23,7 +23,8 @@ pub(crate) struct History<'a> {
     /// The block is `bytes[start..end]`, and what is before it is history.
     pub start: usize,
     pub end: usize,
-    /// Either 0, or at least `window + SLACK`: `bytes[0]` then follows on from `bytes[..older_end]`.
+    /// Where the older history ends, if the buffer has wrapped around: `bytes[0]` then follows on from
+    /// `bytes[..older_end]`. It is 0 if there is none, and otherwise at least `window + SLACK`.
     pub older_end: usize,
     /// The largest offset allowed.
     pub window: usize,
@@ -66,11 +67,11 @@ pub(super) struct Arrays<'a> {
     pub tokens: &'a [u8],
     pub runs: &'a [u8],
     pub offsets: &'a [u32],
-    /// Each number of literals that is over `STEP`.
+    /// The full length of each run of literals that is longer than [`STEP`].
     pub wide_runs: &'a [u32],
-    /// One for each token that needs one.
+    /// The extra length of each match whose token cannot hold all of it.
     pub long_matches: &'a [u32],
-    /// Exactly those that fill the block, then `SLACK` bytes.
+    /// Exactly the literals that fill the block, and then [`SLACK`] more bytes.
     pub literals: &'a [u8],
 }
 
@@ -91,7 +92,8 @@ impl History<'_> {
         assert!(self.end.max(self.older_end) + SLACK <= self.bytes.len());
         assert!(self.older_end == 0 || self.older_end >= self.window);
         let mut progress = Progress { at: self.start, ..Progress::default() };
-        // A short match may run off the end of the older bytes once the first bytes follow them too.
+        // A short match may start in the older bytes and end in the newer. Once the first step of the newer
+        // bytes has been copied to after the older, one plain copy serves such a match too.
         let mut is_joined = self.older_end == 0;
         while progress.sequence < arrays.tokens.len() {
             if !is_joined && progress.at >= STEP {
@@ -142,9 +144,8 @@ fn short_len(token: u8) -> usize {
     usize::from(token >> LITERAL_BITS) + MIN_MATCH as usize
 }
 
-/// Copies sequences until one needs care: it reaches before the history, or over the end of the
-/// older bytes, or overlaps itself at length. There is no call in the loop, so that it keeps its
-/// state in registers.
+/// Copies sequences until one needs [`History::copy_any`]: its match reaches before the history, or is long
+/// and crosses the end of the older bytes. The loop has no call, so that it keeps its state in registers.
 #[inline(always)]
 fn copy_plain<const WRAPPED: bool>(
     cpu: impl Cpu,

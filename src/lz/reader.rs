@@ -1,5 +1,5 @@
-//! Arrays to sequences. Every array is decoded and checked in bulk, so that the loop which produces
-//! the bytes does little but copy.
+//! An LZ77 payload to the bytes of its block. Every array is decoded and checked in bulk, so that the loop
+//! which produces the bytes does little but copy.
 
 use super::history::{Arrays, History, PAST_END, SLACK, STEP};
 use super::offsets::OffsetReader;
@@ -45,7 +45,7 @@ impl SequenceReader {
         let tokens = &mut sized(&mut self.tokens, count + 32)[..count];
         arrays::read(payload, "match tokens", tokens)?;
         let totals = tuned!(|_cpu| add_up(tokens));
-        // Checked before the long lists are sized, this keeps them to a ninth of the block.
+        // Each long length stands for several bytes of the block, so this check also bounds the lists below.
         ensure((totals.matched + totals.literals) as usize <= len, PAST_END)?;
         let long_literals = sized(&mut self.long_literals, totals.long_literals as usize);
         self.integers.read(payload, "long lengths", long_literals, arrays::read)?;
@@ -77,7 +77,7 @@ impl SequenceReader {
 #[inline(always)]
 fn add_up(tokens: &[u8]) -> Totals {
     let mut totals = Totals { matched: MIN_MATCH * tokens.len() as u32, ..Totals::default() };
-    // In so short a stretch the sums fit 16 bits, which packs twice as many into a vector.
+    // The sums of 2,048 tokens fit 16 bits, and a vector holds twice as many of those as of 32.
     for tokens in tokens.chunks(2048) {
         let mut sums = [0u16; 4];
         for &token in tokens {

@@ -1,4 +1,4 @@
-//! Decodes payloads into the window of history.
+//! A block's kind and payload to its bytes, which are decoded straight into the window of history.
 
 #[cfg(feature = "search")]
 mod deferred;
@@ -13,6 +13,8 @@ use crate::base::payload::Payload;
 use crate::lines::{self, LineDecoder};
 use crate::lz::{History, SLACK, SequenceReader, compact};
 
+/// Up to this size the window grows in steps, so that a short stream takes little memory. Past it, the whole
+/// window is set aside at once.
 const SMALL_WINDOW: usize = 64 << 10;
 const _: () = assert!(lines::PADDING <= SLACK);
 
@@ -23,13 +25,14 @@ const _: () = assert!(lines::PADDING <= SLACK);
 pub(crate) struct BlockDecoder {
     limits: Limits,
     window: Vec<u8>,
-    /// The last block.
+    /// Where the last block is in the window.
     start: usize,
     end: usize,
     /// Where the blocks ended before the last return to the front, or 0.
     older_end: usize,
     sequences: SequenceReader,
     lzw: LzwDecoder,
+    /// Whether the last block was LZW, whose table the next one then goes on with.
     follows_lzw: bool,
     /// How many bytes have been decoded since the last block of lines, long or short.
     since_lines: usize,
@@ -84,12 +87,12 @@ impl BlockDecoder {
         let (start, end) = (self.end, self.end + len);
         self.start = start;
         if end > SMALL_WINDOW && end + SLACK > self.window.capacity() {
-            // All at once, which saves copying, and costs nothing until it is written to.
+            // Reserving it all at once saves copying, and costs nothing until it is written to.
             self.window.reserve_exact(
                 (if len > window { end } else { window + len }) + len / 8 + 3 * SLACK - self.window.len(),
             );
         }
-        // A stored block is all there, so the window need not be zeroed where it grows for one.
+        // A stored block can be appended to the window, which saves zeroing the bytes that it grows by.
         let is_in_place = kind == BlockKind::Stored && payload.len() == len && self.window.len() < end;
         if is_in_place {
             self.window.resize(start, 0);

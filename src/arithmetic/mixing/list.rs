@@ -1,10 +1,10 @@
-//! Lists of integers, of which arrays of bytes are a case.
+//! A list of integers, or an array of bytes, to a context-mixed code and back.
 //!
-//! An integer is spelt as its length in bits, its sign if it has one, and then its bits below the
+//! An integer is written as its length in bits, its sign if it has one, and then its bits below the
 //! highest. So integers of about one size share their first bits, and learn from each other.
 
 use super::matches::{Match, Matches, TRUSTS, agreement};
-use super::predictor::{Confirmer, Guess, Speller};
+use super::predictor::{Guess, MatchPredictor, SymbolPredictor};
 use super::{hash, read_code, table_log, write_code};
 use crate::arithmetic::BitCoder;
 use crate::base::bits::{MAX_BITS, bit_len};
@@ -12,11 +12,15 @@ use crate::base::fault::{Decoded, Fault, ensure};
 use crate::base::payload::Payload;
 use crate::cpu::tuned;
 
+/// How many symbols must agree for the long, the middling and the short match.
 const ORDERS: [usize; 3] = [16, 5, 3];
-/// A match this long is asked about before an integer is spelt out.
+/// From this length on, a match's guess is coded as one flag, and an integer is coded bit by bit only if the
+/// guess is wrong. A lower limit would be faster, and compress less.
 const LONG_MATCH: usize = 16;
-/// The weights for a bit go by whether a match has missed, and by its place up to this.
+/// The mixer has a set of weights for each of this many first bits of an integer, and another for each after
+/// a wrong guess. Later bits share the last set.
 const PLACES: usize = 32;
+/// The bits that a list's width is stored in.
 const WIDTH_BITS: u32 = 6;
 const TOO_LARGE: &str = "an integer is too large";
 
@@ -91,6 +95,7 @@ impl ListCoder<'_> {
     }
 }
 
+/// How a list's integers are written as bits. The *head* of an integer is its length and its sign.
 #[derive(Clone, Copy)]
 struct Spelling {
     /// The most bits that an integer has, not counting its sign.
@@ -122,8 +127,8 @@ impl Spelling {
 
 struct Model {
     spelling: Spelling,
-    speller: Speller,
-    confirmer: Confirmer,
+    symbols: SymbolPredictor,
+    match_flags: MatchPredictor,
     matches: Matches<u64>,
     /// The last integer, how often it has been repeated, and the one before that run.
     last: u64,
@@ -137,15 +142,15 @@ struct Model {
 }
 
 impl Model {
-    /// The tables go by the list's length, so a short list is quick to start.
+    /// The tables are sized by the list's length, so that a short list is quick to start.
     fn new(spelling: Spelling, len: usize, block_limit: usize) -> Self {
         let (most, len_log) = (table_log(block_limit), bit_len(len as u64));
         let mut matches = Matches::new(ORDERS, (len_log + 1).min(most - 2));
         matches.history.reserve_exact(len);
         Self {
             spelling,
-            speller: Speller::new((len_log + 7).min(most), 2 * PLACES),
-            confirmer: Confirmer::new((len_log + 3).min(most - 2), 16),
+            symbols: SymbolPredictor::new((len_log + 7).min(most), 2 * PLACES),
+            match_flags: MatchPredictor::new((len_log + 3).min(most - 2), 16),
             matches,
             last: 0,
             run: 0,
@@ -174,6 +179,7 @@ impl Model {
         [long, middling, short, self.last]
     }
 
+    /// Codes whether the guess of the `best` match is right.
     #[inline(always)]
     fn confirm(
         &mut self,
@@ -190,10 +196,11 @@ impl Model {
             hash(hash(self.before_run, self.run), expected),
             hash(self.matches.hashes[0], expected),
         ];
-        self.confirmer.start(contexts, []);
-        self.confirmer.code(coder, is_hit, agreeing)
+        self.match_flags.start(contexts, []);
+        self.match_flags.code(coder, is_hit, agreeing)
     }
 
+    /// Codes an integer bit by bit. With `has_missed`, it is known not to be `expected`.
     #[inline(always)]
     fn spell(
         &mut self,
@@ -218,7 +225,7 @@ impl Model {
             None => [self.heads.into(), hash(hash(self.last, self.before_run), run_class)],
         };
         let means = self.slow_mean >> 11 << 8 | self.quick_mean >> 8;
-        self.speller
+        self.symbols
             .start([0, self.last, means, 2 * expected + u64::from(has_missed), narrow, wide], guesses);
 
         // Once the head is whole, it says how many more bits there are.
@@ -226,7 +233,7 @@ impl Model {
         let (mut spelt, mut place, mut end, mut sign) = (0, 0, head_bits, 0);
         while place < end {
             let bit = bits << place >> 63 == 1;
-            let bit = self.speller.code(coder, bit, choice + (place as usize).min(PLACES - 1));
+            let bit = self.symbols.code(coder, bit, choice + (place as usize).min(PLACES - 1));
             (spelt, place) = (spelt << 1 | u64::from(bit), place + 1);
             if place == head_bits {
                 let len = (spelt >> sign_bits) as u32;
@@ -238,6 +245,7 @@ impl Model {
         Ok(spelt << sign_bits | sign)
     }
 
+    /// Updates the contexts and the matches with an integer that has been coded.
     #[inline(always)]
     fn push(&mut self, value: u64) {
         if value == self.last {

@@ -25,6 +25,8 @@ impl Match {
         Self { next, ..Self::default() }
     }
 
+    /// The kind of evidence for this match's guess, from its length and its recent misses. It is below
+    /// [`TRUSTS`], and 0 if there is no match.
     #[inline(always)]
     pub fn trust(self) -> usize {
         let len = if self.len < 8 { self.len } else { (self.len.ilog2() as usize + 5).min(14) };
@@ -46,7 +48,7 @@ pub(super) struct Matches<T> {
     /// How many symbols must agree for each, and a hash of about that many.
     orders: [usize; 3],
     pub hashes: [u64; 3],
-    /// By hash, where it last ended.
+    /// For each order, by hash: where in the history that hash last ended.
     tables: [Vec<u32>; 3],
     table_log: u32,
 }
@@ -77,6 +79,7 @@ impl<T: Copy + Default + Eq + Into<u64>> Matches<T> {
         (best, self.history[best.next].into())
     }
 
+    /// Adds a symbol to the history, moves each match on, and looks for better ones.
     #[inline(always)]
     pub fn push(&mut self, symbol: T) {
         self.history.push(symbol);

@@ -1,9 +1,10 @@
-//! Context mixing: the slowest and smallest codings, for text and for lists of integers.
+//! Context mixing: text or a list of integers to an arithmetic code and back. It is the slowest and smallest
+//! coding.
 //!
-//! Both work alike. [`matches`] finds earlier places where the same symbols led up to this one, and
-//! guesses that what followed there follows here. After a long match, one bit says whether its guess is
-//! right, which is most of the speed. Any other symbol is spelt out. A [`predictor`] codes each of these
-//! bits from what it was before in several contexts, and from the guesses.
+//! Both kinds work alike. [`matches`] finds earlier places where the same symbols led up to this one, and
+//! guesses that what followed there follows here. After a long match, one flag says whether its guess is
+//! right, which saves most of the time. Any other symbol is coded bit by bit. A [`predictor`] gives each flag
+//! and each bit its probability, from what it was before in several contexts and from the guesses.
 
 pub mod bare;
 mod list;

@@ -1,4 +1,4 @@
-//! What one bit has been in one context, packed so that sixteen fill a cache line.
+//! The history of one bit in one context, packed in 32 bits, and the prediction that comes from it.
 
 use crate::arithmetic::{Logit, Probability, stretch};
 

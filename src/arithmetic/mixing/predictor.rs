@@ -6,7 +6,8 @@ use super::node::{Node, STATES};
 use crate::arithmetic::{AdaptiveBit, BitCoder, Logit, Mixer, stretch, unseen};
 use crate::base::bits::bit_len;
 
-/// The nodes for so many bits in a row lie side by side, so each context misses the cache once for them.
+/// The nodes for this many consecutive bits of a symbol share a cache line, so a context misses the cache
+/// only once for them.
 const GROUP_BITS: u32 = 4;
 /// A guess that has been right more often than this, which is 5 times in 6, counts as strong.
 const STRONG: Logit = 400;
@@ -29,10 +30,10 @@ pub(super) struct Guess {
     pub trust: usize,
 }
 
-/// For the bits of a symbol that is spelt out.
-pub(super) type Speller = Predictor<6, 4, 16>;
-/// For the one bit that says whether a long match goes on.
-pub(super) type Confirmer = Predictor<4, 0, 8>;
+/// Predicts the bits of a symbol that is coded in full.
+pub(super) type SymbolPredictor = Predictor<6, 4, 16>;
+/// Predicts the flag that says whether a long match goes on.
+pub(super) type MatchPredictor = Predictor<4, 0, 8>;
 
 /// Each context gives the mixer two inputs, and each guess one.
 pub(super) struct Predictor<const CONTEXTS: usize, const GUESSES: usize, const INPUTS: usize> {

@@ -1,26 +1,29 @@
-//! The text of templates and entries: lines that resemble earlier lines.
+//! The text of templates and entries to a context-mixed code and back. Its lines resemble earlier lines.
 
 use super::matches::{Match, Matches, agreement};
-use super::predictor::{Confirmer, Guess, Speller};
+use super::predictor::{Guess, MatchPredictor, SymbolPredictor};
 use super::{hash, read_code, table_log, write_code};
 use crate::arithmetic::BitCoder;
 use crate::base::fault::Decoded;
 use crate::base::payload::Payload;
 use crate::cpu::tuned;
 
+/// How many symbols must agree for the long, the middling and the short match.
 const ORDERS: [usize; 3] = [22, 6, 4];
-/// A match this long is asked about before a byte is spelt out.
+/// From this length on, a match's guess is coded as one flag, and a byte is coded bit by bit only if the
+/// guess is wrong. A lower limit would be faster, and compress less.
 const LONG_MATCH: usize = 12;
-/// The fourth match follows the line before, from its start.
+/// The index of the match that follows the line before, from its start.
 const LINE_ABOVE: usize = 3;
-/// The weights for a bit go by the low bits of the last classes, or by a miss, and then by its place.
+/// The mixer has a set of weights for each bit of a byte in each of this many contexts, which come from the
+/// classes of the last bytes. One more context, with this number, is for a byte after a wrong guess.
 const AFTER_MISS: usize = 16;
 
 /// Codes one piece of text after another, and learns from each. Both sides must see the same pieces,
 /// so after a piece that is not sent, both start again with a new coder.
 pub(crate) struct TextCoder {
-    speller: Speller,
-    confirmer: Confirmer,
+    symbols: SymbolPredictor,
+    match_flags: MatchPredictor,
     matches: Matches<u8>,
     block_limit: usize,
     line_start: usize,
@@ -40,8 +43,8 @@ impl TextCoder {
     /// Takes up to 10 times `block_limit` of memory, and 64 MiB at most, as it comes to need it.
     pub fn new(block_limit: usize) -> Self {
         Self {
-            speller: Speller::new(table_log(block_limit), 8 * (AFTER_MISS + 1)),
-            confirmer: Confirmer::new(table_log(block_limit) - 2, 16),
+            symbols: SymbolPredictor::new(table_log(block_limit), 8 * (AFTER_MISS + 1)),
+            match_flags: MatchPredictor::new(table_log(block_limit) - 2, 16),
             matches: new_matches(block_limit),
             block_limit,
             line_start: 1,
@@ -86,6 +89,7 @@ impl TextCoder {
         byte
     }
 
+    /// Codes whether the guess of the `best` match is right.
     #[inline(always)]
     fn confirm(&mut self, coder: &mut impl BitCoder, is_hit: bool, best: Match, expected: u64) -> bool {
         let agreeing = agreement(self.matches.guesses(), expected);
@@ -97,10 +101,11 @@ impl TextCoder {
             hash(middling, expected),
             hash(self.outline, expected),
         ];
-        self.confirmer.start(contexts, []);
-        self.confirmer.code(coder, is_hit, agreeing)
+        self.match_flags.start(contexts, []);
+        self.match_flags.code(coder, is_hit, agreeing)
     }
 
+    /// Codes a byte bit by bit. With `has_missed`, it is known not to be `expected`.
     #[inline(always)]
     fn spell(&mut self, coder: &mut impl BitCoder, byte: u8, expected: u64, has_missed: bool) -> u8 {
         let (symbols, mut guesses) = (self.matches.guesses(), [Guess::default(); 4]);
@@ -111,15 +116,16 @@ impl TextCoder {
         let before = self.last & 0xff;
         let guessed = u64::from(has_missed) << 16 | before << 8 | expected;
         let contexts = [0, before, self.last & 0xff_ffff, hash(self.word, before), guessed, self.outline];
-        self.speller.start(contexts, guesses);
+        self.symbols.start(contexts, guesses);
         let choice = 8 * if has_missed { AFTER_MISS } else { self.classes % AFTER_MISS };
         let mut spelt = 0;
         for place in 0..8 {
-            spelt = spelt << 1 | u8::from(self.speller.code(coder, byte << place >= 0x80, choice + place));
+            spelt = spelt << 1 | u8::from(self.symbols.code(coder, byte << place >= 0x80, choice + place));
         }
         spelt
     }
 
+    /// Updates the contexts and the matches with a byte that has been coded.
     #[inline(always)]
     fn push(&mut self, byte: u8) {
         let class = match byte {

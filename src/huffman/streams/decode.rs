@@ -1,4 +1,4 @@
-//! Bit streams to symbols.
+//! A stored code and its bit streams to the symbols of an array.
 
 use std::array::from_fn;
 
@@ -12,13 +12,15 @@ use crate::cpu::{Cpu, Portable, tuned, unchecked};
 use crate::huffman::pairs::PairLookup;
 use crate::huffman::table::{Lookup, StoredCode, TABLE_SIZE, with_lookup};
 
-/// Set above the bits that a batch can use. How far it has moved tells how many were used.
+/// A bit that is set above those that a batch can use. It moves down as bits are used, and so counts them.
 const MARKER: u64 = 1 << 63;
-/// A table of pairs pays for itself on this many symbols, if their codes are short and vectors pack
-/// them. A fuzzer seldom makes so many.
+/// Arrays of at least this many symbols are decoded with a table of pairs, which is slow to build. The limit
+/// is lower when fuzzing, so that small inputs reach that code.
 const MIN_LEN_FOR_PAIRS: usize = if cfg!(fuzzing) { 256 } else { 24 << 10 };
+/// With longer codes than this on average, too few look-ups find a pair to pay for the table.
 const MAX_MEAN_BITS_FOR_PAIRS: usize = 6;
-/// Entries are gathered for so many batches, and then turned into symbols.
+/// How many batches of table entries are gathered before they are turned into symbols, with pairs and
+/// without.
 const PAIR_ROUND: usize = 8;
 const SINGLE_ROUND: usize = 32;
 
@@ -53,7 +55,8 @@ pub(crate) fn decode<const N: usize>(payload: &mut Payload<'_>, out: &mut [u8]) 
     }
     with_lookup(code, |table| {
         let source = payload.rest();
-        // SAFETY: `decode_singles` works out beforehand how many batches keep within `source`.
+        // SAFETY: `decode_singles` works out beforehand how many batches keep within `source`. A look-up is
+        // masked to the size of its table.
         unsafe { unchecked!(|cpu| decode_singles(cpu, source, table, &mut progress, out)) };
         finish(payload, |word| table.look_up(Portable, word).to_le_bytes(), starts, progress, out)
     })
@@ -169,7 +172,8 @@ fn decode_by_pairs<const N: usize>(
     finish(payload, |word| table.first(Portable, word), starts, progress, out)
 }
 
-/// Decodes [`PAIR_ROUND`] batches of pairs from each stream that has room for them, and tells whether any had.
+/// Decodes [`PAIR_ROUND`] batches of pairs from each stream that has room for them, and tells whether any
+/// had.
 #[inline(always)]
 fn decode_round<const N: usize>(
     cpu: impl Cpu,
@@ -189,7 +193,8 @@ fn decode_round<const N: usize>(
     if !have_room.contains(&true) {
         return false;
     }
-    // The others decode the start of the source, to no purpose.
+    // A stream with no room decodes the start of the source instead, and its result is dropped. That is in
+    // range, since some other stream has room for as many batches from a position that is no earlier.
     let mut reached = from_fn(|stream| if have_room[stream] { positions[stream] } else { 0 });
     gather(cpu, source, |word| table.look_up(cpu, word), PAIR_ROUND, &mut reached, entries);
     for stream in (0..N).filter(|&stream| have_room[stream]) {

@@ -1,4 +1,4 @@
-//! Symbols to bit streams.
+//! The symbols of an array and their code lengths to bit streams.
 
 use byteorder::{ByteOrder, LittleEndian};
 

@@ -1,4 +1,5 @@
-//! Where each column's cells are in the row, worked out from the templates of a block's lines.
+//! The template of each line of a block to the layout of its row: how many cells there are, and the places of
+//! each column's cells.
 
 use std::array::from_fn;
 use std::hint::cold_path;
@@ -159,8 +160,9 @@ fn deal(
             cpu.set(next, (hole / PLACES) as usize, at + 1);
             (at as usize, Place::from_bits(Place::new(first, 0).to_bits() + hole % PLACES))
         };
-        // Cloud hosts turn off speculative store bypass, and then a load waits until the address of every earlier
-        // store is known. Claiming four places before any is written waits once where a plain loop would wait four times.
+        // Cloud hosts turn off speculative store bypass, and then a load waits until the address of every
+        // earlier store is known. Claiming four places before any is written waits once where a plain loop
+        // would wait four times.
         let (batches, rest) = strip[..listed].as_chunks();
         for &[a, b, c, d] in batches {
             for (at, place) in [claim(a), claim(b), claim(c), claim(d)] {

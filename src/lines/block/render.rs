@@ -32,10 +32,10 @@ pub(crate) struct Rendering<'a> {
 pub(crate) fn render(block: Rendering<'_>, out: &mut [u8]) -> Decoded<()> {
     assert!(out.len() >= PADDING);
     // SAFETY: `entries` has every cell of the row. A template sets `part` to its first text and each of its
-    // holes adds one, so `part` stays among that template's texts. A cell is copied only if it ends before the
-    // padding of `out`. Its copies start within `store` and `out`, and pass the ends of its spans and of the
-    // cell by less than three steps, which the padding of both buffers allows for. `BlockReader` upholds the
-    // terms of `Rendering`: it renders only after it has read every column of the layout without a fault.
+    // holes adds one, so `part` stays among that template's texts. A cell is copied only if it ends before
+    // the padding of `out`. Its copies start within `store` and `out`, and pass the ends of its spans and of
+    // the cell by less than three steps, which the padding of both buffers allows for. `BlockReader` upholds
+    // the terms of `Rendering`: it renders only after it has read every column of the layout without a fault.
     unsafe { unchecked!(|cpu| interleave(cpu, block, out)) }
 }
 

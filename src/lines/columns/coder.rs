@@ -1,4 +1,4 @@
-//! Writes one column in a given coding.
+//! One column and a [`Choice`] of coding to the column's part of each section of the payload.
 
 use super::entries::{Entries, EntryCoding, Estimate};
 use super::lists::ListWriter;
@@ -39,7 +39,7 @@ impl Choice {
     }
 }
 
-/// Some cells from several parts of a column.
+/// A buffer for a sample of a column's cells.
 #[derive(Default)]
 pub(crate) struct Sample {
     ids: Vec<u32>,
@@ -47,6 +47,7 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
+    /// About `len` of `cells`, from several parts of the column.
     pub fn take<'a>(&'a mut self, cells: CellIds<'a>, len: usize) -> CellIds<'a> {
         if cells.ids.len() <= len {
             return cells;
@@ -61,7 +62,7 @@ impl Sample {
     }
 }
 
-/// Where columns are written to.
+/// The payload and the dictionary that columns are written to.
 pub(crate) struct Target<'a> {
     pub sections: &'a mut Sections,
     pub strings: &'a mut Catalog,
@@ -126,7 +127,8 @@ impl Coder {
         }
     }
 
-    /// Writes which entry each cell holds, and enters that in the row.
+    /// Writes which entry each cell holds, and enters that in the row. There are `total` ids, of which the
+    /// first `known` are entries from earlier blocks.
     pub fn write_cells(
         &mut self,
         key: Option<Key>,

@@ -1,4 +1,4 @@
-//! The codings of a column's entries, and estimates of their sizes from a sample.
+//! A sample of a column's entries to an estimate of their size in each coding: as text, numbers or ids.
 
 use super::numbers::{Base, NumberWriter, Surroundings};
 use super::predict::{CellIds, Neighbour};
@@ -33,6 +33,7 @@ impl EntryCoding {
     }
 }
 
+/// The encoder's choice for a column's entries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Entries {
     /// Lines in the dictionary's text, which goes through LZ77.
@@ -55,14 +56,23 @@ impl Estimate {
     }
 }
 
-/// About what the header of numbers costs.
+/// About what the header of a column of numbers costs.
 const NUMBERS_BITS: f32 = 80.0;
-/// What the time to render an entry is taken to be worth.
+/// A charge on each number for the time that rendering it takes. More would code more numbers as strings.
 const ENTRY_BITS: f32 = 0.4;
+/// About what a shape costs, and each byte of its text.
+const SHAPE_BITS: f32 = 12.0;
+const SHAPE_BYTE_BITS: f32 = 3.0;
+/// A base in another column slows the decoder, so its size is counted this many times over.
+const NEIGHBOUR_HANDICAP: f32 = 1.15;
+/// Strings of uneven length are likely to be names or paths, in which LZ77 finds more than a sample shows.
+/// So their size as ids is counted this many times over.
+const UNEVEN_ID_HANDICAP: f32 = 1.3;
+/// How much text an estimate looks at. More would be slower, and would see more of the repeats.
 const TEXT_SAMPLE_BYTES: usize = 1536;
 
-/// The best base for `len` entries of which `part` is a sample. Beside the plain bases it tries those
-/// `related` neighbours whose values move with these, and each of `keys` as what the last value was with.
+/// The best base for `len` numbers, of which `part` is a sample. It tries the least value, the last value,
+/// those `related` neighbours whose values move with the column's, and the last value under each of `keys`.
 pub(crate) fn as_numbers(
     part: CellIds<'_>,
     len: usize,
@@ -76,8 +86,7 @@ pub(crate) fn as_numbers(
     let mut best = Estimate { coding: Entries::Text, bits: f32::INFINITY };
     for base in [Base::Least, Base::Last].into_iter().chain(related) {
         let (_, _, differences) = writer.differences(base, part, numbers, around);
-        // A neighbour slows the decoder, and so has to win clearly.
-        let handicap = if base.needs_places() { 1.15 } else { 1.0 };
+        let handicap = if base.needs_places() { NEIGHBOUR_HANDICAP } else { 1.0 };
         let bits = estimated_bits_each(differences, base != Base::Least, len) * len as f32 * handicap;
         best = best.min(Estimate { coding: Entries::Numbers(base), bits });
     }
@@ -89,13 +98,13 @@ pub(crate) fn as_numbers(
     }
     best.bits += NUMBERS_BITS
         + ENTRY_BITS * len as f32
-        + 3.0 * numbers.text.len() as f32
-        + 12.0 * numbers.shapes.len() as f32;
+        + SHAPE_BYTE_BITS * numbers.text.len() as f32
+        + SHAPE_BITS * numbers.shapes.len() as f32;
     best
 }
 
-/// The better of text and ids for `len` new strings, of which `part` is a sample. Ids only if
-/// none of all `spans` is too long for them.
+/// The better of text and ids for `len` new strings, of which `part` is a sample. `spans` are all the
+/// column's values, since one that is too long rules out ids.
 pub(crate) fn as_bytes(
     block: &[u8],
     spans: &[Span],
@@ -120,15 +129,18 @@ pub(crate) fn as_bytes(
     if len < 8.0 || part.len() < 4 || longest > planes::MAX_LEN.min(2 * sampled_mean + 8) {
         return text;
     }
-    // A sample hides how much LZ77 finds among names and paths, which are seldom all as long.
-    let handicap = if part.iter().all(|span| span.len().abs_diff(part[0].len()) <= 2) { 1.0 } else { 1.3 };
+    let handicap = if part.iter().all(|span| span.len().abs_diff(part[0].len()) <= 2) {
+        1.0
+    } else {
+        UNEVEN_ID_HANDICAP
+    };
     text.min(Estimate { coding: Entries::Ids, bits: handicap * planes::best_order(block, spans, len).1 })
 }
 
-/// About what LZ77 makes of `text`: four bytes that were seen before are part of a match.
+/// About how many bits LZ77 takes for `text`. Any four bytes that were seen before count as part of a match.
 fn text_bits(text: &[u8]) -> f32 {
     const MATCH_BITS: f32 = 16.0;
-    /// Literals share their code with template text.
+    /// What a literal costs beyond its entropy here, because it shares its Huffman code with all other text.
     const SHARED_CODE_BITS: f32 = 0.6;
     let counts = histogram(text);
     let whole = log2(text.len() as f32) + SHARED_CODE_BITS;

@@ -1,6 +1,7 @@
-//! The arrays and integer lists of the line model. Beside the usual codings they may go through
-//! LZ77, which gets cycles and long runs under Huffman's floor of one bit a symbol. At the archive
-//! setting they may go through context mixing instead.
+//! The byte arrays and integer lists of the line model to their smallest codings, and back.
+//!
+//! Beside the codings of [`arrays`], a list may go through LZ77, which codes cycles and long runs in less
+//! than Huffman's one bit a symbol. At the archive setting it may go through context mixing instead.
 
 use crate::arithmetic::mixing::ListCoder;
 use crate::arrays::{self, Integer, IntegerReader, IntegerWriter, coding};
@@ -12,8 +13,16 @@ use crate::huffman::histogram::{estimated_bits, histogram, log2};
 use crate::lines::LineEffort;
 use crate::lz::{History, Matcher, Repeats, SequenceReader, SequenceWriter};
 
-/// What LZ77's extra arrays cost, and so the least that it must promise to save.
+/// About what the extra arrays of LZ77 cost. It is tried only if it promises to save more.
 const MATCHED_OVERHEAD_BITS: f32 = 160.0;
+/// Shorter arrays are not searched for repeats, since they cannot save that overhead.
+const MIN_SEARCHED_LEN: usize = 32;
+/// If a quick parse promises to save this share of an array's bits, the plain coding is not even tried.
+const CLEAR_SAVING: f32 = 1.0 / 4.0;
+/// If it promises this share, its sequences are coded. Less would not be worth the time of either side.
+const USEFUL_SAVING: f32 = 1.0 / 32.0;
+/// During a trial, the stronger parser runs only if the quick one promises this share.
+const FAINT_SAVING: f32 = 1.0 / 128.0;
 
 /// The first byte of an array or a list that is coded by context mixing.
 const MIXED_LIST: u8 = 16;
@@ -52,13 +61,14 @@ struct ArrayWriter {
     repeats: Repeats,
     /// A stronger parser to try as well.
     matcher: Option<Matcher>,
+    /// Arrays that take fewer bits than this are not searched for repeats.
     min_searched_bits: f32,
     sequences: SequenceWriter,
 }
 
 impl ArrayWriter {
     fn write(&mut self, symbols: &[u8], is_final: bool, out: &mut Vec<u8>) {
-        if symbols.len() < 32 {
+        if symbols.len() < MIN_SEARCHED_LEN {
             return arrays::write(symbols, out);
         }
         let (start, counts) = (out.len(), histogram(symbols));
@@ -71,7 +81,9 @@ impl ArrayWriter {
             .map(|count| whole - log2(count as i32 as f32))
             .map(|bits| if bits > 1.0 { bits } else { 1.0 }));
         let (sequences, saved) = self.repeats.parse(symbols, &prices, bits / symbols.len() as f32);
-        let is_clear_win = saved > bits / 4.0 + MATCHED_OVERHEAD_BITS
+        // An array that is nearly all one symbol may be smaller still as runs, which only the plain coding
+        // has.
+        let is_clear_win = saved > bits * CLEAR_SAVING + MATCHED_OVERHEAD_BITS
             && counts.iter().all(|&count| count as usize <= symbols.len() / 8 * 7);
         if !is_clear_win {
             arrays::write_counted(symbols, &counts, out);
@@ -84,10 +96,10 @@ impl ArrayWriter {
                 arrays::keep_shorter(out, start, middle);
             }
         };
-        if saved > bits / 32.0 + MATCHED_OVERHEAD_BITS {
+        if saved > bits * USEFUL_SAVING + MATCHED_OVERHEAD_BITS {
             try_sequences(sequences);
         }
-        if let Some(matcher) = self.matcher.as_mut().filter(|_| is_final || saved > bits / 128.0) {
+        if let Some(matcher) = self.matcher.as_mut().filter(|_| is_final || saved > bits * FAINT_SAVING) {
             matcher.restart();
             try_sequences(matcher.parse(symbols, 0));
         }
@@ -98,7 +110,7 @@ pub(crate) struct ListWriter {
     arrays: ArrayWriter,
     integers: IntegerWriter,
     mixes: bool,
-    /// Whether what is written is only measured, and so not worth the slowest codings.
+    /// Whether the output is only measured and then taken back. The slowest codings are then left out.
     pub is_on_trial: bool,
 }
 
@@ -122,7 +134,7 @@ impl ListWriter {
         }
     }
 
-    /// An array that is not searched for repeats.
+    /// Writes an array of random bytes, which is not worth searching for repeats.
     pub fn plane(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
         arrays::write(bytes, out);
     }

@@ -1,12 +1,14 @@
-//! A column of cells to its part of a payload and back. Each coding has its writer and its reader in one file.
+//! A column of cells to its part of a payload and back. Each coding has its writer and its reader in one
+//! file.
 //!
 //! 1. [`values`] finds which cells are equal. Each distinct text that is stored is an *entry*.
-//! 2. [`predict`] foretells most cells from a key, and [`references`] names the entry of each of the others.
+//! 2. [`predict`] predicts most cells from a key, and [`references`] names the entry of each of the others.
 //! 3. [`entries`] are coded as [`numbers`] in [`shapes`], or as strings. [`recalls`] finds the strings that the
 //!    dictionary has already, and new ones go to its text or to [`planes`].
 //! 4. [`lists`] codes the integers and bytes that all of these produce.
 //!
-//! [`writer`] and [`chooser`] choose a coding for each column, [`coder`] applies it, and [`reader`] undoes it.
+//! [`writer`] and [`chooser`] choose a coding for each column, [`coder`] applies it, and [`reader`] undoes
+//! it.
 
 mod chooser;
 mod coder;

@@ -142,8 +142,8 @@ pub(crate) struct NumberWriter {
 }
 
 impl NumberWriter {
-    /// Takes each of `cells` as a new entry, and enters its value in `around`. Returns the origin, the greatest
-    /// common divisor of the differences, and the differences divided by that and zigzag-coded.
+    /// Takes each of `cells` as a new entry, and enters its value in `around`. Returns the origin, the
+    /// greatest common divisor of the differences, and the differences divided by that and zigzag-coded.
     pub fn differences(
         &mut self,
         base: Base,

@@ -1,6 +1,8 @@
-//! Random ids as planes: all their first bytes, then all their second bytes, and so on. Each plane has
-//! its own code, so an id costs its random bits, and its fixed prefix and dashes nothing. Where all
-//! planes would be alike, or too short to pay for their codes, the ids are in one row instead.
+//! Random ids to byte planes and back: all their first bytes, then all their second bytes, and so on.
+//!
+//! Each plane has its own Huffman code, so an id costs its random bits, and its fixed prefix and dashes cost
+//! nothing. Where the planes would all be alike, or too short to pay for their codes, the ids are written one
+//! after another as a single array instead. That order is called a *row*.
 
 use std::borrow::Cow;
 
@@ -16,10 +18,10 @@ use crate::lines::store::{Room, TOO_LONG};
 /// The longest entry that planes can hold.
 pub(crate) const MAX_LEN: usize = 128;
 
-/// Fewer ids do not pay for a code of their own.
+/// A column with fewer new ids than this sends them as text, since they would not pay for codes of their own.
 pub(crate) const MIN_COUNT: usize = 4;
 
-/// So many planes are moved at once, as a word of each entry.
+/// How many planes are moved at once, as one word of each entry.
 const GROUP: usize = 4;
 
 #[derive(Clone, Copy)]
@@ -30,10 +32,14 @@ pub(crate) enum Order {
 
 /// The better order for `count` ids like `ids`, none of which is over [`MAX_LEN`], and about its bits.
 pub(crate) fn best_order(block: &[u8], ids: &[Span], count: f32) -> (Order, f32) {
+    /// How many ids are looked at. More would be slower, and would miss fewer of a plane's bytes.
     const SAMPLE: usize = 48;
+    /// Planes are slower than a row, so they must take no more than this share of its bits.
+    const PLANES_MARGIN: f32 = 0.98;
     /// About what a plane costs beside its symbols, with the time to set up its code.
     const PLANE_BITS: f32 = 48.0;
-    // One code serves a whole plane. Neighbours, such as sorted paths, are more alike than that.
+    // The sample is spread over the column, because neighbours, such as sorted paths, are more alike than the
+    // rest.
     let ids = ids.iter().step_by(ids.len().div_ceil(SAMPLE).max(1));
     let (mut counts, mut seen) = ([0; 256], [[0u64; 4]; MAX_LEN]);
     for id in ids.clone() {
@@ -48,7 +54,8 @@ pub(crate) fn best_order(block: &[u8], ids: &[Span], count: f32) -> (Order, f32)
     let all_kinds = counts.iter().filter(|&&count| count > 0).count() as f32;
     let row_bits =
         (estimated_bits(&counts) - 3.0 * all_kinds).max(0.0) * count / ids.len() as f32 + 3.0 * all_kinds;
-    // A random id uses the bytes that a plane has about equally. Where a sample has many, it has missed more.
+    // The bytes of a plane are taken to be equally likely. If the sample shows many kinds, the whole plane
+    // probably has more: up to three times as many, or all 16 of hexadecimal.
     let plane_bits = |seen: &[u64; 4]| {
         let kinds = seen.iter().map(|word| word.count_ones()).sum::<u32>().max(1) as f32;
         let likely = if kinds > 16.0 || 3.0 * kinds > ids.len() as f32 {
@@ -62,7 +69,7 @@ pub(crate) fn best_order(block: &[u8], ids: &[Span], count: f32) -> (Order, f32)
     };
     let planes_bits: f32 = seen[..longest].iter().map(plane_bits).sum();
     (
-        if planes_bits < 0.98 * row_bits { Order::Planes } else { Order::Row },
+        if planes_bits < PLANES_MARGIN * row_bits { Order::Planes } else { Order::Row },
         planes_bits.min(row_bits) + len_bits,
     )
 }
@@ -120,7 +127,7 @@ impl Planes {
         }
     }
 
-    /// [`Self::write`], in a row.
+    /// Appends `entries` as [`Self::write`] does, but in the order [`Order::Row`].
     pub fn write_row(
         &mut self,
         block: &[u8],
@@ -153,7 +160,8 @@ impl Planes {
         ensure(longest <= MAX_LEN, "an entry is too long for planes").map(|()| longest)
     }
 
-    /// Writes the entries to the room, and their places to `spans`.
+    /// Reads the entries whose lengths were read last. It writes them to the room, and sets `spans` to where
+    /// they are.
     pub fn read(
         &mut self,
         payload: &mut Payload<'_>,

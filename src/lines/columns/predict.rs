@@ -157,8 +157,8 @@ impl Predictor {
     /// How many of `cells` have a key that was seen before, and how many of those it predicts.
     pub fn score(&mut self, key: Key, cells: CellIds<'_>, row: &[u32]) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(cells.first_entry as usize + cells.range, cells.range);
-        // SAFETY: only neighbours are read unchecked, and `CellIds` says that they are in the row. The table is
-        // indexed with checks, since a coding that was tried and taken back leaves its entries in the row.
+        // SAFETY: only neighbours are read unchecked, and `CellIds` says that they are in the row. The table
+        // is indexed with checks, since a coding that was tried and taken back leaves its entries in the row.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, cells) = (&mut *table, floor, row, cells);
@@ -184,9 +184,10 @@ impl Predictor {
         let (len, first_entry) = (cells.ids.len(), cells.first_entry);
         let (table, floor) = self.memory.fresh(first_entry as usize + cells.range, cells.range);
         let (ids, misses) = (sized(&mut self.ids, len + 1), sized(&mut self.runs, len + 1));
-        // SAFETY: `CellIds` says that the places and their neighbours are in the row, and the table is indexed
-        // with checks. `missed` is at most the number of cells, for which `ids` and `misses` have room. With
-        // `FRESH`, only this loop has written items at or above the floor, each an earlier value of `missed`.
+        // SAFETY: `CellIds` says that the places and their neighbours are in the row, and the table is
+        // indexed with checks. `missed` is at most the number of cells, for which `ids` and `misses` have
+        // room. With `FRESH`, only this loop has written items at or above the floor, each an earlier value
+        // of `missed`.
         self.missed = unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, ids, misses, first_entry) =
@@ -261,8 +262,8 @@ impl Predictor {
 
 const RUNS_TOO_LONG: &str = "runs of hits are longer than their column";
 const WRONG_COUNT: &str = "a column has not as many misses as it says";
-/// With at least this many cells for each miss, a mispredicted branch at each miss costs less than a loop with
-/// no branches, which does the work of a hit and of a miss for every cell.
+/// With at least this many cells for each miss, a mispredicted branch at each miss costs less than a loop
+/// with no branches, which does the work of a hit and of a miss for every cell.
 const SPARSE: usize = 8;
 
 /// Undoes [`Predictor::run`].
@@ -316,8 +317,9 @@ impl Restorer {
     ) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(misses.range, misses.range);
         let (entries, runs) = (&misses.entries[..misses.count], misses.runs);
-        // SAFETY: `restore` requires the places to be in the row, and so their neighbours are. A key is 0, or an
-        // entry of the row or of `entries`. `Misses` says that those are below `range`, the table's length.
+        // SAFETY: `restore` requires the places to be in the row, and so their neighbours are. A key is 0, or
+        // an entry of the row or of `entries`. `Misses` says that those are below `range`, the table's
+        // length.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, mut runs) = (&mut *table, floor, &mut *row, runs.iter().copied());
@@ -368,8 +370,8 @@ impl Restorer {
         }
         entries[misses.count..].fill(0);
         let (table, floor) = self.memory.fresh(misses.range, misses.range);
-        // SAFETY: the row and the table are indexed as in `restore_sparse`. `hits` and `entries` have an item for
-        // each cell, and neither `known` nor `missed` passes the number of cells before the current one.
+        // SAFETY: the row and the table are indexed as in `restore_sparse`. `hits` and `entries` have an item
+        // for each cell, and neither `known` nor `missed` passes the number of cells before the current one.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, hits, entries) = (&mut *table, floor, &mut *row, hits, &*entries);

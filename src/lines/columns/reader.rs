@@ -56,8 +56,8 @@ pub(crate) struct ColumnReader {
 }
 
 impl ColumnReader {
-    /// Starts a block of so many `cells`. Its first entries are the dictionary's templates, and `parts` has the
-    /// range of parts of each one that is `used`.
+    /// Starts a block of so many `cells`. Its first entries are the dictionary's templates, and `parts` has
+    /// the range of parts of each one that is `used`.
     pub fn start(&mut self, parts: &[Span], used: &[u32], cells: usize) {
         self.entry_count = parts.len();
         reserve(&mut self.spans, self.entry_count + cells);
@@ -65,8 +65,8 @@ impl ColumnReader {
         let (spans, values) =
             (sized(&mut self.spans, self.entry_count), sized(&mut self.values, self.entry_count));
         values[0] = 0;
-        // Rendering loads bytes at the start of every span, even an empty one. Each part takes at least a byte
-        // of the store, so the index of a part is a valid start.
+        // Rendering loads bytes at the start of every span, even an empty one. Each part takes at least a
+        // byte of the store, so the index of a part is a valid start.
         for id in used.iter().map(|&id| id as usize) {
             (spans[id], values[id]) = (Span::new(parts[id].start(), 0), 0);
         }

@@ -1,8 +1,8 @@
-//! Which of the dictionary's strings a column's entries are. A string that any column of this block
-//! or an earlier one has added is *recalled* by its number, and the others are added in turn.
+//! A column's entries to their numbers among the dictionary's strings, and back. A string that any column of
+//! this block or an earlier one has added is *recalled* by its number, and the others are added in turn.
 //!
-//! Each entry has a code. It is 0 for a new string. Otherwise it holds the distance from the string
-//! after the last one recalled, because values often come back in the order that they first came in.
+//! Each entry has a code, which is 0 for a new string. Otherwise it holds the distance from the string after
+//! the last one recalled, because values often come back in the order that they first came in.
 
 use super::lists::{ListReader, ListWriter};
 use crate::arrays::estimated_bits_each;
@@ -17,6 +17,8 @@ use crate::lines::catalog::{Catalog, Sources};
 /// How many entries ahead the catalog is fetched into the cache.
 const LOOK_AHEAD: usize = 8;
 
+/// The code for recalling string `number` when `expected` was expected. It then expects the string after
+/// that.
 #[inline(always)]
 fn code_of(number: u32, expected: &mut u32) -> u32 {
     let distance = number.wrapping_sub(std::mem::replace(expected, number + 1)) as i32;
@@ -58,7 +60,7 @@ impl RecallWriter {
         });
     }
 
-    /// About how many bits the code of each entry takes, if `sample` is some of `len`.
+    /// About how many bits the code of each entry takes, judged by a `sample` of a column's `len` entries.
     pub fn bits_each(
         &mut self,
         strings: &mut Catalog,

@@ -1,6 +1,6 @@
-//! Which entry each cell holds, for the cells that were not predicted.
+//! The entries of the cells that were not predicted to a list of references, and back.
 //!
-//! Entries are numbered in the order of first use, so "a new entry" never needs its number.
+//! Entries are numbered in the order of first use, so a reference to a new entry never needs its number.
 
 use std::hint::{cold_path, select_unpredictable as select};
 
@@ -22,26 +22,29 @@ pub(crate) enum References {
     Distances = 2,
 }
 
+/// The symbol for a new entry.
 const NEW: u8 = 0;
-/// An entry that is not common. A list says how far it is from the newest.
+/// The symbol for an old entry that is not common. A separate list says how far back it is from the newest
+/// entry.
 const OTHER: u8 = 1;
 const FIRST_COMMON: usize = 2;
 const MAX_COMMON: usize = 256 - FIRST_COMMON;
 /// The fewest repeats that pay for a place in the list of common entries.
 const MIN_REPEATS: u32 = 3;
 
-/// The ids of a list of references, each a first use or below the ids of all later first uses.
+/// The entries that a list of references names. New entries are numbered in the order of their first use in
+/// the list.
 #[derive(Clone, Copy)]
 pub(crate) struct Ids<'a> {
     pub list: &'a [u32],
-    /// The entries from earlier blocks, and those with the new ones.
+    /// How many entries there are from earlier blocks, and how many with the new ones.
     pub known: usize,
     pub total: usize,
 }
 
 #[derive(Default)]
 pub(crate) struct ReferenceWriter {
-    /// By id: its repeats, or where it was last.
+    /// By id: how often it is repeated, or where it was last used.
     by_id: Vec<u32>,
     common: Vec<u32>,
     symbol_of: Vec<u8>,
@@ -85,6 +88,7 @@ impl ReferenceWriter {
         distances
     }
 
+    /// Lists the most repeated entries in `common`, in rising order.
     fn choose_common(&mut self, ids: Ids<'_>) {
         let repeats = filled(&mut self.by_id, ids.total, 0);
         ids.list.iter().for_each(|&id| repeats[id as usize] += 1);
@@ -223,7 +227,8 @@ impl ReferenceReader {
         known: std::ops::Range<u32>,
         out: &mut [u32],
     ) -> Decoded<u32> {
-        /// With a symbol that is not common in so many or fewer, a branch is cheaper than working out both.
+        /// With at least this many references for each that is not to a common entry, a branch for those
+        /// costs less than a loop with no branches.
         const SPARSE: usize = 16;
         let (entry_of, other_count) = self.read_symbols(payload, lists, role, out.len())?;
         let (symbols, others) = (&self.symbols[..out.len()], &self.others[..]);

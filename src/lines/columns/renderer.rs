@@ -88,8 +88,8 @@ impl NumberRenderer {
         ensure(covered <= count as u64, "changes of shape go on after the last number")
     }
 
-    /// Writes the column's first `values` to `store`, which has its shapes, and sets `spans` to where they are.
-    /// With `are_short`, all values are below [`SHORT_LIMIT`].
+    /// Writes the column's first `values` to `store`, which has its shapes, and sets `spans` to where they
+    /// are. With `are_short`, all values are below [`SHORT_LIMIT`].
     #[allow(unsafe_code)]
     pub fn render(
         &self,

@@ -1,5 +1,5 @@
-//! The parts of a payload that each column adds to. They lie apart so that a search can read what a
-//! block adds to the dictionary, and which entries it uses, without decoding a cell.
+//! The sections of a long block's payload, to each of which every column appends. They lie apart so that a
+//! search can read what a block adds to the dictionary, and which entries it uses, without decoding a cell.
 
 use super::entries::EntryCoding;
 use crate::lines::interner::Text;

@@ -44,8 +44,9 @@ pub(crate) fn digit_places(pattern: [u8; TAIL], len: usize) -> DigitPlaces {
     low_bits(zeros.into(), len as u32) as DigitPlaces
 }
 
-/// How far each of the first 32 bytes of a number may be above the same byte of its shape: 9 for a digit, 0 for
-/// any other byte, and any amount past the end. The shape has `len` bytes, and `head_len` before its tail.
+/// How far each of the first 32 bytes of a number may be above the same byte of its shape: 9 for a digit, 0
+/// for any other byte, and any amount past the end. The shape has `len` bytes, and `head_len` before its
+/// tail.
 #[inline]
 pub(crate) fn slack_of(len: usize, head_len: usize, places: DigitPlaces) -> [u8; 32] {
     let (mut slack, mut places) = ([u8::MAX; 32], u32::from(places).unbounded_shl(head_len as u32));
@@ -70,7 +71,7 @@ pub(crate) fn fraction_len(number: &[u8]) -> Option<usize> {
 
 /// A shape, made ready to recognise and parse numbers with.
 #[derive(Clone, Copy)]
-struct Parser {
+struct ShapeParser {
     /// A number of the right length has this shape if its first 32 bytes are all within these.
     least: [u8; 32],
     slack: [u8; 32],
@@ -80,7 +81,7 @@ struct Parser {
     len: u32,
 }
 
-impl Parser {
+impl ShapeParser {
     /// A parser that no number fits.
     const NONE: Self =
         Self { least: [0; 32], slack: [u8::MAX; 32], digits: DigitReader::new(0, 0), id: 0, len: u32::MAX };
@@ -115,8 +116,8 @@ pub(crate) struct Numbers {
     pub hidden: Vec<u8>,
     /// The longest fraction among the first few numbers, if they are times.
     fraction_len: usize,
-    /// First [`Parser::NONE`], and then a parser for each shape.
-    parsers: Vec<Parser>,
+    /// First [`ShapeParser::NONE`], and then a parser for each shape.
+    parsers: Vec<ShapeParser>,
 }
 
 impl Numbers {
@@ -129,7 +130,7 @@ impl Numbers {
         let fractions = spans.iter().take(FRACTION_SAMPLE).map_while(|span| fraction_len(span.of(block)));
         self.fraction_len = fractions.max().unwrap_or(0);
         self.parsers.clear();
-        self.parsers.push(Parser::NONE);
+        self.parsers.push(ShapeParser::NONE);
         let (mut values, mut shape_ids) =
             (std::mem::take(&mut self.values), std::mem::take(&mut self.shape_ids));
         sized(&mut values, spans.len());
@@ -154,7 +155,7 @@ impl Numbers {
         let mut index = 0;
         loop {
             let parsers = &self.parsers[..];
-            let mut parse = |index: usize, span: Span, parser: &Parser| {
+            let mut parse = |index: usize, span: Span, parser: &ShapeParser| {
                 cpu.set(values, index, parser.digits.read(tail(cpu, block, span)));
                 cpu.set(shape_ids, index, parser.id);
             };
@@ -202,12 +203,12 @@ impl Numbers {
         // A parser is given the last 16 bytes, which begin before the tail if digits are hidden.
         let (places, skipped) = (digit_places(pattern, tail_len), span.len().min(TAIL) - tail_len);
         self.parsers.truncate(index);
-        self.parsers.push(Parser {
+        self.parsers.push(ShapeParser {
             least: Portable.load(self.text.padded(), self.shapes.spans[id as usize].start()),
             slack: slack_of(span.len(), head_len, places),
             digits: DigitReader::new(places << skipped, hidden),
             id,
-            len: if span.len() <= 32 { span.len } else { Parser::NONE.len },
+            len: if span.len() <= 32 { span.len } else { ShapeParser::NONE.len },
         });
         index as u16
     }

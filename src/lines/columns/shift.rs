@@ -1,4 +1,5 @@
-//! One quantity in two columns and in different units, such as a time in microseconds and in nanoseconds.
+//! Relates two columns that hold one quantity in different units, such as a time in microseconds and in
+//! nanoseconds. A few of their values give a power of ten, with which one column predicts the other.
 
 use std::hint::select_unpredictable as select;
 
@@ -6,7 +7,7 @@ use super::shapes::VALUE_LIMIT;
 use crate::base::bits::bit_len;
 use crate::base::fault::{Decoded, ensure};
 
-/// Two values in a row of one column, and what another held at each.
+/// Two consecutive values of one column, and what another column held at each of them.
 pub(crate) type Step = ([u64; 2], [u64; 2]);
 
 /// A power of ten to multiply by, from -9 to 9.
@@ -25,11 +26,12 @@ impl Shift {
         Ok(Self(byte as i8 - Self::MOST))
     }
 
-    /// Compares a few `steps` of one column with those of another. Gives the shift that suits them, and
-    /// the bits of the distances from three bases: the last value, the other's, and the one that follows it.
+    /// Finds the shift that suits a few `steps`. Also returns the total bits of the differences from three
+    /// bases: the column's last value, the other column's value, and the result of [`Self::follow`].
     pub fn compare(steps: &[Step]) -> Option<(Self, [u32; 3])> {
         let bits = |a: u64, b: u64| bit_len(a.abs_diff(b));
-        // The lengths of two steps differ by about the ratio of their units, which is a power of a thousand.
+        // Units differ by a power of a thousand, which is about ten bits. So each step votes for the power
+        // that is nearest to the difference between the bit lengths of the two columns' moves.
         let (mut votes, moving) =
             ([0; 7], steps.iter().filter(|(own, theirs)| own[0] != own[1] && theirs[0] != theirs[1]));
         for (own, theirs) in moving {
@@ -55,7 +57,8 @@ impl Shift {
         if self.0 < 0 { value / power } else { value.wrapping_mul(power) }
     }
 
-    /// `last` moved as far as from `before` to `now`, unless no value is there.
+    /// `last`, moved by as much as the other column has moved from `before` to `now`. If that is no valid
+    /// value, it is `last` itself.
     #[inline(always)]
     pub fn follow(last: u64, before: u64, now: u64) -> u64 {
         let moved = last.wrapping_add(now.wrapping_sub(before));

@@ -1,4 +1,4 @@
-//! The values of one column, with an id for each cell: cells with one id hold equal text.
+//! The text of a column's cells to an id for each cell. Cells with the same id hold equal text.
 
 use super::predict::CellIds;
 use super::shapes::Numbers;
@@ -16,7 +16,8 @@ pub(crate) struct Column<'a> {
     pub places: &'a [Place],
 }
 
-/// Which equal cells are found to be equal. Each costs more than the one before.
+/// Which equal cells get the same id: none, those next to each other, or all. Each takes longer than the one
+/// before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Deduplication {
     None,
@@ -24,26 +25,31 @@ pub(crate) enum Deduplication {
     All,
 }
 
-/// A value of under 16 bytes with its length, and its id. Most cells are found among these.
+/// A short value and its id. The key holds the value's bytes and its length. Most cells are found in a cache
+/// of these, which is quicker than the interner.
 #[derive(Clone, Copy, Default)]
 struct Cached {
     key: [u64; 2],
     id: u32,
 }
 
+/// Values shorter than this fit in a key.
+const KEY_LEN: usize = 16;
+/// The most items in the cache. More would miss less often, but would not fit in the processor's cache.
 const MAX_CACHE: usize = 2048;
 
 #[derive(Default)]
 pub(crate) struct DistinctValues {
-    /// Its spans are the text of each id.
+    /// Finds equal values. Its spans are the text of each id.
     interner: Interner,
-    /// By cell.
+    /// The id of each cell.
     ids: Vec<u32>,
     cache: Vec<Cached>,
-    /// By id: itself, and its first cell.
+    /// The numbers from 0 up, which are the ids of the distinct values.
     counting: Vec<u32>,
+    /// The place of the first cell with each id.
     first_places: Vec<Place>,
-    /// By id, if they have been parsed.
+    /// The value and the shape of each id, if `are_parsed`.
     pub numbers: Numbers,
     pub are_parsed: bool,
 }
@@ -63,6 +69,7 @@ impl DistinctValues {
                 runs += usize::from(std::mem::replace(&mut last, id) != id);
             }
         });
+        // Hashing is skipped if the sample has many values, and nearly each of its runs is a new one.
         let distinct = self.interner.len();
         if distinct >= sample_len / 8 && runs - distinct <= distinct / 32 {
             Deduplication::Adjacent
@@ -88,7 +95,9 @@ impl DistinctValues {
             }
             Deduplication::Adjacent => {
                 interner.spans.resize(spans.len() + 1, Span::default());
-                // SAFETY: the spans are in the block, which is padded, and no id is above its cell's index.
+                // SAFETY: `Column` says that the spans are in the block, which is padded. The count of runs
+                // is at most the index of the cell, and both lists that it indexes are longer than the
+                // column.
                 let count = unsafe {
                     unchecked!(|cpu| find_runs(cpu, column, ids, &mut interner.spans, first_places))
                 };
@@ -100,7 +109,8 @@ impl DistinctValues {
                     (spans.len() / 8).min(8 * expected).next_power_of_two().clamp(2, MAX_CACHE),
                     Cached::default(),
                 );
-                // SAFETY: as above; and the interner and the cache are indexed within their sizes.
+                // SAFETY: the spans are in the padded block, and `ids` has an item for each. The cache and
+                // the interner have sizes that are powers of two, and hashes are cut down to those.
                 unsafe { unchecked!(|cpu| find_equals(cpu, column, cache, interner, ids, first_places)) }
             }
         }
@@ -115,6 +125,7 @@ impl DistinctValues {
 
     /// Parses the values, unless a sample shows nearly as many shapes as values.
     pub fn parse_if_numbers(&mut self, block: &[u8]) {
+        /// How many values are parsed to judge the rest by.
         const SAMPLE: usize = 48;
         let spans = &self.interner.spans;
         if spans.len() > SAMPLE {
@@ -196,7 +207,7 @@ fn find_equals(
             cpu.set(ids, index, id);
             index += 1;
             match spans.get(index) {
-                Some(&next) if next.len() >= 16 => span = next,
+                Some(&next) if next.len() >= KEY_LEN => span = next,
                 _ => break,
             }
             fetch_ahead(cpu, block, spans, index);
@@ -229,7 +240,7 @@ fn find_cached(
     let shift = 64 - cache.len().ilog2();
     while let Some(&span) = spans.get(index) {
         fetch_ahead(cpu, block, spans, index);
-        if span.len() >= 16 {
+        if span.len() >= KEY_LEN {
             break;
         }
         let [low, high, len] = [0, 1, 2].map(|part| KEYS[part][span.len()]);

@@ -1,12 +1,14 @@
-//! New strings that are random ids, at their bits for each character and no more.
+//! A new string that is a random id to bits and back, at a fixed number of bits for each character.
 //!
-//! An id may start as the column's last string does, and may have its punctuation where that has.
+//! An id may share its start with the column's last string, and may have its punctuation in the same places.
 
 use super::integers::{Bit, Integers, code_symbol};
 use crate::arithmetic::BitCoder;
 use crate::base::fault::{Decoded, ensure};
 
 pub(super) const MAX_LEN: usize = 255;
+/// A string with fewer random bytes than this is sent as text, since the form of an id would cost more than
+/// it saves.
 const MIN_RANDOM_LEN: usize = 5;
 
 const ALPHABETS: [&[u8]; 4] = [
@@ -49,7 +51,7 @@ pub(super) struct Form {
     is_punctuated_alike: bool,
 }
 
-/// Whether an id of this form has the byte that `last` has at `at`.
+/// Whether the byte at `at` of an id of this form is copied from `last`, and so is not coded.
 fn is_given(form: Form, last: &[u8], at: usize) -> bool {
     at < form.shared || form.is_punctuated_alike && !is_alphanumeric(last[at])
 }
@@ -66,7 +68,9 @@ impl Form {
         let own = || (shared..len).filter(|&at| !is_given(form, last, at)).map(|at| string[at]);
         let alphabet =
             INDEXES.iter().position(|indexes| own().all(|byte| indexes[usize::from(byte)] != NOT_IN_IT))?;
-        // Words and numbers keep to one kind of character for long, and so does an id that is like the last.
+        // A random id often changes between digits, capitals and small letters, where a word or a number does
+        // not. It also has few bytes in common with the last one. Hexadecimal ids change less often than
+        // others.
         let kind = |byte: u8| (byte.is_ascii_digit(), byte.is_ascii_uppercase());
         let changes = string[shared..].windows(2).filter(|pair| kind(pair[0]) != kind(pair[1])).count();
         let same = string[shared..]
@@ -82,7 +86,7 @@ impl Form {
 
 #[derive(Default)]
 pub(super) struct IdModel {
-    /// By a hash of the column.
+    /// These arrays are indexed by the low bits of the column's number.
     is_id: [Bit; 32],
     is_as_long: [Bit; 32],
     lens: Integers<16>,

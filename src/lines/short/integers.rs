@@ -36,11 +36,12 @@ pub(super) fn code_raw(coder: &mut impl BitCoder, value: u64, mut count: u32) ->
     coded
 }
 
-/// An integer of up to this many bits has every one modelled, and a longer one its top three.
+/// All bits of an integer of up to this length have adaptive probabilities. A longer one has them for only
+/// the two bits after its highest.
 const EXACT_LEN: u32 = 7;
 
-/// An integer as its length in bits, in one of `CONTEXTS` contexts, and then the bits below its top one.
-/// `LENS`, a power of two, is above every length.
+/// Codes an integer as its length in bits, in one of `CONTEXTS` contexts, and then as the bits below its
+/// highest. `LENS` is a power of two that is above every length.
 #[derive(Clone)]
 pub(super) struct Integers<const LENS: usize, const CONTEXTS: usize = 1> {
     lens: [[Bit; LENS]; CONTEXTS],

@@ -8,6 +8,7 @@
 //! passes anything and takes what comes back.
 
 mod cells;
+mod coding;
 mod ids;
 mod integers;
 mod model;

@@ -1,4 +1,4 @@
-//! All that the encoder and the decoder of short blocks both know, and keep in step.
+//! The adaptive model of short blocks. The encoder and the decoder each have one, and update them alike.
 
 use super::cells::CellModel;
 use super::ids::IdModel;
@@ -8,7 +8,8 @@ use super::text::TextModel;
 use super::value::Shape;
 use crate::arithmetic::BitCoder;
 
-/// The chance that a block empties the dictionary, which is fixed because that empties the model too.
+/// The probability that a block empties the dictionary. It cannot adapt, because such a block empties the
+/// model too.
 const FORGET_CHANCE: u16 = 16;
 
 pub(super) fn code_forget(coder: &mut impl BitCoder, forgets: bool) -> bool {
@@ -25,7 +26,7 @@ pub(super) struct Model {
     pub cells: CellModel,
     pub text: TextModel,
     pub ids: IdModel,
-    /// From shape 1 on.
+    /// The shapes of numbers. Shape 1 is first, since 0 stands for a string.
     pub shapes: Vec<Shape>,
     hidden: [Bit; 16],
 }
@@ -44,7 +45,7 @@ impl Model {
             Some(old) => {
                 *old = shape;
                 // What the slots hold in the old shape now reads differently.
-                self.sequence.drop_kept();
+                self.sequence.drop_cached_texts();
             }
         }
     }

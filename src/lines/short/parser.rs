@@ -1,25 +1,30 @@
-//! Chooses the tokens for one new text, by about what each would cost.
+//! One new text to the literals and copies that code it. At each position it takes the copy that saves the
+//! most bits by a rough estimate, or a literal if none saves any.
 
 use super::text::{Cursor, MIN_COPY_LEN, NEAR, Token};
 use crate::base::bits::bit_len;
 use crate::cpu::{Cpu, Portable};
 use crate::lz::hash;
 
-/// Long matches are looked for by a long hash, which common words do not crowd.
+/// The bytes that the two tables hash. The short hash finds most matches, and the long one finds long matches
+/// among common words, which crowd the short table.
 const SHORT: usize = 4;
 const LONG: usize = 16;
-/// Of text that long blocks have added, only so much of the latest is indexed.
+/// How much of the latest text from long blocks is indexed. More would find more matches, but slow the first
+/// short block after a long one.
 const CATCH_UP_LEN: usize = 256 << 10;
+/// About what a literal costs, and so what each byte of a copy saves.
 const LITERAL_BITS: i32 = 5;
 
 #[derive(Clone, Copy, Default)]
-struct Choice {
+struct Candidate {
     offset: usize,
     len: usize,
     gain: i32,
 }
 
-/// The last two positions with each hash, the latest first, each above eight more bits of the hash.
+/// For each hash, the last two positions that had it, the latest first. A position is in the high 24 bits,
+/// and the low 8 are more bits of the hash, to rule out most false matches.
 struct Table<const LOG: u32>(Vec<[u32; 2]>);
 
 impl<const LOG: u32> Default for Table<LOG> {
@@ -93,9 +98,10 @@ impl TextParser {
         self.indexed = end;
     }
 
+    /// The copy for `text[at..end]` that saves the most bits. Its gain is 0 if none saves any.
     #[inline(always)]
-    fn best(&self, cpu: impl Cpu, cursor: &Cursor, text: &[u8], at: usize, end: usize) -> Choice {
-        let (mut best, word) = (Choice::default(), cpu.load_u32(text, at));
+    fn best(&self, cpu: impl Cpu, cursor: &Cursor, text: &[u8], at: usize, end: usize) -> Candidate {
+        let (mut best, word) = (Candidate::default(), cpu.load_u32(text, at));
         let Cursor { offsets: [first, second, third], .. } = *cursor;
         macro_rules! offer {
             ($offset:expr) => {
@@ -115,7 +121,7 @@ impl TextParser {
                     let gain =
                         LITERAL_BITS * len as i32 - offset_bits as i32 - if at + len == end { 1 } else { 7 };
                     if gain > best.gain && len >= MIN_COPY_LEN {
-                        best = Choice { offset, len, gain };
+                        best = Candidate { offset, len, gain };
                     }
                 }
             };
@@ -133,7 +139,7 @@ impl TextParser {
         for offset in short {
             offer!(offset);
         }
-        // The line that was being copied may go on a little before or after where it was left.
+        // After a word of another length, the line that was being copied goes on near the last offset.
         if let Some(from) = at.checked_sub(first + 16) {
             let mut found = u32::MAX;
             for by in 0..3 {
@@ -156,12 +162,13 @@ impl TextParser {
         at: usize,
         end: usize,
     ) -> (Token, usize) {
-        let Choice { offset, len, gain } = self.best(cpu, cursor, text, at, end);
+        let Candidate { offset, len, gain } = self.best(cpu, cursor, text, at, end);
         self.index(cpu, text, at + 1);
         if gain == 0 {
             return (Token::Literal(text[at]), 1);
         }
-        // What starts within a copy is new only if it runs past its end.
+        // A position within a copy is worth indexing only if its hashed bytes run past the copy's end. The
+        // others are in the tables already, at the copy's source.
         let tail = (at + len).saturating_sub(SHORT - 1).max(at + 1);
         for at in ((at + len).saturating_sub(LONG - 1).max(at + 1)..tail).step_by(2) {
             self.long.insert(long_hash(cpu, text, at), at);

@@ -1,9 +1,11 @@
-//! Decodes a short block.
+//! The payload of a short block to its lines. New templates and strings are added to the dictionary on the
+//! way.
 
-use super::cells::{Cell, Coding};
+use super::cells::Cell;
+use super::coding::Coding;
 use super::ids;
 use super::model::{Model, code_forget};
-use super::sequence::KEPT_LEN;
+use super::sequence::CACHED_LEN;
 use super::text::{Cursor, Token};
 use super::value::{MAX_SHAPE_LEN, Value};
 use super::{MAX_LEN, MAX_RESUMED_LEN};
@@ -23,7 +25,8 @@ const WRONG_LENGTH: &str = "lines are not as long as their block";
 #[derive(Default)]
 pub(crate) struct ShortReader {
     model: Option<Box<Model>>,
-    /// A block with the start of its first line.
+    /// Room for a block whose first line began in earlier blocks. That line is decoded whole, and its start
+    /// is dropped.
     resumed: Vec<u8>,
     parts: Parts,
 }
@@ -74,6 +77,7 @@ impl ShortReader {
     }
 }
 
+/// What the decoding of one block works on.
 struct Reading<'a> {
     model: &'a mut Model,
     store: &'a mut Store,
@@ -112,7 +116,7 @@ impl Reading<'_> {
                     let cell =
                         self.model.cells.code(coder, slot, Cell::default(), self.store.strings().len())?;
                     if cell.value != before || cell.is_new {
-                        slot.kept_len = 0;
+                        slot.cached_len = 0;
                     }
                     if cell.is_new {
                         let tag = slot.tag;
@@ -123,15 +127,15 @@ impl Reading<'_> {
                         slot = &mut self.model.sequence.slots[index];
                     }
                 }
-                if slot.kept_len > 0 {
-                    cpu.store(out, at, slot.kept);
-                    at += usize::from(slot.kept_len);
+                if slot.cached_len > 0 {
+                    cpu.store(out, at, slot.cached);
+                    at += usize::from(slot.cached_len);
                 } else if let Some(number) = slot.last.number() {
                     let shape = self.model.shapes.get(usize::from(slot.last.shape()) - 1);
                     let shape = shape.ok_or(Fault::Corrupt("a number has a shape that does not exist"))?;
                     let len = shape.render(cpu, number, out, at);
-                    if slot.repeats > 0 && len <= KEPT_LEN {
-                        (slot.kept, slot.kept_len) = (cpu.load(out, at), len as u8);
+                    if slot.repeats > 0 && len <= CACHED_LEN {
+                        (slot.cached, slot.cached_len) = (cpu.load(out, at), len as u8);
                     }
                     at += len;
                 } else if let Some(number) = slot.last.string() {
@@ -155,7 +159,7 @@ impl Reading<'_> {
         self.store.add_template(span.start(), self.bounds)
     }
 
-    /// `last` are the values that it is likeliest to resemble.
+    /// Decodes a new string of the column `tag`. `last` are the two values that it is likeliest to resemble.
     #[inline(never)]
     fn new_string(&mut self, coder: &mut BitDecoder<'_>, tag: Tag, last: [Value; 2]) -> Decoded<()> {
         let [first, second] = last.map(|value| value.string().map(|number| self.store.strings()[number]));
@@ -183,7 +187,8 @@ impl Reading<'_> {
         Ok(())
     }
 
-    /// Adds a text to the dictionary. It has at least its last byte, which is a newline or 0.
+    /// Decodes a text that may resemble those at `sources`, and adds it to the dictionary. Its span includes
+    /// its last byte, which is a newline or 0.
     #[inline(never)]
     fn new_text(
         &mut self,

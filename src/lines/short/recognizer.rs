@@ -1,4 +1,5 @@
-//! Tells the encoder what value a field is: a number in a shape or a string, and whether that is new.
+//! The text of a field to its value, for the encoder: a number in a shape or a string, and whether that is
+//! new.
 
 use super::cells::Cell;
 use super::model::Model;
@@ -12,16 +13,18 @@ use crate::lines::dictionary::Dictionary;
 use crate::lines::interner::{hash_text, same_text};
 use crate::lines::{Span, Tag};
 
+/// The size of each cache of shape numbers.
 const CACHE_LEN: usize = 4096;
 
-/// Shape numbers are used again, so one from a cache is only a hint of where to look.
+/// Finds shapes through two caches. Shape numbers are used again, so a cached one is only a hint, and is
+/// checked.
 pub(super) struct Recognizer {
-    /// By a hash of a shape; and by a hash of a column and a length.
+    /// Shape numbers by a hash of the shape's text, and by a hash of a column and a length.
     shapes_by_text: [u16; CACHE_LEN],
     shapes_by_len: [u16; CACHE_LEN],
     /// By tag: the longest fraction of a second that it has held.
     fraction_lens: Vec<u8>,
-    /// How many digits the shape hides that was last found to be new.
+    /// How many digits are hidden by the shape of the last number that missed the first cache.
     pub hidden: usize,
 }
 
@@ -98,7 +101,8 @@ impl Recognizer {
     }
 }
 
-/// Whether a field is better taken as a shape and digits than as a string. Random ids are not.
+/// Whether a field is better coded as a shape and digits than as a string. A field with several words in its
+/// tail, a long one with few digits, and a long hexadecimal id are strings.
 #[inline(always)]
 fn is_number(field: &[u8]) -> bool {
     let tail = &field[field.len().saturating_sub(TAIL)..];

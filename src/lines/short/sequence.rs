@@ -1,4 +1,5 @@
-//! Which template each line has, and what is remembered of each template's holes.
+//! The template of each line of a short block to arithmetic-coded bits, and back. A template is guessed from
+//! those of the lines before it. This also keeps a [`Slot`] for each hole of the templates in recent use.
 
 use std::ops::Range;
 
@@ -11,45 +12,49 @@ use crate::base::fault::{Decoded, ensure};
 use crate::lines::template::Parts;
 use crate::lines::{MAX_HOLES, Span, Tag};
 
-/// A template has its state in the place that the low bits of its number give.
+/// How many templates have a state at once. The low bits of a template's number say which state is its own.
 const STATES: usize = 1 << 12;
-/// When the states have more slots than this, all are dropped.
+/// When there are more slots than this, all states and slots are dropped, which bounds their memory.
 const MAX_SLOTS: usize = 1 << 14;
+/// Each table of guesses has two to the power of this many items.
 const HISTORY_BITS: u32 = 12;
-/// The longest value that a slot keeps the text of.
-pub(super) const KEPT_LEN: usize = 16;
+/// The longest value whose text a slot caches.
+pub(super) const CACHED_LEN: usize = 16;
 
 /// A hole of one template, with the text that follows it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Slot {
     pub last: Value,
-    /// The text of `last`, if `kept_len` is not 0. That spares parsing and rendering, and is no part of the model.
-    pub kept: [u8; KEPT_LEN],
-    pub kept_len: u8,
-    /// How many times in a row it has held `last` again, up to 255.
+    /// The text of `last`, if `cached_len` is not 0. That spares parsing and rendering, and is no part of the
+    /// model.
+    pub cached: [u8; CACHED_LEN],
+    pub cached_len: u8,
+    /// How many times in a row the slot has held `last` again, up to 255.
     pub repeats: u8,
-    /// The class of the last difference that it had.
+    /// The class of size of the slot's last difference.
     pub magnitude: u8,
     pub tag: Tag,
     pub text: Span,
 }
 
-/// Templates are counted from 1 here, so that 0 is none.
+/// What is remembered of one template. Templates are counted from 1 here, so that 0 means none.
 #[derive(Clone, Copy, Default)]
 struct State {
     template: u32,
     /// The text before the first hole.
     text: Span,
-    /// Of [`Sequence::slots`].
+    /// The template's range of [`Sequence::slots`].
     slots: Span,
-    /// The last two templates that came after it, the latest first, and whether each comes again.
+    /// The last two templates that came after this one, the latest first, and the chance that each comes
+    /// again.
     followers: [u32; 2],
     follows: [Bit; 2],
-    /// The [`Sequence::era`] that its slots' kept texts are from.
-    era: u32,
+    /// The [`Sequence::generation`] that its slots' cached texts are from.
+    generation: u32,
 }
 
-/// The template that last followed some lines, and a bit for each of the last times: whether it came again.
+/// The template that last followed some sequence of lines, and one bit for each of the last four times that
+/// it was guessed, which says whether it was right.
 #[derive(Clone, Copy, Default)]
 struct Guess {
     template: u32,
@@ -59,10 +64,12 @@ struct Guess {
 pub(super) struct Sequence {
     states: Vec<State>,
     pub slots: Vec<Slot>,
-    /// How often the kept texts have been dropped. Each time adds to the dictionary's text, so it cannot wrap.
-    era: u32,
+    /// How often the cached texts have been dropped. Each time adds to the dictionary's text, so it cannot
+    /// wrap.
+    generation: u32,
     /// The last lines' templates, the latest first.
     last: [u32; 4],
+    /// Guesses by a hash of the last four templates, and by a hash of the last two.
     guesses: [Vec<Guess>; 2],
     is_guessed: [[[Bit; 4]; 16]; 2],
     was_new: bool,
@@ -79,7 +86,7 @@ impl Default for Sequence {
         Self {
             states: vec![State::default(); STATES],
             slots: Vec::new(),
-            era: 0,
+            generation: 0,
             last: [0; _],
             guesses: std::array::from_fn(|_| vec![Guess::default(); 1 << HISTORY_BITS]),
             is_guessed: Default::default(),
@@ -95,7 +102,8 @@ impl Default for Sequence {
 }
 
 impl Sequence {
-    /// Codes the number of a line's template. That is `count`, the number there are, for a new one.
+    /// Codes the number of a line's template. The dictionary has `count` templates, and that number stands
+    /// for a new one.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl BitCoder, number: usize, count: usize) -> Decoded<usize> {
         let wanted = number as u32 + 1;
@@ -124,7 +132,7 @@ impl Sequence {
             }
         }
         if found == 0 {
-            found = self.code_unforeseen(coder, wanted, count as u32)?;
+            found = self.code_escape(coder, wanted, count as u32)?;
         }
         let followers = &mut self.states[first as usize % STATES].followers;
         if followers[0] != found {
@@ -142,8 +150,9 @@ impl Sequence {
         Ok(found as usize - 1)
     }
 
+    /// Codes a template that no guess named: as new, by its rank among the recent ones, or by its age.
     #[inline(never)]
-    fn code_unforeseen<C: BitCoder>(&mut self, coder: &mut C, wanted: u32, count: u32) -> Decoded<u32> {
+    fn code_escape<C: BitCoder>(&mut self, coder: &mut C, wanted: u32, count: u32) -> Decoded<u32> {
         let found = if self.is_new[usize::from(self.was_new)].code(coder, wanted > count) {
             count + 1
         } else {
@@ -171,29 +180,30 @@ impl Sequence {
     pub fn open(&mut self, number: usize, text: &[u8], range: Range<usize>) -> Decoded<(Span, Span)> {
         let (template, place) = (number as u32 + 1, (number + 1) % STATES);
         if self.states[place].template != template {
-            self.admit(template, text, range)?;
-        } else if self.states[place].era != self.era {
-            self.enter_era(place);
+            self.parse_state(template, text, range)?;
+        } else if self.states[place].generation != self.generation {
+            self.drop_stale_texts(place);
         }
         Ok((self.states[place].text, self.states[place].slots))
     }
 
-    /// Drops the text that every slot has kept. Those of other templates than this line's lose it when
-    /// they are next opened, so that the work is in proportion to the cells.
-    pub fn drop_kept(&mut self) {
-        self.era += 1;
-        self.enter_era(self.last[0] as usize % STATES);
+    /// Drops the cached text of every slot. Only this line's slots are cleared now. The others are cleared
+    /// when their template is next opened, so that the work stays in proportion to the cells.
+    pub fn drop_cached_texts(&mut self) {
+        self.generation += 1;
+        self.drop_stale_texts(self.last[0] as usize % STATES);
     }
 
     #[cold]
-    fn enter_era(&mut self, place: usize) {
-        let State { slots, era, .. } = &mut self.states[place];
-        self.slots[slots.start()..slots.end()].iter_mut().for_each(|slot| slot.kept_len = 0);
-        *era = self.era;
+    fn drop_stale_texts(&mut self, place: usize) {
+        let State { slots, generation, .. } = &mut self.states[place];
+        self.slots[slots.start()..slots.end()].iter_mut().for_each(|slot| slot.cached_len = 0);
+        *generation = self.generation;
     }
 
+    /// Gives `template` a fresh state and fresh slots, from its text.
     #[inline(never)]
-    fn admit(&mut self, template: u32, text: &[u8], range: Range<usize>) -> Decoded<()> {
+    fn parse_state(&mut self, template: u32, text: &[u8], range: Range<usize>) -> Decoded<()> {
         if self.slots.len() > MAX_SLOTS {
             self.slots.clear();
             self.states.iter_mut().for_each(|state| state.template = 0);
@@ -208,8 +218,13 @@ impl Sequence {
         let holes = self.parts.tags.iter().zip(&self.parts.texts).skip(1);
         self.slots.extend(holes.map(|(&tag, &text)| Slot { tag, text, ..Slot::default() }));
         let slots = Span::new(first, self.slots.len() - first);
-        self.states[template as usize % STATES] =
-            State { template, text: self.parts.texts[0], slots, era: self.era, ..State::default() };
+        self.states[template as usize % STATES] = State {
+            template,
+            text: self.parts.texts[0],
+            slots,
+            generation: self.generation,
+            ..State::default()
+        };
         Ok(())
     }
 }

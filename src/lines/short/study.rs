@@ -1,6 +1,10 @@
-//! Chooses each column's coding, from a stretch of its cells and what other columns held at each.
+//! A column's values to the key and the base that predict them best, for the encoder of short blocks.
+//!
+//! A *study* gathers a stretch of a column's cells, with what some other columns held at each. It then
+//! estimates the size of that stretch under each coding. Studies grow longer and rarer as a column goes on.
 
-use super::cells::{Base, CellModel, Coding};
+use super::cells::CellModel;
+use super::coding::{Base, Coding};
 use super::hash_pair;
 use super::sequence::Slot;
 use super::value::Value;
@@ -11,31 +15,36 @@ use crate::lines::columns::Shift;
 
 /// How many columns are tried as the key and the base, the column itself included.
 const OTHERS: usize = 8;
+/// The cells in a column's first study, and in its longest. A short study adapts sooner, and a long one
+/// chooses better.
 const FIRST_LEN: usize = 24;
 const MAX_LEN: usize = 256;
-/// After a study of the greatest length, so many cells pass before the next.
+/// How many cells pass between two studies of the greatest length. More saves time, but notices a change in
+/// the column later.
 const PAUSE: u32 = 20_000;
 /// The most cells that all studies hold together.
 const MAX_HELD: usize = 1 << 14;
 /// About what a change of coding costs, with the probabilities that have to be learnt again.
 const CHANGE_BITS: u32 = 48;
-/// What the time to look up a key is taken to be worth.
+/// A key is charged one bit for every this many cells, for the time that its look-ups take.
 const KEYED_CELLS_PER_BIT: u32 = 4;
+/// About what a string costs that was not guessed, and what a value costs that an unkeyed guess names.
 const STRING_BITS: u32 = 14;
 const GUESS_BITS: u32 = 1;
 
 #[derive(Clone, Copy)]
-struct Sample {
+struct Observation {
     value: Value,
+    /// The last value in the cell's slot.
     slot: Value,
-    /// The first is the column's own last value.
+    /// The last value of each column under study. The first is the column's own.
     others: [Value; OTHERS],
 }
 
 #[derive(Clone, Default)]
 struct Study {
     others: [Tag; OTHERS],
-    samples: Vec<Sample>,
+    samples: Vec<Observation>,
     /// The length of the last study, and the cells to pass before the next.
     last_len: usize,
     pause: u32,
@@ -83,7 +92,8 @@ impl Studies {
             cells.columns.get(tag.index()).map_or_else(Coding::default, |column| column.coding),
         );
         if study.samples.is_empty() {
-            // Those in use, the nearest before it, the first of its line, and then any.
+            // The candidates are the columns that its coding uses now, the three nearest before it, the first
+            // four of its line, and then others from before it.
             let in_use = [coding.key, coding.base.other()];
             let (backwards, line) = (self.changing.iter().rev(), self.changing[self.line_start..].iter());
             let mut count = 1;
@@ -98,7 +108,7 @@ impl Studies {
                 }
             }
         }
-        study.samples.push(Sample {
+        study.samples.push(Observation {
             value,
             slot: slot.last,
             others: study.others.map(|other| cells.last_of(other)),
@@ -109,7 +119,8 @@ impl Studies {
             return;
         }
         if study.samples.len() < FIRST_LEN {
-            // Columns that have fallen silent hold all the room, and would keep every other from a study.
+            // Columns that no longer occur have filled the room with unfinished studies. Those are dropped,
+            // or no other column could ever finish one.
             self.studies.iter_mut().for_each(|study| study.samples = Vec::new());
             self.held = 0;
             return;
@@ -122,8 +133,8 @@ impl Studies {
 }
 
 /// A coding that does clearly better than `current` on `samples`, if there is one.
-fn better_coding(samples: &[Sample], others: &[Tag; OTHERS], current: Coding) -> Option<Coding> {
-    let is_plain = |sample: &Sample| sample.value == sample.slot || sample.value == sample.others[0];
+fn better_coding(samples: &[Observation], others: &[Tag; OTHERS], current: Coding) -> Option<Coding> {
+    let is_plain = |sample: &Observation| sample.value == sample.slot || sample.value == sample.others[0];
     if samples.iter().filter(|sample| !is_plain(sample)).count() < 4 {
         return None;
     }
@@ -161,7 +172,7 @@ fn better_coding(samples: &[Sample], others: &[Tag; OTHERS], current: Coding) ->
 }
 
 /// How many decimal zeros nearly all steps from one number to the next end in.
-fn common_zeros(samples: &[Sample]) -> u8 {
+fn common_zeros(samples: &[Observation]) -> u8 {
     let steps = || {
         samples
             .iter()
@@ -176,9 +187,9 @@ fn common_zeros(samples: &[Sample]) -> u8 {
 }
 
 /// A base in the column `tag`, which is at `index` among the others, if a few steps show that it is related.
-fn related_base(samples: &[Sample], index: usize, tag: Tag) -> Option<Base> {
+fn related_base(samples: &[Observation], index: usize, tag: Tag) -> Option<Base> {
     let pairs = samples.windows(2).step_by(samples.len().div_ceil(16));
-    let numbers = |pair: &[Sample], of: &dyn Fn(&Sample) -> Value| {
+    let numbers = |pair: &[Observation], of: &dyn Fn(&Observation) -> Value| {
         Some([of(&pair[0]).number()?, of(&pair[1]).number()?])
     };
     let steps: Vec<_> = pairs
@@ -195,7 +206,7 @@ fn related_base(samples: &[Sample], index: usize, tag: Tag) -> Option<Base> {
 }
 
 /// Fills `keyed` with what each sample's key would have predicted.
-fn look_up(samples: &[Sample], key: Option<usize>, keyed: &mut Vec<Value>) {
+fn look_up(samples: &[Observation], key: Option<usize>, keyed: &mut Vec<Value>) {
     const TABLE_BITS: u32 = 10;
     let keyed = sized(keyed, samples.len());
     let Some(key) = key else { return keyed.fill(Value::NONE) };
@@ -213,7 +224,7 @@ fn look_up(samples: &[Sample], key: Option<usize>, keyed: &mut Vec<Value>) {
 }
 
 /// About how many bits `samples` take in `coding`, whose base is in the column at `other`.
-fn estimate(samples: &[Sample], keyed: &[Value], coding: Coding, other: usize) -> u32 {
+fn estimate(samples: &[Observation], keyed: &[Value], coding: Coding, other: usize) -> u32 {
     let (mut bits, mut followed, zero_bits) = (0, None, u32::from(coding.zeros) * 10 / 3);
     for (sample, &keyed) in samples.iter().zip(keyed) {
         let (last, theirs) = (sample.others[0].number().unwrap_or(0), sample.others[other].number());
@@ -232,7 +243,7 @@ fn estimate(samples: &[Sample], keyed: &[Value], coding: Coding, other: usize) -
             _ if sample.value == keyed => 0,
             _ if sample.value == sample.slot || sample.value == sample.others[0] => GUESS_BITS,
             None => STRING_BITS,
-            // With no sign, and with its top bits mostly alike, a number by itself costs less than it is long.
+            // A number with no base needs no sign, and its top bits are mostly predictable.
             Some(number) if coding.base == Base::Zero => bit_len(number).saturating_sub(zero_bits).max(2),
             Some(number) => 2 + bit_len(number.abs_diff(base)).saturating_sub(zero_bits),
         };

@@ -1,7 +1,8 @@
-//! New text for the dictionary: literals, and copies of the text before it.
+//! New text for the dictionary to arithmetic-coded tokens, and back. A token is a literal or a copy.
 //!
-//! A new line is mostly an old one with a word changed. So a text starts with likely sources in place
-//! of recent offsets, an offset can be given as near to the last, and a copy can run to its source's end.
+//! A new line is mostly an old one with a word changed. So the recent offsets start out pointing at likely
+//! sources, an offset can be coded as near to a recent one, and a copy can run to the end of its source's
+//! line.
 
 use super::ids::is_alphanumeric;
 use super::integers::{Bit, Integers, code_symbol};
@@ -61,7 +62,7 @@ impl Cursor {
 
 pub(super) struct TextModel {
     is_copy: [[[Bit; 2]; 4]; 2],
-    /// By the byte before; and the last, for any.
+    /// A bit tree for each ASCII byte that may come before, and then one that learns from all literals.
     literals: Vec<[Bit; 256]>,
     is_recent: [[Bit; 4]; 2],
     places: [[Bit; 4]; 4],
@@ -153,9 +154,11 @@ impl TextModel {
         matches!(last, b'\n' | END) && self.ends[usize::from(last == END)].code(coder, ends)
     }
 
-    /// Each bit's probability is that after the byte before, drawn to that after any while it has seen little.
+    /// Codes a literal. Each bit's probability is a mix of two: that after the byte `before`, and that after
+    /// any byte. The first gains weight as it sees more bits.
     #[inline(never)]
     fn code_literal(&mut self, coder: &mut impl BitCoder, before: u8, byte: u8) -> u8 {
+        /// The probability after any byte keeps one less than this many sixteenths of the weight.
         const PRIOR_WEIGHT: u32 = 2;
         let (after_each, after_any) = self.literals.split_at_mut(128);
         let (own, general) = (&mut after_each[usize::from(before.min(127))], &mut after_any[0]);

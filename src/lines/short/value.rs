@@ -1,4 +1,4 @@
-//! What a hole holds, in one word: a string of the dictionary, or a number in one of the model's shapes.
+//! The value in a hole of a short block as one word, and the shapes that parse and render its numbers.
 
 use crate::cpu::{Cpu, DigitReader, DigitWriter, Portable};
 use crate::lines::Span;
@@ -10,7 +10,8 @@ const _: () = assert!(VALUE_LIMIT < 1 << NUMBER_BITS);
 pub(super) const MAX_SHAPES: u16 = (1 << (u64::BITS - NUMBER_BITS)) - 1;
 pub(super) const MAX_SHAPE_LEN: usize = 48;
 
-/// A shape's number above the number itself; or 0 above one more than a string's number.
+/// A string of the dictionary, or a number. For a number, the high bits are its shape and the rest its value.
+/// For a string, the high bits are 0 and the rest is one more than the string's number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Value(pub u64);
 
@@ -44,7 +45,8 @@ impl Value {
         (self.shape() == 0 && self != Self::NONE).then_some((self.0 as usize).wrapping_sub(1))
     }
 
-    /// The two values that a new string is likeliest to resemble, given the last of its slot and of its column.
+    /// The two values that a new string is likeliest to resemble, given the last of its slot and of its
+    /// column.
     #[inline(always)]
     pub fn likely_sources(slot: Self, column: Self) -> [Self; 2] {
         [if slot.string().is_some() { slot } else { column }, column]
@@ -54,7 +56,7 @@ impl Value {
 /// A shape as in a long block, ready to parse and to render with.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
-    /// With room for a whole tail after the head.
+    /// The shape's text, padded so that a whole tail can be loaded after its head.
     text: [u8; MAX_SHAPE_LEN + TAIL],
     /// How far above its byte of the shape each of the first bytes of a number may be.
     slack: [u8; 32],
@@ -88,7 +90,8 @@ impl Shape {
         &self.text[..self.len.into()] == text && usize::from(self.hidden) == hidden
     }
 
-    /// Whether `span` of `block`, which is padded, is seen at a glance to have this shape.
+    /// Whether `span` of `block`, which is padded, has this shape. A shape of over 32 bytes never fits, and
+    /// is found the slow way.
     #[inline(always)]
     pub fn fits(&self, cpu: impl Cpu, block: &[u8], span: Span) -> bool {
         let least = Portable.load(&self.text, 0);

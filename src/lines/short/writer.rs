@@ -1,11 +1,12 @@
-//! Codes a short block. Each skeleton is a template as it stands, with a hole for every field.
+//! A few lines that have been split to the payload of a short block. Each skeleton becomes a template as it
+//! stands, with a hole for every field.
 
 use super::cells::Cell;
 use super::ids::{self, Form};
 use super::model::{Model, code_forget};
 use super::parser::TextParser;
 use super::recognizer::{Recognizer, shape_text};
-use super::sequence::KEPT_LEN;
+use super::sequence::CACHED_LEN;
 use super::study::Studies;
 use super::text::Cursor;
 use super::value::Value;
@@ -26,7 +27,7 @@ const MAX_SKELETON_TEXT: usize = 8 << 20;
 
 /// All that is dropped when the dictionary is emptied.
 #[derive(Default)]
-struct Memory {
+struct WriterState {
     model: Model,
     parser: TextParser,
     studies: Studies,
@@ -39,18 +40,18 @@ struct Memory {
 
 #[derive(Default)]
 pub(crate) struct ShortWriter {
-    memory: Option<Box<Memory>>,
+    state: Option<Box<WriterState>>,
     /// By skeleton of the block: its template.
     templates: Vec<u32>,
 }
 
 impl ShortWriter {
     pub fn forget(&mut self) {
-        self.memory = None;
+        self.state = None;
     }
 
-    /// Appends the payload for `block`, which `planner` has split. It `resumes` a line if the first
-    /// bytes have been sent. Returns whether it empties the dictionary.
+    /// Appends the payload for `block`, which `planner` has split. With `resumes`, the start of its first
+    /// line has been sent in earlier blocks. Returns whether the block empties the dictionary.
     pub fn write(
         &mut self,
         block: &[u8],
@@ -70,29 +71,30 @@ impl ShortWriter {
         }
         dictionary.strings.reserve(fields);
         dictionary.templates.reserve(split.skeletons.len());
-        let memory = self.memory.get_or_insert_with(|| {
-            let mut memory = Box::<Memory>::default();
-            memory.skeletons.clear(0);
-            memory
+        let state = self.state.get_or_insert_with(|| {
+            let mut state = Box::<WriterState>::default();
+            state.skeletons.clear(0);
+            state
         });
-        if memory.skeleton_text.len() > MAX_SKELETON_TEXT {
-            memory.skeletons.clear(0);
-            memory.skeleton_text.truncate(0);
-            memory.templates.clear();
+        if state.skeleton_text.len() > MAX_SKELETON_TEXT {
+            state.skeletons.clear(0);
+            state.skeleton_text.truncate(0);
+            state.templates.clear();
         }
         let mut coder = BitEncoder::new(out);
         code_forget(&mut coder, forgets);
-        memory.model.resumes.code(&mut coder, resumes);
+        state.model.resumes.code(&mut coder, resumes);
         let templates = filled(&mut self.templates, split.skeletons.len(), UNKNOWN);
-        let mut writing = Writing { memory, dictionary, block };
+        let mut writing = Writing { state, dictionary, block };
         tuned!(|cpu| writing.lines(cpu, &mut coder, planner, templates))?;
         coder.finish();
         Ok(forgets)
     }
 }
 
+/// What the coding of one block works on.
 struct Writing<'a> {
-    memory: &'a mut Memory,
+    state: &'a mut WriterState,
     dictionary: &'a mut Dictionary,
     block: &'a [u8],
 }
@@ -108,7 +110,7 @@ impl Writing<'_> {
     ) -> Decoded<()> {
         let mut edge = 0;
         for line in 0..planner.split.lines.len() {
-            let Memory { model, studies, .. } = &mut *self.memory;
+            let WriterState { model, studies, .. } = &mut *self.state;
             let change = studies.changes.pop();
             model.has_coding.code(coder, change.is_some());
             if let Some((tag, coding)) = change {
@@ -119,15 +121,15 @@ impl Writing<'_> {
             if templates[skeleton] == UNKNOWN {
                 templates[skeleton] = self.find_template(cpu, planner, skeleton);
             }
-            let number = self.memory.model.sequence.code(coder, templates[skeleton] as usize, count)?;
+            let number = self.state.model.sequence.code(coder, templates[skeleton] as usize, count)?;
             let span = self.dictionary.templates.span(number as u32);
             if number == count {
-                let [last, expected] = self.memory.model.sequence.likely_sources();
+                let [last, expected] = self.state.model.sequence.likely_sources();
                 let start_of = |number: usize| self.dictionary.templates.span(number as u32).start();
                 let sources = [last, count.checked_sub(1), expected].map(|number| number.map(start_of));
                 self.write_text(coder, span.start(), sources, true)?;
             }
-            let (_, slots) = self.memory.model.sequence.open(
+            let (_, slots) = self.state.model.sequence.open(
                 number,
                 self.dictionary.text.padded(),
                 span.start()..span.end(),
@@ -144,7 +146,7 @@ impl Writing<'_> {
     /// The template of one of the block's skeletons, which is added to the dictionary if it is new.
     #[inline(always)]
     fn find_template(&mut self, cpu: impl Cpu, planner: &mut Planner, skeleton: usize) -> u32 {
-        let Memory { skeletons, skeleton_text, templates, .. } = &mut *self.memory;
+        let WriterState { skeletons, skeleton_text, templates, .. } = &mut *self.state;
         let Split { text, interner, .. } = &planner.split;
         let (span, piece) = (interner.spans[skeleton], planner.split.skeletons[skeleton].piece);
         match skeletons.find_salted(cpu, skeleton_text.padded(), text.padded(), span, piece) {
@@ -176,24 +178,24 @@ impl Writing<'_> {
         index: usize,
         field: Span,
     ) -> Decoded<()> {
-        let slot = &self.memory.model.sequence.slots[index];
+        let slot = &self.state.model.sequence.slots[index];
         let differences =
-            u128::from_le_bytes(cpu.load(self.block, field.start())) ^ u128::from_le_bytes(slot.kept);
-        let is_kept = field.len() == usize::from(slot.kept_len)
+            u128::from_le_bytes(cpu.load(self.block, field.start())) ^ u128::from_le_bytes(slot.cached);
+        let is_cached = field.len() == usize::from(slot.cached_len)
             && field.len > 0
             && differences.trailing_zeros() >= 8 * field.len;
-        let cell = if is_kept {
+        let cell = if is_cached {
             Cell { value: slot.last, is_new: false }
         } else {
-            let Memory { model, recognizer, .. } = &mut *self.memory;
+            let WriterState { model, recognizer, .. } = &mut *self.state;
             recognizer.cell_of(cpu, model, self.dictionary, &model.sequence.slots[index], self.block, field)
         };
 
-        let Memory { model: Model { sequence, cells, .. }, studies, .. } = &mut *self.memory;
+        let WriterState { model: Model { sequence, cells, .. }, studies, .. } = &mut *self.state;
         let slot = &mut sequence.slots[index];
-        if !is_kept {
-            slot.kept = cpu.load(self.block, field.start());
-            slot.kept_len = if field.len() <= KEPT_LEN { field.len as u8 } else { 0 };
+        if !is_cached {
+            slot.cached = cpu.load(self.block, field.start());
+            slot.cached_len = if field.len() <= CACHED_LEN { field.len as u8 } else { 0 };
         }
         if cells.code_stay(coder, slot, cell.value == slot.last && !cell.is_new) {
             return Ok(());
@@ -210,15 +212,15 @@ impl Writing<'_> {
 
     #[inline(never)]
     fn write_shape(&mut self, coder: &mut BitEncoder<'_>, field: Span) -> Decoded<()> {
-        let hidden = self.memory.recognizer.hidden;
+        let hidden = self.state.recognizer.hidden;
         let (shape, start) = (shape_text(field.of(self.block), hidden), self.dictionary.text.len());
         self.dictionary.text.push_ended(Portable, &shape, Span::new(0, field.len()), b'\n');
         self.write_text(coder, start, [None; _], false)?;
-        self.memory.model.code_shape(coder, &shape[..field.len()], hidden);
+        self.state.model.code_shape(coder, &shape[..field.len()], hidden);
         Ok(())
     }
 
-    /// `last` are the values that it is likeliest to resemble.
+    /// Codes a new string of the column `tag`. `last` are the two values that it is likeliest to resemble.
     #[inline(never)]
     fn write_string(
         &mut self,
@@ -234,7 +236,7 @@ impl Writing<'_> {
             (field.of(self.block), first.unwrap_or_default().of(text.padded()), text.len());
         strings.push(tuned!(|cpu| Catalog::hash(cpu, self.block, field)), Span::new(start, field.len()));
         strings.settle();
-        let Some(form) = self.memory.model.ids.code_form(coder, tag.index(), Form::of(string, like), like)?
+        let Some(form) = self.state.model.ids.code_form(coder, tag.index(), Form::of(string, like), like)?
         else {
             text.push_ended(Portable, self.block, field, b'\n');
             return self.write_text(
@@ -248,8 +250,8 @@ impl Writing<'_> {
         id[..string.len()].copy_from_slice(string);
         ids::code_bytes(coder, form, like, &mut id);
         text.push(string);
-        // An id is found again by its first bytes or not at all.
-        self.memory.parser.pass_id(text.zero_padded(), start, start + string.len());
+        // An id is random, so a later match can only be with all of it. Only its start is worth indexing.
+        self.state.parser.pass_id(text.zero_padded(), start, start + string.len());
         Ok(())
     }
 
@@ -262,7 +264,7 @@ impl Writing<'_> {
         sources: [Option<usize>; 3],
         is_template: bool,
     ) -> Decoded<()> {
-        let Memory { model, parser, .. } = &mut *self.memory;
+        let WriterState { model, parser, .. } = &mut *self.state;
         let (end, text) = (self.dictionary.text.len(), self.dictionary.text.zero_padded());
         let (mut cursor, mut at) = (Cursor::new(start, sources, is_template), start);
         tuned!(|cpu| {

@@ -1,6 +1,6 @@
-//! Binary data among lines, such as the headers of an archive or the zeros that a crash leaves. Each
-//! stretch of it is an *island*. The islands go through LZ77 together, and the text between them is
-//! joined up again, so that a line which was cut in two is whole.
+//! A block with binary data among its lines to plain text and *islands*, and back. An island is a stretch of
+//! binary data, such as the header of an archive or the zeros that a crash leaves. The islands go through
+//! LZ77 together, and the text between them is joined up again, so that a line which was cut in two is whole.
 
 use crate::arrays::{self, IntegerReader, IntegerWriter};
 use crate::base::buffer::sized;
@@ -9,19 +9,22 @@ use crate::base::payload::{Payload, put_count};
 use crate::lines::PADDING;
 use crate::lz::{Effort, History, Matcher, Parser, SequenceReader, SequenceWriter};
 
-/// Zeros that are no farther apart than this are in one island.
+/// Zeros that are no farther apart than this are in one island. More would make fewer islands, but take short
+/// lines out of the text.
 const MAX_GAP: usize = 160;
 /// An island is at least this long, which also bounds their number.
 const MIN_LEN: usize = 16;
-/// Headers tend to fill whole sectors.
+/// The headers of archives tend to fill whole sectors of this size.
 const SECTOR: usize = 512;
+/// The longest file name that a tar header begins with.
 const MAX_NAME_LEN: usize = 100;
 /// The bytes of the islands are coded in pieces of this size, each after those before it.
 const PIECE: usize = 1 << 17;
 const EFFORT: Effort = Effort { parser: Parser::Lazy { depth: 4, edge: 8 }, table_log: 16 };
+/// How far back a match among the islands may reach.
 const REACH: usize = 1 << 22;
 
-/// Whether there are zeros early in `bytes`, where a few samples can miss them.
+/// Whether `bytes` have a run of zeros near their start. The samples that judge a block can miss those.
 pub(super) fn may_be_in(bytes: &[u8]) -> bool {
     const LOOK: usize = 96 << 10;
     let early = &bytes[..bytes.len().min(LOOK)];
@@ -52,7 +55,8 @@ fn next_island(bytes: &[u8], floor: usize, from: usize) -> Option<(usize, usize)
     {
         start -= behind.len() - behind.iter().position(|&byte| is_binary(byte)).unwrap_or(0);
     }
-    // A header may begin with a name, which is no part of the text before it.
+    // If an island is a little short of whole sectors and a file name comes before it, that name is the start
+    // of a tar header, and is no part of the text.
     let short = (end - start).next_multiple_of(SECTOR) - (end - start);
     let is_name =
         |name: &[u8]| name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"./_-@".contains(byte));
@@ -140,7 +144,7 @@ impl Islands {
         Ok(total)
     }
 
-    /// Fills `out` with `text` and the islands that were read, which are together as long.
+    /// Fills `out` with `text` and the islands that were read. Together those are as long as `out`.
     pub fn put_back<'a>(&'a self, mut text: &'a [u8], mut out: &mut [u8]) {
         let mut bytes = &self.bytes[..];
         for (&gap, &len) in self.gaps.iter().zip(&self.lens) {

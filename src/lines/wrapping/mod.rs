@@ -17,7 +17,7 @@ use crate::cpu::{Cpu, tuned};
 pub(super) enum Wrapping {
     #[default]
     None,
-    /// This byte ends the lines. It and the newline change places.
+    /// This byte ends the lines. Unwrapping swaps it with the newline.
     Ends(u8),
     /// The block's first `lead` bytes, 0 or 1, are the end of a unit that began before it.
     Utf16 {
@@ -31,8 +31,9 @@ pub(super) enum Wrapping {
 pub(super) const FLAG_SHIFT: u8 = 1;
 
 impl Wrapping {
-    /// Judges `bytes` by a few parts.
+    /// Judges how `bytes` are wrapped, from a few samples.
     pub fn of(bytes: &[u8]) -> Self {
+        /// How many samples are taken, and the length of each. More would be slower, and miss less.
         const PLACES: usize = 8;
         const LOOK: usize = 1024;
         let (mut seen, mut newlines, mut returns, mut zeros, mut zero_pairs) = (0, 0, 0, 0, 0);
@@ -78,7 +79,7 @@ fn swap_ends(bytes: &mut [u8], end: u8) {
         .for_each(|byte| *byte ^= change * u8::from((*byte == end) | (*byte == b'\n'))));
 }
 
-/// The plain text of a wrapped block.
+/// Turns a wrapped block into plain text, and writes what the decoder needs to wrap it again.
 #[derive(Default)]
 pub(super) struct Unwrapper {
     text: Vec<u8>,
@@ -120,7 +121,8 @@ impl Unwrapper {
         }
     }
 
-    /// Writes what it takes to make the start of `block` again from `len` bytes of text.
+    /// Writes what the decoder needs, beside the first `len` bytes of text, to make the start of `block`
+    /// again.
     pub fn write(&mut self, wrapping: Wrapping, block: &[u8], len: usize, out: &mut Vec<u8>) {
         match wrapping {
             Wrapping::None => {}
@@ -143,7 +145,8 @@ pub(super) struct Wrapper {
 }
 
 impl Wrapper {
-    /// Fills all of `out` but its padding. `read_text` fills its buffer likewise from the rest of the payload.
+    /// Fills all of `out` but its padding, for a block with these `flags`. `read_text` decodes the plain text
+    /// from the rest of the payload, to all but the padding of the buffer that it is given.
     pub fn read(
         &mut self,
         flags: u8,

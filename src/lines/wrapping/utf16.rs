@@ -1,10 +1,10 @@
-//! UTF-16 to one to three bytes for each unit, as UTF-8 has them, and back. Each half of a surrogate
-//! pair is taken by itself, so any units at all come back as they were.
+//! UTF-16 to text of one to three bytes for each unit, as in UTF-8, and back. Each half of a surrogate pair
+//! is converted by itself, so any units at all come back as they were.
 
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::cpu::tuned;
 
-/// So many units are converted at once if all are ASCII.
+/// How many units are converted at once if all are ASCII.
 const GROUP: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,19 +55,19 @@ pub(super) fn narrow(order: ByteOrder, bytes: &[u8], text: &mut Vec<u8>) {
     });
 }
 
-fn is_following(byte: u8) -> bool {
+fn is_continuation(byte: u8) -> bool {
     byte & 0xc0 == 0x80
 }
 
 /// The last place up to `len` at which a unit of `text`, which is padded with zeros, begins.
 pub(super) fn boundary(text: &[u8], len: usize) -> usize {
-    text[..=len].iter().rposition(|&byte| !is_following(byte)).unwrap_or(0)
+    text[..=len].iter().rposition(|&byte| !is_continuation(byte)).unwrap_or(0)
 }
 
 pub(super) fn unit_count(text: &[u8]) -> usize {
     tuned!(|_cpu| text
         .chunks(128)
-        .map(|part| part.iter().map(|&byte| u8::from(!is_following(byte))).sum::<u8>() as usize)
+        .map(|part| part.iter().map(|&byte| u8::from(!is_continuation(byte))).sum::<u8>() as usize)
         .sum())
 }
 

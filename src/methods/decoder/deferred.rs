@@ -32,7 +32,8 @@ impl BlockDecoder {
         Ok(self.last_block())
     }
 
-    /// Makes `line` the last block, until the one that was begun is finished. It is no history for another.
+    /// Makes `line` the result of [`Self::last_block`], in place of the block that was begun. No later block
+    /// may copy from it.
     pub fn show_instead(&mut self, line: &[u8]) {
         sized(&mut self.window, line.len()).copy_from_slice(line);
         self.end = line.len();

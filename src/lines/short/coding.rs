@@ -1,18 +1,22 @@
-//! How a column is predicted, which the encoder chooses and the payload states.
+//! A column's key and base in short blocks, to bits and back. The encoder chooses them, and sends each
+//! change.
 
+use super::integers::code_raw;
 use crate::arithmetic::BitCoder;
 use crate::base::bits::bit_len;
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::lines::Tag;
 use crate::lines::columns::Shift;
-use crate::lines::short::integers::code_raw;
 
 /// What a number is compared with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Base {
+    /// The last number of the same column.
     #[default]
     Column,
+    /// The last number in the same hole of the same template.
     Slot,
+    /// The number that the column had when its key was last as it is now.
     Keyed,
     Zero,
     /// The last number of another column.
@@ -21,7 +25,7 @@ pub(crate) enum Base {
     Follows(Tag, Shift),
 }
 
-/// What the encoder chooses for a column, and sends when it changes its mind.
+/// How a column's values are predicted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Coding {
     /// The column whose last value is the key.
