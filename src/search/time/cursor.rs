@@ -24,7 +24,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn take_one_of(&mut self, bytes: &[u8]) -> Option<u8> {
         let first = *self.0.first()?;
-        bytes.iter().any(|&byte| byte == first).then(|| self.advance(1)).map(|()| first)
+        bytes.contains(&first).then(|| self.advance(1)).map(|()| first)
     }
 
     #[inline]
