@@ -1,21 +1,51 @@
-//! A block of lines to its payload.
+//! The line model's encoder. A block of text goes in, and the payload of a long or a short block comes out. It
+//! owns the dictionary that both kinds share.
 
 use super::block::{BlockWriter, scout};
 use super::dictionary::Dictionary;
 use super::short::{self, ShortWriter};
-use super::split::{Syntax, choose_syntax, looks_like_a_log};
+use super::split::Syntax;
+use super::survey::Survey;
 use super::wrapping::{Unwrapper, Wrapping};
-use super::{ENDS_LINE, FORGET, LineEffort, MIXED, PADDING};
+use super::{ENDS_LINE, FORGET, LineEffort, MIXED, PADDING, Scout};
 use crate::base::payload::put_count;
 
+/// A shorter block has too little to gain from the scout's attempts.
 const MIN_SCOUTED_LEN: usize = 64 << 10;
+
+/// The syntax of short blocks. It is chosen from the recent history, at ever longer intervals.
+#[derive(Default)]
+struct ShortSyntax {
+    syntax: Option<Syntax>,
+    /// The bytes between the last survey and the next, and how many of them are still to come.
+    interval: usize,
+    bytes_left: usize,
+}
+
+impl ShortSyntax {
+    const FIRST_INTERVAL: usize = 4 << 10;
+    const MAX_INTERVAL: usize = 2 << 20;
+    const SURVEYED_LEN: usize = 128 << 10;
+
+    /// The syntax for the last `len` bytes of `history`.
+    fn next(&mut self, history: &[u8], len: usize) -> Syntax {
+        if let Some(syntax) = self.syntax.filter(|_| len <= self.bytes_left) {
+            self.bytes_left -= len;
+            return syntax;
+        }
+        self.interval = (3 * self.interval).clamp(Self::FIRST_INTERVAL, Self::MAX_INTERVAL);
+        self.bytes_left = self.interval;
+        let recent = &history[history.len().saturating_sub(Self::SURVEYED_LEN)..];
+        *self.syntax.insert(Survey::for_short_blocks(recent, self.syntax).syntax())
+    }
+}
 
 pub(crate) struct LineEncoder {
     dictionary: Dictionary,
     long: BlockWriter,
+    scout: Option<Scout>,
     short: ShortWriter,
-    /// The syntax of short blocks, and how many more bytes it holds for, of how many.
-    short_syntax: (Syntax, usize, usize),
+    short_syntax: ShortSyntax,
     unwrapper: Unwrapper,
     /// How many newlines the last long block holds.
     pub last_newlines: usize,
@@ -27,6 +57,7 @@ impl LineEncoder {
         Self {
             dictionary: Dictionary::new(block_limit),
             long: BlockWriter::new(effort, block_len, block_limit),
+            scout: effort.scout,
             short: ShortWriter::default(),
             short_syntax: Default::default(),
             unwrapper: Unwrapper::default(),
@@ -56,46 +87,6 @@ impl LineEncoder {
         self.long.free_buffers();
     }
 
-    /// How much the last long block has added to the dictionary's text, ids included.
-    pub fn last_text_len(&self) -> usize {
-        self.long.text_len
-    }
-
-    /// Whether `bytes` seem to be a log, in any wrapping.
-    pub fn may_suit(&mut self, bytes: &[u8]) -> bool {
-        const SAMPLE_LEN: usize = 32 << 10;
-        match Wrapping::of(bytes) {
-            Wrapping::None => looks_like_a_log(bytes),
-            wrapping => {
-                let start = (bytes.len().saturating_sub(SAMPLE_LEN) / 2) & !1;
-                let sample = &bytes[start..bytes.len().min(start + SAMPLE_LEN)];
-                let text = self.unwrapper.unwrap(wrapping, sample);
-                let text = &text[..text.len() - PADDING];
-                4 * text.len() > sample.len() && looks_like_a_log(text)
-            }
-        }
-    }
-
-    /// Whether a glance at the end of `block`, less its padding, shows lines that are mostly like earlier ones.
-    pub fn is_plainly_regular(&mut self, block: &[u8]) -> bool {
-        const SAMPLE_LEN: usize = 16 << 10;
-        let (split, sample) =
-            (&mut self.long.planner.split, &block[block.len().saturating_sub(SAMPLE_LEN)..]);
-        split.novelty_of(sample, Syntax::default()) < 0.4 && split.field_count() > 2 * split.lines.len()
-    }
-
-    /// Whether most lines near the end of `block`, less its padding, are like earlier ones.
-    pub fn has_few_templates(&mut self, block: &[u8]) -> bool {
-        const SAMPLE_LEN: usize = 32 << 10;
-        let (split, bytes) = (&mut self.long.planner.split, &block[..block.len() - PADDING]);
-        let text = match Wrapping::of(bytes) {
-            Wrapping::None => block,
-            wrapping => self.unwrapper.unwrap(wrapping, bytes),
-        };
-        let (syntax, sample) = (choose_syntax(split, text), &text[text.len().saturating_sub(SAMPLE_LEN)..]);
-        split.novelty_of(sample, syntax) < 0.5
-    }
-
     /// Appends the payload of a short block for `bytes[start..]`, less the padding, and returns how much
     /// of that it covers. The bytes before are history, and the last `resumed` of them begin its first line.
     pub fn encode_short(
@@ -105,20 +96,9 @@ impl LineEncoder {
         resumed: usize,
         out: &mut Vec<u8>,
     ) -> Option<usize> {
-        /// The syntax is chosen again after this many bytes at first, and after this many at most.
-        const SURVEY_GAPS: (usize, usize) = (4 << 10, 2 << 20);
-        const SURVEYED_LEN: usize = 128 << 10;
-        let (block, (syntax, left, gap)) = (&bytes[start - resumed..], &mut self.short_syntax);
-        if *left < block.len() {
-            *syntax = choose_syntax(
-                &mut self.long.planner.split,
-                &bytes[bytes.len().saturating_sub(SURVEYED_LEN)..],
-            );
-            *gap = (3 * *gap).clamp(SURVEY_GAPS.0, SURVEY_GAPS.1);
-            *left = *gap + block.len();
-        }
-        *left -= block.len() - PADDING;
-        let len = self.long.split_bare(block, *syntax).checked_sub(resumed).filter(|&len| len > 0)?;
+        let block = &bytes[start - resumed..];
+        let syntax = self.short_syntax.next(&bytes[..bytes.len() - PADDING], block.len() - PADDING);
+        let len = self.long.split_bare(block, syntax).checked_sub(resumed).filter(|&len| len > 0)?;
         self.dictionary.start_block();
         let written = self.short.write(
             &block[..resumed + len + PADDING],
@@ -139,9 +119,16 @@ impl LineEncoder {
         Some(len)
     }
 
-    /// Appends the payload for the start of `block`, less its padding, and returns its length. That is all of it, but for an
-    /// unfinished line if `more_follows`, and unless it would be too many cells. A block with no text has no payload.
-    pub fn encode(&mut self, block: &[u8], more_follows: bool, out: &mut Vec<u8>) -> Option<usize> {
+    /// Appends the payload of a long block for `block`, less its padding, and returns how many bytes it covers.
+    /// It leaves out an unfinished last line if `more_follows`, and any lines that would make too many cells.
+    /// A block with no text has no payload.
+    pub fn encode(
+        &mut self,
+        block: &[u8],
+        mut syntax: Syntax,
+        more_follows: bool,
+        out: &mut Vec<u8>,
+    ) -> Option<usize> {
         let Self { dictionary, long, short, unwrapper, .. } = self;
         dictionary.start_block();
         let bytes = &block[..block.len() - PADDING];
@@ -156,9 +143,8 @@ impl LineEncoder {
         if more_follows && let Some(last) = memchr::memrchr(b'\n', &text[len / 2..len]) {
             len = len / 2 + last + 1;
         }
-        let mut syntax = choose_syntax(&mut long.planner.split, &text[..len + PADDING]);
-        if long.has_scout() && len >= MIN_SCOUTED_LEN {
-            syntax = scout(long, dictionary, &text[..len + PADDING], syntax);
+        if let Some(Scout { tries_tactics, .. }) = self.scout.filter(|_| len >= MIN_SCOUTED_LEN) {
+            syntax = scout(long, dictionary, &text[..len + PADDING], syntax, tries_tactics);
         }
         loop {
             let taken = long.split(&text[..len + PADDING], syntax);

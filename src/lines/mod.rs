@@ -22,6 +22,7 @@ pub(crate) mod short;
 mod span;
 mod split;
 mod store;
+mod survey;
 mod tag;
 mod template;
 mod wrapping;
@@ -29,11 +30,13 @@ mod wrapping;
 #[cfg(feature = "search")]
 pub(crate) use block::{Begun, Opened};
 pub(crate) use decoder::LineDecoder;
-pub(crate) use effort::LineEffort;
+pub(crate) use effort::{LineEffort, Scout};
 pub(crate) use encoder::LineEncoder;
 pub(crate) use sample::middle;
 use sample::windows;
 use span::{Place, Span, fetch_ahead};
+pub(crate) use split::Syntax;
+pub(crate) use survey::{Survey, looks_like_a_log};
 use tag::Tag;
 
 use crate::base::limits::{Limits, Version};

@@ -1,4 +1,4 @@
-//! Which items of a list to judge it by.
+//! Picks the items of a list that an estimate is made from. A length goes in, and ranges of indexes come out.
 
 use std::ops::Range;
 

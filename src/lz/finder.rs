@@ -27,8 +27,10 @@ pub(super) trait Finder {
     fn insert_range(&mut self, cpu: impl Cpu, bytes: &[u8], from: usize, to: usize, edge: usize) {
         let to = to.min(bytes.len() - MARGIN);
         let head_end = to.min(from + edge);
-        for at in (from..head_end).chain(head_end.max(from).max(to.saturating_sub(edge))..to) {
-            self.insert(cpu, bytes, at);
+        for range in [from..head_end, head_end.max(from).max(to.saturating_sub(edge))..to] {
+            for at in range {
+                self.insert(cpu, bytes, at);
+            }
         }
     }
 }
@@ -47,13 +49,19 @@ pub(super) fn step<const LOG: u32>(missed: usize) -> usize {
     1 + (missed >> LOG) % 256
 }
 
-/// The positions to index among those that no parser has seen: every `near`th of the latest, and a
-/// few of the rest, which is enough for long matches since a match is extended backwards.
-pub(super) fn thinned(positions: Range<usize>, near: usize) -> impl Iterator<Item = usize> {
+/// Visits the `positions` that no parser has seen and that are worth indexing: every `near`th of the latest, and
+/// a few of the rest. That is enough for long matches, because a match is extended backwards.
+#[inline(always)]
+pub(super) fn visit_thinned(positions: Range<usize>, near: usize, mut visit: impl FnMut(usize)) {
     const NEAR_LEN: usize = 1 << 15;
     const FAR_STEP: usize = 61;
     let middle = positions.end.saturating_sub(NEAR_LEN).max(positions.start);
-    (positions.start..middle).step_by(FAR_STEP).chain((middle..positions.end).step_by(near))
+    for (mut at, end, step) in [(positions.start, middle, FAR_STEP), (middle, positions.end, near)] {
+        while at < end {
+            visit(at);
+            at += step;
+        }
+    }
 }
 
 /// Whether `offset` is from 1 to `reach`.

@@ -5,16 +5,18 @@
 
 use std::ops::Range;
 
-use super::finder::{self, MARGIN, absorb, hash, in_reach, len_before, step};
+use super::finder::{self, MARGIN, absorb, hash, in_reach, len_before, step, visit_thinned};
 use super::sequence::Sequence;
 use crate::base::buffer::filled;
-use crate::cpu::{Cpu, unchecked};
+use crate::cpu::{Cpu, Portable, unchecked};
 
 const TAG_BITS: u32 = 8;
 /// Positions must fit beside their tags.
 pub(super) const MAX_LEN: usize = 1 << (32 - TAG_BITS);
 /// After each 2^this bytes without a match, the search takes longer steps.
 const SKIP_LOG: u32 = 8;
+/// One in so many of the latest positions that were not parsed is indexed.
+const INDEX_STEP: usize = 3;
 /// The bytes hashed for the only table, and for the two tables.
 const SINGLE: u32 = 6;
 const LONG: u32 = 8;
@@ -90,16 +92,20 @@ impl Greedy {
         finder::slide(short, (by as u32) << TAG_BITS);
     }
 
-    /// Makes bytes that were not parsed findable.
-    pub fn index(&mut self, cpu: impl Cpu, bytes: &[u8], positions: impl Iterator<Item = usize>) {
-        let double = self.double;
-        let (long, _) = self.tables();
-        for at in positions {
-            if double {
-                Table::<LONG>::new(long).insert(cpu, bytes, at);
-            } else {
-                Table::<SINGLE>::new(long).insert(cpu, bytes, at);
-            }
+    /// Makes bytes that were not parsed findable: some of `unparsed`, and all of `starts`.
+    pub fn index(&mut self, bytes: &[u8], unparsed: Range<usize>, starts: impl Iterator<Item = usize>) {
+        fn fill<const LEN: u32>(
+            mut table: Table<'_, LEN>,
+            bytes: &[u8],
+            unparsed: Range<usize>,
+            starts: impl Iterator<Item = usize>,
+        ) {
+            visit_thinned(unparsed, INDEX_STEP, |at| table.insert(Portable, bytes, at));
+            starts.for_each(|at| table.insert(Portable, bytes, at));
+        }
+        match (self.double, self.tables().0) {
+            (true, long) => fill::<LONG>(Table::new(long), bytes, unparsed, starts),
+            (false, long) => fill::<SINGLE>(Table::new(long), bytes, unparsed, starts),
         }
     }
 

@@ -1,6 +1,8 @@
 //! One front for the parsers: it sizes their tables to the data and keeps them up with the history.
 
-use super::finder::{Finder, MARGIN, thinned};
+use std::ops::Range;
+
+use super::finder::{Finder, MARGIN, visit_thinned};
 use super::greedy::{self, Greedy};
 use super::lazy;
 use super::optimal::Optimal;
@@ -9,7 +11,7 @@ use super::sequence::{Recent, Sequence};
 use super::tree::Tree;
 use crate::base::bits::bit_len;
 use crate::base::buffer::sized;
-use crate::cpu::{Portable, tuned};
+use crate::cpu::{Cpu, tuned};
 
 /// A way to find and choose matches. `depth` is the most candidates compared at one position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +92,7 @@ impl Matcher {
     }
 
     /// Takes note that the last block's short matches did not pay, so that less time goes on them.
-    pub fn distrust_short_matches(&mut self) {
+    pub fn skip_short_matches_for_a_while(&mut self) {
         self.greedy.long_blocks = 15;
     }
 
@@ -113,8 +115,8 @@ impl Matcher {
         self.parse_after(&[], bytes, start)
     }
 
-    /// [`Self::parse`]. If there are `starts`, which rise, then from the first of them on a match into
-    /// the bytes that were not parsed need only be found at one of them.
+    /// [`Self::parse`], for a history that ends in ids which were never parsed. `starts` are where those begin,
+    /// in rising order. Only their starts are indexed, because an id is matched whole or not at all.
     pub fn parse_after(&mut self, starts: &[u32], bytes: &[u8], start: usize) -> &[Sequence] {
         if bytes.len() <= start + MARGIN {
             return &[];
@@ -126,12 +128,11 @@ impl Matcher {
         let starts = starts.iter().map(|&at| (at as usize).saturating_sub(skipped));
         let unparsed = first..starts.clone().next().unwrap_or(start).max(first);
         let starts = starts.filter(|&at| at >= first);
-        let unindexed = |near| thinned(unparsed.clone(), near).chain(starts.clone());
         self.indexed = bytes.len() - MARGIN;
         let Self { greedy, rows, tree, optimal, recent, sequences, reach, .. } = self;
         match self.effort.parser {
             Parser::Single | Parser::Double => {
-                greedy.index(Portable, bytes, unindexed(3));
+                greedy.index(bytes, unparsed, starts);
                 let room = sized(sequences, (bytes.len() - start) / 4 + 1);
                 let count = greedy.parse(bytes, start, *reach, room);
                 return &sequences[..count];
@@ -140,7 +141,7 @@ impl Matcher {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    unindexed(1).for_each(|at| rows.insert(cpu, bytes, at));
+                    index(cpu, rows, bytes, unparsed.clone(), starts.clone());
                     lazy::parse(cpu, rows, bytes, start, edge as usize, recent, sequences);
                 });
             }
@@ -148,7 +149,7 @@ impl Matcher {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    unindexed(1).for_each(|at| rows.insert(cpu, bytes, at));
+                    index(cpu, rows, bytes, unparsed.clone(), starts.clone());
                     optimal.parse(cpu, rows, bytes, start, passes, sequences);
                 });
             }
@@ -157,9 +158,7 @@ impl Matcher {
                 tree.prepare(bytes.len(), *reach);
                 sequences.clear();
                 tuned!(|cpu| {
-                    for at in unindexed(1) {
-                        tree.insert(cpu, bytes, at);
-                    }
+                    index(cpu, tree, bytes, unparsed.clone(), starts.clone());
                     optimal.parse(cpu, tree, bytes, start, passes, sequences);
                 });
             }
@@ -197,6 +196,26 @@ impl Matcher {
             Parser::Lazy { .. } | Parser::OptimalRows { .. } => self.rows.reset(log),
             Parser::OptimalTree { .. } => self.tree.reset(log),
         }
+    }
+}
+
+/// Makes bytes that were not parsed findable: some of `unparsed`, and all of `starts`.
+#[inline(always)]
+fn index(
+    cpu: impl Cpu,
+    finder: &mut impl Finder,
+    bytes: &[u8],
+    unparsed: Range<usize>,
+    starts: impl Iterator<Item = usize>,
+) {
+    visit_thinned(
+        unparsed,
+        1,
+        #[inline(always)]
+        |at| finder.insert(cpu, bytes, at),
+    );
+    for at in starts {
+        finder.insert(cpu, bytes, at);
     }
 }
 

@@ -1,4 +1,8 @@
-//! LZ77: match finders, parsers, and the coding of what they find.
+//! LZ77. Bytes go in and sequences come out, each of them some literals and then a match.
+//!
+//! [`Matcher`] is the front for the parsers [`greedy`], [`lazy`] and [`optimal`], the last two of which search
+//! with [`rows`] or a [`tree`]. [`SequenceWriter`] and [`compact`] code the sequences, and [`SequenceReader`]
+//! and [`compact`] decode them into a [`History`].
 
 pub(crate) mod compact;
 mod finder;
@@ -23,4 +27,5 @@ pub(crate) use matcher::{Effort, Matcher, Parser};
 pub(crate) use parsed::Parsed;
 pub(crate) use reader::SequenceReader;
 pub(crate) use repeats::Repeats;
+pub(crate) use sequence::Sequence;
 pub(crate) use writer::SequenceWriter;

@@ -11,42 +11,52 @@ const HASHED: u32 = 5;
 /// How far ahead rows are fetched into the cache.
 const LOOK_AHEAD: usize = 8;
 
+/// The latest positions with one hash. It is a ring that is filled downwards.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+struct Row {
+    /// Where the newest entry is.
+    head: u32,
+    tags: [u8; ROW],
+    positions: [u32; ROW],
+}
+
+impl Row {
+    #[inline(always)]
+    fn push(&mut self, tag: u8, at: usize) {
+        let head = self.head.wrapping_sub(1) as usize % ROW;
+        (self.head, self.tags[head], self.positions[head]) = (head as u32, tag, at as u32);
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Rows {
-    tags: Vec<u8>,
-    positions: Vec<u32>,
-    /// Each row is a ring, filled downwards. This is where its newest entry is.
-    heads: Vec<u8>,
-    rows_log: u32,
+    rows: Vec<Row>,
+    /// Leaves as many bits of a hash as index the rows in use, and a tag below them.
+    shift: u32,
     /// The most candidates that a search compares.
     pub depth: u32,
     pub reach: usize,
 }
 
 impl Rows {
+    /// Empties the table, and sizes it for 2^`log` positions.
     pub fn reset(&mut self, log: u32) {
-        self.rows_log = log - ROW_LOG;
-        filled(&mut self.tags, 1 << log, 0);
-        filled(&mut self.positions, 1 << log, 0);
-        filled(&mut self.heads, 1 << self.rows_log, 0);
+        self.shift = 56 - (log - ROW_LOG);
+        filled(&mut self.rows, 1 << (log - ROW_LOG), Row::default());
     }
 
     pub fn slide(&mut self, by: usize) {
-        finder::slide(&mut self.positions[..ROW << self.rows_log], by as u32);
+        self.rows[..1 << (56 - self.shift)]
+            .iter_mut()
+            .for_each(|row| finder::slide(&mut row.positions, by as u32));
     }
 
+    /// The row and the tag of the bytes at `at`.
     #[inline(always)]
     fn locate(&self, cpu: impl Cpu, bytes: &[u8], at: usize) -> (usize, u8) {
-        let hash = hash::<HASHED>(cpu.load_u64(bytes, at)) >> (56 - self.rows_log);
+        let hash = hash::<HASHED>(cpu.load_u64(bytes, at)) >> self.shift;
         ((hash >> 8) as usize, hash as u8)
-    }
-
-    #[inline(always)]
-    fn push(&mut self, cpu: impl Cpu, row: usize, tag: u8, at: usize) {
-        let head = usize::from(cpu.get(&self.heads, row)).wrapping_sub(1) % ROW;
-        cpu.set(&mut self.heads, row, head as u8);
-        cpu.set(&mut self.tags, row * ROW + head, tag);
-        cpu.set(&mut self.positions, row * ROW + head, at as u32);
     }
 }
 
@@ -54,23 +64,24 @@ impl Finder for Rows {
     #[inline(always)]
     fn insert(&mut self, cpu: impl Cpu, bytes: &[u8], at: usize) {
         let (row, tag) = self.locate(cpu, bytes, at);
-        self.push(cpu, row, tag, at);
+        self.rows[row].push(tag, at);
     }
 
     #[inline(always)]
     fn search(&mut self, cpu: impl Cpu, bytes: &[u8], at: usize, mut found: impl FnMut(Match)) {
         let (ahead, _) = self.locate(cpu, bytes, at + LOOK_AHEAD);
-        cpu.prefetch(&self.tags, ahead * ROW);
+        cpu.prefetch(&self.rows, ahead);
         let (row, tag) = self.locate(cpu, bytes, at);
-        cpu.prefetch(&self.positions, row * ROW);
-        cpu.prefetch(&self.positions, row * ROW + ROW / 2);
-        let head = u32::from(cpu.get(&self.heads, row));
-        let mut candidates = cpu.positions_of(cpu.load(&self.tags, row * ROW), tag).rotate_right(head);
+        let row = &mut self.rows[row];
+        cpu.prefetch(&row.positions, ROW / 2);
+        cpu.prefetch(&row.positions, ROW - 1);
+        let head = row.head;
+        let mut candidates = cpu.positions_of(row.tags, tag).rotate_right(head);
         let mut best = 3;
         for _ in 0..self.depth.min(candidates.count_ones()) {
             let slot = (candidates.trailing_zeros() + head) as usize % ROW;
             candidates &= candidates - 1;
-            let earlier = cpu.get(&self.positions, row * ROW + slot) as usize;
+            let earlier = row.positions[slot] as usize;
             if !in_reach(at.wrapping_sub(earlier), self.reach) || at + best >= bytes.len() {
                 break;
             }
@@ -82,6 +93,6 @@ impl Finder for Rows {
                 }
             }
         }
-        self.push(cpu, row, tag, at);
+        row.push(tag, at);
     }
 }

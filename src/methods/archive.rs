@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use super::{BlockEncoder, BlockKind, Level, Method, Settings, bwt};
 
-/// Less than this, as between two flushes, gains more from history than from sorting.
+/// Shorter input, such as lies between two flushes, gains more from LZ77's history than from sorting.
 const MIN_SORTED_LEN: usize = 2 << 10;
 /// From this length on, a quick level is asked first whether level 9 is worth its time.
-const MIN_SCOUTED_LEN: usize = 128 << 10;
-const SCOUT: Level = Level::new(4).unwrap();
+const MIN_PREVIEWED_LEN: usize = 128 << 10;
+const PREVIEW_LEVEL: Level = Level::new(4).unwrap();
 
 struct Coded {
     kind: BlockKind,
@@ -16,7 +16,7 @@ struct Coded {
     payload: Vec<u8>,
 }
 
-/// Codes consecutive bytes. After a block from anywhere else, a new one must take over.
+/// Codes consecutive bytes. It keeps its own history, so after a block that it has not coded it must be replaced.
 pub(super) struct Archiver {
     best: BlockEncoder,
     /// The blocks that have been chosen and not yet handed over.
@@ -57,10 +57,10 @@ impl Archiver {
         let mut payload = Vec::new();
         bwt::encode(bytes, &mut payload);
         let sorted = VecDeque::from([Coded { kind: BlockKind::Bwt, len: bytes.len(), payload }]);
-        if bytes.len() >= MIN_SCOUTED_LEN {
-            let scouted = size(&code(&mut lz_encoder(SCOUT), bytes));
-            // Level 9 takes most of the time, and it seldom saves even a fifth of what the scout leaves.
-            if size(&sorted) < scouted - scouted / 3 {
+        if bytes.len() >= MIN_PREVIEWED_LEN {
+            let previewed = size(&code(&mut lz_encoder(PREVIEW_LEVEL), bytes));
+            // Level 9 takes most of the time, and it seldom saves even a fifth of what the quick level leaves.
+            if size(&sorted) < previewed - previewed / 3 {
                 self.best.restart();
                 return sorted;
             }

@@ -1,26 +1,28 @@
-//! Gathers input, cuts it into blocks and picks each block's method.
+//! Bytes go in, and coded blocks come out. The [selector](super::selector) chooses each block's method.
 
 use super::archive::Archiver;
 use super::flushes::{Flushes, ShortBlock};
 use super::levels::Tuning;
 use super::lzw::LzwEncoder;
-use super::referee::Referee;
+use super::selector::{Choice, Input, Selector};
 use super::window::Window;
 use super::{BlockKind, Method, SEAL_LEN, Settings, bwt, one_pass, split};
 use crate::arrays::{self, runs};
 use crate::huffman::histogram::sampled_bits_each;
-use crate::lines::LineEncoder;
-use crate::lz::{Matcher, SequenceWriter, compact};
+use crate::lines::{LineEncoder, Syntax};
+use crate::lz::{Matcher, Sequence, SequenceWriter, compact};
 
-/// Up to this length a block has fixed codes, and up to the next it has them if they are smaller.
+/// LZ77 blocks up to this length always use fixed codes, because Huffman tables would cost more than they save.
 const ALWAYS_COMPACT: usize = 1024;
+/// LZ77 blocks up to this length are coded both with fixed codes and with tables, and the smaller is kept.
 const MAYBE_COMPACT: usize = 8192;
-/// `auto` leaves shorter blocks to LZ77: they do not pay for the headers of their columns.
-const MIN_LINES_LEN: usize = 16 << 10;
+/// The payload's buffer shrinks back to this size after an unusually large block.
 const MAX_KEPT_PAYLOAD_LEN: usize = 256 << 10;
+/// How much of a block of lines stays as history for LZ77. Few matches need more than its end, and without
+/// the rest the next block takes its place in the buffer and in the processor's cache.
 const HISTORY_AFTER_LINES: usize = 32 << 10;
 
-/// One coded block. `decoded` is never empty, and `payload` is never longer than it.
+/// One coded block. `decoded` is never empty, and `payload` is within [`BlockKind::max_payload_len`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block<'a> {
     pub kind: BlockKind,
@@ -36,24 +38,19 @@ pub(crate) struct BlockEncoder {
     method: Method,
     tuning: Tuning,
     window: Window,
-    /// How many bytes to gather before coding any: more for the line model than for the others.
-    wanted: usize,
-    /// The bytes that are still to be coded with LZ77, because they were found to suit it better.
-    left_for_lz: usize,
+    selector: Selector,
     matcher: Matcher,
     short_matcher: Option<Matcher>,
-    /// The last block.
-    last_kind: BlockKind,
+    /// The length of the last block.
     last_len: usize,
     sequences: SequenceWriter,
     lzw: LzwEncoder,
     one_pass: one_pass::Models,
     archiver: Option<Box<Archiver>>,
     lines: Option<Box<LineEncoder>>,
-    referee: Referee,
     flushes: Flushes,
-    /// How much of the block of lines that has just been handed over is to stay as history.
-    history_after_lines: Option<usize>,
+    /// The length of the last block if it is of lines, until the history has been cut down after it.
+    last_lines_len: Option<usize>,
     payload: Vec<u8>,
     compact: Vec<u8>,
 }
@@ -65,6 +62,12 @@ fn line_encoder(slot: &mut Option<Box<LineEncoder>>, tuning: Tuning) -> &mut Lin
     })
 }
 
+/// What the selector sees of the encoder.
+fn input<'a>(window: &'a Window, flushes: &Flushes, is_draining: bool) -> Input<'a> {
+    let (bytes, start) = (window.through(window.pending_len()), window.coded());
+    Input { bytes, start, is_draining, is_bulk: flushes.is_bulk() }
+}
+
 impl BlockEncoder {
     /// Allocates nothing.
     pub fn new(settings: Settings) -> Self {
@@ -73,11 +76,9 @@ impl BlockEncoder {
             method: settings.method,
             tuning,
             window: Window::default(),
-            wanted: tuning.block_len,
-            left_for_lz: 0,
+            selector: Selector::new(settings.method, tuning),
             matcher: Matcher::new(tuning.lz, tuning.limits.window()),
             short_matcher: tuning.short_lz.map(|effort| Matcher::new(effort, tuning.limits.window())),
-            last_kind: BlockKind::Stored,
             last_len: usize::MAX,
             sequences: SequenceWriter::default(),
             lzw: LzwEncoder::default(),
@@ -85,8 +86,7 @@ impl BlockEncoder {
             archiver: None,
             lines: None,
             flushes: Flushes::default(),
-            history_after_lines: None,
-            referee: Referee::new(tuning.lz, tuning.limits.window()),
+            last_lines_len: None,
             payload: Vec::new(),
             compact: Vec::new(),
         }
@@ -95,10 +95,9 @@ impl BlockEncoder {
     /// Forgets all history and any pending bytes, and keeps the allocations.
     pub fn restart(&mut self) {
         self.window.clear();
-        self.referee.restart();
-        (self.flushes, self.history_after_lines) = Default::default();
-        (self.wanted, self.left_for_lz) = (self.tuning.block_len, 0);
-        (self.last_kind, self.last_len) = (BlockKind::Stored, usize::MAX);
+        self.selector = Selector::new(self.method, self.tuning);
+        (self.flushes, self.last_lines_len) = Default::default();
+        self.last_len = usize::MAX;
         self.matchers().for_each(Matcher::restart);
         self.lzw.restart();
         (self.one_pass, self.archiver) = Default::default();
@@ -110,7 +109,7 @@ impl BlockEncoder {
     /// How many bytes `push` takes now. At zero, call `next_block` until it gives `None`.
     #[inline]
     pub fn room(&self) -> usize {
-        self.wanted.saturating_sub(self.pending())
+        self.selector.wanted().saturating_sub(self.pending())
     }
 
     /// How many bytes were pushed and are in no block yet.
@@ -122,17 +121,14 @@ impl BlockEncoder {
     /// Takes at most `room()` bytes.
     #[inline]
     pub fn push(&mut self, bytes: &[u8]) {
-        let history = if self.gathers_lines() {
+        let wanted = self.selector.wanted();
+        let is_gathering_lines = wanted > self.tuning.block_len;
+        let history = if is_gathering_lines {
             self.window.coded().max(HISTORY_AFTER_LINES)
         } else {
             self.most_history()
         };
-        self.window.push(bytes, history + self.wanted);
-    }
-
-    #[inline]
-    fn gathers_lines(&self) -> bool {
-        self.wanted > self.tuning.block_len
+        self.window.push(bytes, history + wanted);
     }
 
     /// How much history gathers before all but a window of it is dropped.
@@ -144,34 +140,24 @@ impl BlockEncoder {
     /// Codes the next block. With `drain` it gives `None` once nothing is pending; without, once
     /// there is room for more input.
     pub fn next_block(&mut self, drain: bool) -> Option<Block<'_>> {
-        if let Some(kept) = self.history_after_lines.take() {
-            self.window.slide(self.window.coded() - kept);
-            self.matchers().for_each(Matcher::restart);
-        }
-        let is_due = self.pending() > 0 && (drain || self.room() == 0);
-        if is_due
-            && drain
-            && let Some(len) = self.code_short_lines()
-        {
-            return Some(self.finish_block(BlockKind::ShortLines, len, drain));
-        }
-        let as_lines = is_due && self.suits_lines(drain);
-        if is_due {
-            self.wanted = if as_lines { self.tuning.lines_len } else { self.tuning.block_len };
-        }
-        if !is_due || (!drain && self.room() > 0) {
+        if self.pending() == 0 || !drain && self.room() > 0 {
             self.drop_old_history();
             return None;
         }
-        self.payload.clear();
-        // An unusual block may have made it large.
-        self.payload.shrink_to(MAX_KEPT_PAYLOAD_LEN);
-        let coded = if as_lines { self.code_lines(drain) } else { None };
-        let (mut kind, len) = coded.unwrap_or_else(|| self.code_bytes());
+        if let Some(len) = self.last_lines_len.take() {
+            self.drop_history_after_lines(len, drain);
+        }
+        if drain && let Some(len) = self.code_short_lines() {
+            return Some(self.finish_block(BlockKind::ShortLines, len, drain));
+        }
+        let Some((mut kind, len)) = self.code_chosen(drain) else {
+            self.drop_old_history();
+            return None;
+        };
         let is_never_stored = matches!(kind, BlockKind::Arithmetic | BlockKind::AdaptiveHuffman);
         let seal_len = if kind.is_sealed(self.tuning.limits.version()) { SEAL_LEN } else { 0 };
         if kind != BlockKind::Stored && !is_never_stored && self.payload.len() + seal_len >= len {
-            // The decoder will not see the payload, so what it was to learn from it is void.
+            // The decoder will not see the payload, so the encoder must forget what it learnt from it.
             match (kind, &mut self.lines) {
                 (BlockKind::Lines, Some(lines)) => lines.undo(),
                 (BlockKind::Lzw, _) => self.lzw.restart(),
@@ -179,24 +165,41 @@ impl BlockEncoder {
             }
             kind = BlockKind::Stored;
         }
-        if coded.is_some() {
-            // Its history now has a gap.
-            self.archiver = None;
-        }
         Some(self.finish_block(kind, len, drain))
     }
 
+    /// Codes the block that the selector chooses, and returns its kind and its decoded length. Returns `None`
+    /// if the selector wants more input first.
+    fn code_chosen(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
+        loop {
+            self.payload.clear();
+            self.payload.shrink_to(MAX_KEPT_PAYLOAD_LEN);
+            let coded = match self.selector.choose(input(&self.window, &self.flushes, drain)) {
+                Choice::Gather => return None,
+                Choice::Bytes { len } => return Some(self.code_bytes(len)),
+                Choice::Repeat { len, distance } => {
+                    let block = &self.window.pending()[..len];
+                    self.sequences.write(block, &[Sequence::new(0, len, distance)], &mut self.payload);
+                    (BlockKind::Lz, len)
+                }
+                Choice::Lines { len, syntax } => match self.code_lines(len, syntax, drain) {
+                    Some(len) => (BlockKind::Lines, len),
+                    None => continue,
+                },
+            };
+            // The archiver has not seen this block, so its history would have a gap.
+            self.archiver = None;
+            return Some(coded);
+        }
+    }
+
     fn finish_block(&mut self, kind: BlockKind, len: usize, drain: bool) -> Block<'_> {
-        (self.last_kind, self.last_len, self.left_for_lz) = (kind, len, self.left_for_lz.saturating_sub(len));
+        self.last_len = len;
+        self.selector.note_block(kind, len);
         let is_last = drain && len == self.pending();
         let decoded = self.window.advance(len);
         self.flushes.note(kind, decoded, is_last);
-        if kind == BlockKind::Lines {
-            // No match may start before a block of lines. Few need more than its end, and without the rest
-            // the next block takes its place in the buffer and in the processor's cache.
-            self.history_after_lines =
-                Some(if self.referee.has_repeats() { len } else { len.min(HISTORY_AFTER_LINES) });
-        }
+        self.last_lines_len = Some(len).filter(|_| kind == BlockKind::Lines);
         let newlines =
             self.lines.as_ref().filter(|_| kind == BlockKind::Lines).map(|lines| lines.last_newlines);
         Block {
@@ -210,7 +213,7 @@ impl BlockEncoder {
     /// Codes a short block of lines, if a flush has left one.
     fn code_short_lines(&mut self) -> Option<usize> {
         let ShortBlock { len, resumed } =
-            self.flushes.short_block(self.window.pending(), self.tuning.short_lines_len)?;
+            self.flushes.plan_short_block(self.window.pending(), self.tuning.short_lines_len)?;
         if self.archiver.as_ref().is_some_and(|archiver| archiver.coded_ahead() > 0) {
             return None;
         }
@@ -224,78 +227,43 @@ impl BlockEncoder {
         std::iter::once(&mut self.matcher).chain(&mut self.short_matcher)
     }
 
+    /// Cuts the history down after a block of `len` bytes of lines. The format lets no match start before that.
+    fn drop_history_after_lines(&mut self, len: usize, drain: bool) {
+        let whole = input(&self.window, &self.flushes, drain);
+        let last_block = Input { bytes: &whole.bytes[whole.start - len..], start: len, ..whole };
+        let kept = if self.selector.look_back(last_block) { len } else { len.min(HISTORY_AFTER_LINES) };
+        self.window.slide(self.window.coded() - kept);
+        self.matchers().for_each(Matcher::restart);
+    }
+
     fn drop_old_history(&mut self) {
         let (history, reach) = (self.window.coded(), self.tuning.limits.window());
-        if history >= self.most_history() {
+        if history >= self.most_history() && self.last_lines_len.is_none() {
             self.window.slide(history - reach);
             self.matchers().for_each(|matcher| matcher.slide(history - reach));
         }
     }
 
-    /// Whether the pending bytes are to go to the line model, once there is a block of them.
-    fn suits_lines(&mut self, drain: bool) -> bool {
-        let (pending, follows_lines) = (self.window.pending(), self.last_kind == BlockKind::Lines);
-        if self.method != Method::Auto {
-            return self.method == Method::Lines && pending.len() > ALWAYS_COMPACT;
-        }
-        if self.is_scrap() {
-            return true;
-        }
-        let shortest = if follows_lines { MAYBE_COMPACT } else { MIN_LINES_LEN };
-        if !self.tuning.tries_lines || self.left_for_lz > 0 || pending.len() < shortest {
-            return false;
-        }
-        let is_on_trial = !(follows_lines || drain || self.gathers_lines());
+    /// Codes up to `len` bytes as lines, and returns how many. Returns `None`, with nothing changed, if they
+    /// hold no text or the selector rejects the result.
+    fn code_lines(&mut self, len: usize, syntax: Syntax, drain: bool) -> Option<usize> {
+        let may_leave_line = !drain && !self.selector.expects_repeat();
         let lines = line_encoder(&mut self.lines, self.tuning);
-        if !lines.may_suit(pending) {
-            return false;
-        }
-        if is_on_trial && !self.referee.passes_trial(lines, pending) {
-            self.left_for_lz = self.referee.award_lz();
-        }
-        self.left_for_lz == 0
-    }
-
-    /// Whether only the last few lines of a segment are pending, after a long block of them. With LZ77 they
-    /// would be little smaller, and a search would have to render that block to read them.
-    fn is_scrap(&self) -> bool {
-        self.last_kind == BlockKind::Lines && self.pending() <= MAYBE_COMPACT && self.flushes.is_bulk()
-    }
-
-    /// Codes a block of lines, unless `auto` finds that LZ77 does better.
-    fn code_lines(&mut self, drain: bool) -> Option<(BlockKind, usize)> {
-        let (pending, is_contest) = (self.pending(), self.method == Method::Auto && !self.is_scrap());
-        let repeats = is_contest && self.referee.finds_repeats(self.window.pending());
-        if repeats && self.referee.last_cost().is_some_and(|cost| 2.0 * self.lz_cost(cost) < cost) {
-            self.left_for_lz = pending;
-            return None;
-        }
-        let lines = line_encoder(&mut self.lines, self.tuning);
-        let Some(len) = lines.encode(self.window.padded(pending), !drain, &mut self.payload) else {
-            self.left_for_lz = pending;
+        let Some(covered) = lines.encode(self.window.padded(len), syntax, may_leave_line, &mut self.payload)
+        else {
+            self.selector.commit_to_bytes(len);
             return None;
         };
-        let cost = self.payload.len() as f32 / len as f32;
-        if is_contest && !self.referee.trusts(cost, lines, len) {
-            let lz_cost = self.lz_cost(cost);
-            if !self.referee.lines_win(cost, lz_cost) {
-                line_encoder(&mut self.lines, self.tuning).undo();
-                self.payload.clear();
-                self.left_for_lz = if repeats { pending } else { pending.max(self.referee.award_lz()) };
-                return None;
-            }
+        if !self.selector.review_lines(input(&self.window, &self.flushes, drain), covered, self.payload.len())
+        {
+            lines.undo();
+            return None;
         }
-        Some((BlockKind::Lines, len))
+        Some(covered)
     }
 
-    /// About what LZ77 would make of each pending byte.
-    fn lz_cost(&mut self, rival: f32) -> f32 {
-        self.referee.lz_cost(self.window.through(self.pending()), self.window.coded(), rival)
-    }
-
-    /// Codes a block with any method but the line model.
-    fn code_bytes(&mut self) -> (BlockKind, usize) {
-        let len = self.pending().min(self.tuning.block_len);
+    /// Codes up to `len` bytes with any method but the line model.
+    fn code_bytes(&mut self, len: usize) -> (BlockKind, usize) {
         let (block, out) = (&self.window.pending()[..len], &mut self.payload);
         let kind = match self.method {
             Method::Stored => BlockKind::Stored,
@@ -332,7 +300,7 @@ impl BlockEncoder {
                 self.lines.iter_mut().for_each(|lines| lines.free_buffers());
                 let archiver = self.archiver.get_or_insert_default();
                 let (kind, len) = archiver.next_block(block, out);
-                self.left_for_lz = len + archiver.coded_ahead();
+                self.selector.commit_to_bytes(len + archiver.coded_ahead());
                 return (kind, len);
             }
             Method::Lz | Method::Lines | Method::Auto => self.code_lz(len),
@@ -359,7 +327,7 @@ impl BlockEncoder {
                 return BlockKind::Compact;
             }
         } else if 8 * sequences.len() > len && self.drop_chance_matches(len) {
-            self.matcher.distrust_short_matches();
+            self.matcher.skip_short_matches_for_a_while();
         }
         BlockKind::Lz
     }

@@ -1,26 +1,31 @@
-//! Decides which of the blocks that flushes make go to the line model as short blocks.
+//! Follows where a segment's flushes fall. At each flush the pending bytes go in, and out comes how many of
+//! them the line model is to code as a short block.
 
 use super::BlockKind;
 use crate::cpu::tuned;
 use crate::lines::short::MAX_RESUMED_LEN;
 
-/// The model takes memory and time to set up, which a stream that ends within so many bytes is spared.
+/// Short blocks begin only after so many bytes have been flushed. Their model takes memory and time to set up,
+/// which a stream that ends sooner is spared.
 const WARM_UP_LEN: usize = 2 << 10;
 
-/// A line that a flush has cut is coded twice and takes a block more. It takes about so many bytes of whole
-/// lines to make up for each of its bytes, and for the block.
+/// A line that a flush has cut is coded twice, and takes one more block. These are what each of its bytes and
+/// that block cost, counted in bytes of whole lines that the line model must code to make up for them.
 const COST_OF_CUT_BYTE: usize = 2;
 const COST_OF_CUT: usize = 200;
-/// The balance is over about so many flushes, each of which moves it by at most so much.
+/// The balance is a moving sum over about so many flushes.
 const BALANCE_MEMORY: isize = 32;
+/// One flush moves the balance by at most this, so that no single large one decides it.
 const MAX_STEP: isize = 2 << 10;
 
 #[derive(Default)]
 pub(super) struct Flushes {
     /// The bytes of the segment that came before its last flush.
     flushed_len: usize,
+    /// The bytes of the segment that are in blocks.
     coded_len: usize,
-    /// The length of the unfinished line that followed a short block, while nothing else has.
+    /// The length of the unfinished line that has been sent since the last short block. It is `None` once
+    /// anything else has been sent.
     unfinished: Option<usize>,
     /// How many bytes flushes have sent since the last newline.
     cut_len: usize,
@@ -28,9 +33,11 @@ pub(super) struct Flushes {
     balance: isize,
 }
 
-/// A short block: so many of the pending bytes, which complete a line of which `resumed` bytes have been sent.
+/// What to code as a short block.
 pub(super) struct ShortBlock {
+    /// How many of the pending bytes it takes.
     pub len: usize,
+    /// How many bytes of its first line have been sent already.
     pub resumed: usize,
 }
 
@@ -60,12 +67,12 @@ impl Flushes {
         self.unfinished.is_some()
     }
 
-    /// The short block to make of the `pending` bytes at a flush, if any.
+    /// Takes note of a flush, and returns the short block to make of the `pending` bytes, if any.
     ///
-    /// The end of a line that a flush has cut would be a template of its own, and so would its start.
-    /// So its start is left to LZ77, and the next short block has all of it and drops what was sent.
+    /// Each half of a line that a flush has cut would be a new template. So the first half is left to LZ77.
+    /// The next short block codes the whole line, and the decoder drops the half that it has had.
     #[inline]
-    pub fn short_block(&mut self, pending: &[u8], max_len: usize) -> Option<ShortBlock> {
+    pub fn plan_short_block(&mut self, pending: &[u8], max_len: usize) -> Option<ShortBlock> {
         if pending.len() > max_len || !is_text(pending) {
             return None;
         }

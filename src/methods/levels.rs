@@ -1,7 +1,7 @@
-//! What each level does.
+//! What each level does. The user's [`Settings`] go in, and the [`Tuning`] of every stage comes out.
 
 use super::{Level, Limits, Method, Settings, Version};
-use crate::lines::{LineEffort, short};
+use crate::lines::{LineEffort, Scout, short};
 use crate::lz::Effort;
 use crate::lz::Parser::{self, *};
 
@@ -14,14 +14,19 @@ pub(super) struct Tuning {
     /// The size of blocks of lines.
     pub lines_len: usize,
     pub lz: Effort,
-    /// For one short block after another, where `lz` is greedy: each is so much work to frame and
+    /// The parser for a run of short blocks, where `lz` is greedy. Each such block takes so long to frame and
     /// send that a better parse costs little more.
     pub short_lz: Option<Effort>,
     pub lines: LineEffort,
-    /// Up to this length, what a flush leaves is a short block of lines.
+    /// The most text between two flushes that is coded as a short block of lines.
     pub short_lines_len: usize,
     /// Whether `auto` considers `lines`.
     pub tries_lines: bool,
+    /// What time is worth when the selector compares two codings: it takes the one with the least size times
+    /// the time to this power.
+    pub time_weight: f32,
+    /// Whether a log goes to LZ77 when the line model would not be worth its time.
+    pub puts_speed_first: bool,
     /// Whether what is not a log goes to the archiver.
     pub archives: bool,
 }
@@ -42,16 +47,16 @@ const fn tree(depth: u32, passes: u32) -> Effort {
     effort(OptimalTree { depth, passes }, 19)
 }
 
+/// Level 2: each column's coding is chosen from a small sample, and kept for many blocks.
 const QUICK: LineEffort = LineEffort {
     text: effort(Single, 14),
     arrays: None,
+    min_bytes_per_cell: 12,
     min_searched_bits: 2560.0,
     neighbours: 4,
     bases: 1,
     sample_ratio: 64,
     judged_len: 512,
-    is_hasty: true,
-    min_bytes_per_cell: 12,
     keys: 1,
     trials: 1,
     key_bits: 0.6,
@@ -60,61 +65,82 @@ const QUICK: LineEffort = LineEffort {
     mixes: false,
 };
 
-const THOROUGH: LineEffort = LineEffort {
-    text: lazy(12, 32, 18),
-    min_searched_bits: 320.0,
-    neighbours: 10,
+/// Level 3: a larger sample, more neighbours, and a lazy parser for new text.
+const BALANCED: LineEffort = LineEffort {
+    text: lazy(8, 8, 17),
+    min_bytes_per_cell: 8,
+    min_searched_bits: 1280.0,
+    neighbours: 6,
     bases: 6,
-    sample_ratio: 8,
-    judged_len: 1 << 24,
-    is_hasty: false,
-    min_bytes_per_cell: 7,
-    keys: 2,
-    key_bits: 0.0,
-    reuse_blocks: 0,
+    sample_ratio: 32,
+    judged_len: 2048,
+    key_bits: 0.25,
+    reuse_blocks: 7,
     ..QUICK
 };
 
+/// Level 4: each column is judged whole in every block, and its arrays are searched for repeats with more care.
+const THOROUGH: LineEffort = LineEffort {
+    text: lazy(12, 32, 18),
+    arrays: Some(lazy(4, 16, 16)),
+    min_bytes_per_cell: 7,
+    min_searched_bits: 320.0,
+    neighbours: 10,
+    sample_ratio: 8,
+    judged_len: usize::MAX,
+    keys: 2,
+    key_bits: 0.0,
+    reuse_blocks: 0,
+    ..BALANCED
+};
+
+/// Level 5: the best few codings of each column are tried in full, and the parsers are optimal.
+const BY_TRIAL: LineEffort = LineEffort {
+    text: rows(16, 1),
+    arrays: Some(rows(8, 1)),
+    neighbours: 16,
+    bases: 12,
+    sample_ratio: 2,
+    trials: 3,
+    ..THOROUGH
+};
+
+/// The effort of the scout's own attempts, which only have to rank the ways to split a block.
 const SCOUT: LineEffort =
-    LineEffort { text: effort(Double, 16), sample_ratio: 16, bases: 2, keys: 1, ..THOROUGH };
+    LineEffort { text: effort(Double, 16), arrays: None, sample_ratio: 16, bases: 2, keys: 1, ..THOROUGH };
 
 fn line_effort(settings: Settings) -> LineEffort {
-    let by_trial =
-        LineEffort { text: rows(16, 1), neighbours: 16, bases: 12, sample_ratio: 2, trials: 3, ..THOROUGH };
-    let exhaustive = LineEffort {
-        neighbours: 24,
-        sample_ratio: 1,
-        scout: Some(&SCOUT),
-        mixes: settings.archive,
-        ..by_trial
-    };
+    let scout = |tries_tactics| Some(Scout { effort: &SCOUT, tries_tactics });
     match settings.level.get() {
         level if settings.low_memory => {
             let usual = if level < 4 { QUICK } else { LineEffort { keys: 1, reuse_blocks: 15, ..THOROUGH } };
-            LineEffort { text: lazy(4, 16, 13), neighbours: 6, bases: 2, sample_ratio: 16, ..usual }
+            LineEffort {
+                text: lazy(4, 16, 13),
+                arrays: None,
+                neighbours: 6,
+                bases: 2,
+                sample_ratio: 16,
+                ..usual
+            }
         }
         1 | 2 => QUICK,
-        3 => LineEffort {
-            text: effort(Double, 15),
-            neighbours: 6,
-            sample_ratio: 32,
-            judged_len: 2048,
-            key_bits: 0.25,
-            min_searched_bits: 1280.0,
-            ..QUICK
-        },
+        3 => BALANCED,
         4 => THOROUGH,
-        5 => LineEffort { text: lazy(24, 128, 19), neighbours: 12, bases: 8, sample_ratio: 4, ..THOROUGH },
-        6 => by_trial,
-        7 => LineEffort { text: rows(32, 1), arrays: Some(rows(8, 1)), ..by_trial },
-        8 => LineEffort { text: tree(24, 2), arrays: Some(tree(8, 1)), bases: 16, keys: 3, ..exhaustive },
+        5 => BY_TRIAL,
+        6 => LineEffort { scout: scout(false), ..BY_TRIAL },
+        7 => LineEffort { text: rows(32, 1), scout: scout(false), ..BY_TRIAL },
+        8 => LineEffort { text: tree(24, 1), scout: scout(true), ..BY_TRIAL },
         _ => LineEffort {
             text: tree(64, 2),
             arrays: Some(tree(24, 2)),
+            neighbours: 24,
             bases: 24,
-            keys: 4,
-            trials: 4,
-            ..exhaustive
+            sample_ratio: 1,
+            keys: 6,
+            trials: 12,
+            scout: scout(true),
+            mixes: settings.archive,
+            ..BY_TRIAL
         },
     }
 }
@@ -123,6 +149,8 @@ impl Tuning {
     pub fn new(settings: Settings) -> Self {
         let settings = if settings.archive { Settings { level: Level::BEST, ..settings } } else { settings };
         let level = settings.level.get();
+        // A reader's cap on memory is checked against these sizes. Raising one would make a cap refuse a level
+        // that it has admitted.
         let (window_log, block_log, lz) = match level {
             _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
             _ if settings.archive => (23, 24, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
@@ -139,7 +167,7 @@ impl Tuning {
         let archives = settings.archive && settings.method == Method::Auto;
         let sorts = archives || settings.method == Method::Bwt;
         let tries_lines = level > 1 && !settings.low_memory;
-        // The first release can read a stream that has no use for format 2.
+        // A stream that has no use for format 2 is written in format 1, which more readers know.
         let version = match settings.method {
             Method::Auto if !tries_lines => Version::One,
             Method::Stored
@@ -163,6 +191,12 @@ impl Tuning {
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines: line_effort(settings),
             tries_lines,
+            time_weight: match level {
+                ..=2 => 0.65,
+                3 => 0.3,
+                _ => 0.0,
+            },
+            puts_speed_first: level == 2,
             short_lines_len: if has_short_lines { short::MAX_LEN } else { 0 },
         }
     }

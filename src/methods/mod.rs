@@ -1,4 +1,8 @@
-//! A block of bytes to its payload and back.
+//! A block of bytes goes in and its payload comes out, or the other way round.
+//!
+//! [`encoder`] and [`decoder`] hold the history and hand each block to a method. [`selector`] chooses that
+//! method, and [`levels`] says how hard it works. The line model and LZ77 are layers of their own, and the
+//! smaller methods each have a file here.
 
 mod adaptive_huffman;
 mod archive;
@@ -8,10 +12,9 @@ mod decoder;
 mod encoder;
 mod flushes;
 mod levels;
-mod long_repeats;
 mod lzw;
 mod one_pass;
-mod referee;
+mod selector;
 mod settings;
 mod split;
 mod window;

@@ -8,7 +8,7 @@ use super::Limits;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Chooses for each block between `Lines`, `Lz` and `Stored`.
+    /// Chooses for each block between `Lines`, `Lz` and `Stored`. Level 2 weighs time too.
     #[default]
     Auto,
     /// The bytes as they are.

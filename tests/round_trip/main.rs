@@ -5,6 +5,7 @@ mod common;
 
 mod boundaries;
 mod classic;
+mod cliffs;
 mod history;
 mod lines;
 mod live;

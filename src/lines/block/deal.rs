@@ -1,4 +1,5 @@
-//! Deals the cells of a block's lines out to their columns.
+//! Sorts a block's cells by column. The planned lines go in, and out come each column's values and their
+//! places in the row.
 
 use crate::base::buffer::{filled, sized};
 use crate::cpu::{Cpu, unchecked};
@@ -32,7 +33,7 @@ impl Dealer {
         // SAFETY: the cells and each column were counted from these plans, and a plan's extents
         // are among the edges of each of its lines.
         unsafe { unchecked!(|cpu| deal(cpu, planner, next, row, spans, places)) }
-        // From left to right, so that a column can take its key from those before it in a line.
+        // The columns are ordered by their mean place in a line, so that a column can take its key from those before it in a line.
         columns.sort_by_cached_key(|(_, cells)| {
             let places = cells.of(places);
             let step = places.len().div_ceil(16);

@@ -1,4 +1,5 @@
-//! A block of lines to its payload.
+//! Writes a long block of lines. The text goes through [`BlockWriter::split`], [`BlockWriter::plan`] and
+//! [`BlockWriter::write`] in turn, and the payload comes out.
 
 use super::deal::Dealer;
 use crate::arithmetic::mixing::TextCoder;
@@ -10,22 +11,25 @@ use crate::lines::catalog::{Catalog, Sources};
 use crate::lines::columns::{Column, ColumnWriter, EntryCoding, Sections, Target};
 use crate::lines::dictionary::{Amounts, Dictionary};
 use crate::lines::split::{Planner, Syntax};
-use crate::lines::{LineEffort, Span, TEXT_PIECE, max_cells, max_text};
+use crate::lines::{LineEffort, Scout, Span, TEXT_PIECE, max_cells, max_text};
 use crate::lz::{Matcher, Parsed, SequenceWriter};
 
 /// Shorter ids are not offered to LZ77, which would gain little by finding them in the text.
 const MIN_INDEXED_ID_LEN: usize = 20;
+/// How far back a match in the dictionary's text is looked for. The strongest parser takes 8 bytes of memory for
+/// each byte of this, and text that is older seldom has a longer match.
+const MAX_TEXT_REACH: usize = 4 << 20;
 /// The buffers are kept while they take no more than this for each cell that a block may have.
 const MAX_LOAD_PER_CELL: usize = 48;
 
 pub(crate) struct BlockWriter {
-    /// Memory grows with the cells, so blocks that are shorter than the limit get fewer than it allows.
+    /// The most cells in a block. Memory grows with them, so this may be fewer than the format allows.
     max_cells: usize,
     pub planner: Planner,
     dealer: Dealer,
     columns: ColumnWriter,
     sections: Sections,
-    /// For the dictionary's text.
+    /// Finds matches in the dictionary's text.
     matcher: Matcher,
     pub mixes: bool,
     mixer: Option<Box<TextCoder>>,
@@ -34,22 +38,21 @@ pub(crate) struct BlockWriter {
     /// The number in the dictionary of each of the block's templates, and of each line's.
     template_ids: Vec<u32>,
     line_ids: Vec<u32>,
+    /// Where this block's long ids start in the dictionary's text.
     id_starts: Vec<u32>,
-    /// The most of each thing that a block has had since the buffers were last freed.
+    /// The peak of each of the loads in [`Self::trim`] since the buffers were last freed.
     peak_loads: [usize; 5],
     /// By tag: about what its column took when it was last written.
     pub column_bits: Vec<f32>,
     /// What [`Self::write_quickly`] uses in place of `columns` and `matcher`.
     quick: Option<Box<(ColumnWriter, Matcher)>>,
-    /// How much the last block has added to the dictionary's text, ids included.
-    pub text_len: usize,
 }
 
 impl BlockWriter {
     /// A writer of blocks of up to `block_len` bytes, in a stream that allows `block_limit`.
     pub fn new(effort: LineEffort, block_len: usize, block_limit: usize) -> Self {
         let max_cells = max_cells(block_limit).min(block_len / effort.min_bytes_per_cell);
-        let reach = max_text(Version::Two, block_limit).next_power_of_two().min(Limits::MAX.window());
+        let reach = max_text(Version::Two, block_limit).next_power_of_two().min(MAX_TEXT_REACH);
         Self {
             max_cells,
             planner: Planner::default(),
@@ -66,10 +69,9 @@ impl BlockWriter {
             id_starts: Vec::new(),
             peak_loads: [0; _],
             column_bits: Vec::new(),
-            quick: effort.scout.map(|effort| {
+            quick: effort.scout.map(|Scout { effort, .. }| {
                 Box::new((ColumnWriter::new(*effort, max_cells), Matcher::new(effort.text, reach)))
             }),
-            text_len: 0,
         }
     }
 
@@ -80,8 +82,8 @@ impl BlockWriter {
         self.matcher.restart();
     }
 
-    /// Frees the buffers of the last block if blocks so far have made them large. Each grows with
-    /// something else, so that after blocks of many kinds they would together be larger than any needs.
+    /// Frees the buffers if they have grown large. Some grow with the cells, some with the templates and some
+    /// with the text, so after blocks of several kinds they would together hold more than any one block needs.
     pub fn trim(&mut self) {
         let Planner { split, templates, .. } = &self.planner;
         let longest_column = templates.column_lens.iter().copied().max().unwrap_or(0) as usize;
@@ -162,10 +164,6 @@ impl BlockWriter {
         out.extend_from_slice(&self.sections.cells);
     }
 
-    pub fn has_scout(&self) -> bool {
-        self.quick.is_some()
-    }
-
     /// [`Self::write`] with less effort, for a payload that is only measured.
     pub fn write_quickly(&mut self, block: &[u8], dictionary: &mut Dictionary, out: &mut Vec<u8>) {
         let swap = |writer: &mut Self| {
@@ -204,7 +202,6 @@ impl BlockWriter {
     fn write_text(&mut self, block: &[u8], dictionary: &mut Dictionary, out: &mut Vec<u8>) {
         let Dictionary { text, templates, strings, .. } = dictionary;
         let (mut unplaced, mut in_text) = (strings.settle(), Vec::new());
-        let known_len = text.len();
         self.id_starts.clear();
         for batch in self.sections.batches.iter().filter(|batch| batch.coding != EntryCoding::Numbers) {
             let spans = unplaced.split_off_mut(..batch.count).unwrap_or_default();
@@ -230,7 +227,6 @@ impl BlockWriter {
                 at = span.end() + 1;
             }
         }
-        self.text_len = text.len() - known_len;
         if self.mixes {
             let mixer = self.mixer.get_or_insert_with(|| Box::new(TextCoder::new(Limits::MAX.block())));
             return mixer.write(&text.bytes()[start..], out);

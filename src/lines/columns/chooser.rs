@@ -25,9 +25,11 @@ const PREDICTION_BITS: f32 = 48.0;
 const STRING_SAMPLE: usize = 128;
 /// Numbers that cost less than this each leave text and planes no chance.
 const CHEAP_NUMBER_BITS: f32 = 20.0;
-/// In haste, values that are each used this often are not tried as fresh numbers, and so few entries
-/// are text of about so many bits each.
+/// Where there are no trials, a column whose values are each used this often is not estimated as a list of
+/// numbers, because references to its values nearly always win.
 const MANY_USES: usize = 10;
+/// Where there are no trials, a column with so few distinct values stores them as text, at about so many bits
+/// each. Their coding then matters too little to pay for an estimate.
 const FEW_ENTRIES: usize = 32;
 const FEW_ENTRIES_BITS: f32 = 24.0;
 
@@ -82,7 +84,7 @@ impl Coder {
         target: &mut Target<'_>,
     ) -> Estimate {
         let distinct = values.spans().len();
-        if self.effort.is_hasty && distinct <= FEW_ENTRIES && 8 * distinct < cells.ids.len() {
+        if self.effort.is_by_estimate() && distinct <= FEW_ENTRIES && 8 * distinct < cells.ids.len() {
             return Estimate { coding: Entries::Text, bits: FEW_ENTRIES_BITS * distinct as f32 };
         }
         let as_numbers = self.as_numbers(values, values.distinct(cells));
@@ -116,7 +118,9 @@ impl Coder {
             return choices.push(Choice::new(key, References::Fresh, once, key_bits));
         }
         // The last entry is a key only while entries recur.
-        if key != Some(Key::Last) && !(self.effort.is_hasty && !is_runs && len >= MANY_USES * distinct) {
+        if key != Some(Key::Last)
+            && !(self.effort.is_by_estimate() && !is_runs && len >= MANY_USES * distinct)
+        {
             let afresh = match once.coding {
                 Entries::Ids => Estimate { bits: once.bits * len as f32 / distinct as f32, ..once },
                 _ => self.as_numbers(values, misses),

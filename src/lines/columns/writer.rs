@@ -1,20 +1,40 @@
-//! Codes columns. A column keeps its coding from block to block for as long as that does well.
+//! Chooses a coding for each column, and writes it. The column's cells go in, and its sections of the payload
+//! come out. A column keeps its coding from block to block for as long as that does well.
 
 use super::coder::{Choice, Coder, Target};
 use super::entries::{self, Entries};
+use super::numbers::Base;
 use super::planes;
-use super::predict::{CellIds, Key};
+use super::predict::{CellIds, Key, Neighbour};
 use super::references::References;
 use super::values::{Column, Deduplication, DistinctValues};
 use crate::arrays::keep_shorter;
 use crate::base::buffer::sized;
 use crate::lines::{LineEffort, Place, Tag};
 
-/// A coding is chosen anew when a cell comes to cost this many times as much, and some more bits.
+/// A column's coding is chosen anew once a cell costs this many times what it did, plus [`DRIFT_BITS`]. A lower
+/// factor follows the data more closely, and spends more time on choosing.
 const DRIFT: f32 = 1.6;
 const DRIFT_BITS: f32 = 1.0;
 /// About what a byte of text takes once it has been through LZ77.
 const TEXT_BYTE_BITS: f32 = 2.5;
+
+/// A coding is not worth a trial if its estimate is over this many times the best, plus the extra bits.
+const MAX_TRIED_FACTOR: f32 = 16.0;
+const MAX_TRIED_EXTRA_BITS: f32 = 512.0;
+/// The bases for numbers that get any trials that are left. An estimate misses the cycles that LZ77 finds.
+const TRIED_BASES: [Base; 7] = {
+    use Neighbour::{Back, Slot};
+    [
+        Base::Last,
+        Base::Least,
+        Base::LastWith(Slot(0)),
+        Base::LastWith(Back(1)),
+        Base::Value(Back(1)),
+        Base::LastWith(Back(2)),
+        Base::Value(Back(2)),
+    ]
+};
 
 /// How a column was last chosen to be coded.
 #[derive(Clone, Copy)]
@@ -131,7 +151,9 @@ impl ColumnWriter {
             target.go_back(mark);
         }
         let judged = len.min(self.coder.effort.judged_len);
-        let part = Column { spans: &column.spans[..judged], places: &column.places[..judged], ..column };
+        // The start of a log is often unlike the rest, and the end of a block is most like the next.
+        let part =
+            Column { spans: &column.spans[len - judged..], places: &column.places[len - judged..], ..column };
         let mut choice = self.choose(if len > 2 * judged { part } else { column }, first_entry, target);
         if len > 2 * judged {
             if !fits(choice.entries) {
@@ -154,29 +176,40 @@ impl ColumnWriter {
     /// Finds the best way to code `column`. Trials leave `target` as it was.
     fn choose(&mut self, column: Column<'_>, first_entry: usize, target: &mut Target<'_>) -> Choice {
         let Self { values, coder, .. } = self;
-        let deduplication = match coder.effort.trials {
-            1 => values.worthwhile_deduplication(column, coder.effort.sample_len(column.spans.len())),
-            _ => Deduplication::All,
+        let deduplication = if coder.effort.is_by_estimate() {
+            values.worthwhile_deduplication(column, coder.effort.sample_len(column.spans.len()))
+        } else {
+            Deduplication::All
         };
         values.identify(column, deduplication, column.spans.len());
         values.parse_if_numbers(column.block);
         let mut choices = coder.choices(column.block, values, values.cells(column, first_entry), target);
-        let ceiling = 4.0 * choices[0].bits + 512.0;
+        if coder.effort.is_by_estimate() {
+            return choices[0];
+        }
+        let ceiling = MAX_TRIED_FACTOR * choices[0].bits + MAX_TRIED_EXTRA_BITS;
         choices.truncate(coder.effort.trials);
         choices.retain(|choice| choice.bits <= ceiling);
-        if choices.len() > 1 {
-            coder.lists.is_on_trial = true;
-            for choice in &mut choices {
-                let mark = target.mark();
-                coder.write(*choice, column, values, first_entry, target);
-                // The text is coded later, together with all the rest, so its size stays a guess.
-                let (bits, text) = target.sections.since(mark.0);
-                choice.bits = bits + entries::text_bits_of(text);
-                target.go_back(mark);
+        let spare_trials = coder.effort.trials - choices.len();
+        coder.lists.is_on_trial = true;
+        let mut measure = |choice: Choice| {
+            let mark = target.mark();
+            coder.write(choice, column, values, first_entry, target);
+            // The text is coded later, together with all the rest, so its size stays an estimate.
+            let (bits, text) = target.sections.since(mark.0);
+            let bits = bits + entries::text_bits_of(text);
+            target.go_back(mark);
+            Choice { bits, ..choice }
+        };
+        let smaller = |a: Choice, b: Choice| if b.bits < a.bits { b } else { a };
+        let mut best =
+            choices[1..].iter().fold(measure(choices[0]), |best, &next| smaller(best, measure(next)));
+        if let Entries::Numbers(estimated) = best.entries {
+            for base in TRIED_BASES.into_iter().filter(|&base| base != estimated).take(spare_trials) {
+                best = smaller(best, measure(Choice { entries: Entries::Numbers(base), ..best }));
             }
-            coder.lists.is_on_trial = false;
-            choices.sort_by(|a, b| a.bits.total_cmp(&b.bits));
         }
-        choices[0]
+        coder.lists.is_on_trial = false;
+        best
     }
 }

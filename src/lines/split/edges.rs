@@ -3,6 +3,7 @@
 //! A field is a run of letters and digits that has a digit in it. Two fields with one `.` or `-`
 //! between them are one. So are two with a `:` before at most two characters, as in a time but not
 //! before a port, and two with a `,` that comes two characters after a `:`, as before milliseconds.
+//! A `-` that follows a time of day begins its zone, and joins nothing.
 
 use super::syntax::Fields;
 use super::values::{Runs, quoted, take_values};
@@ -76,7 +77,10 @@ impl Masks {
             fields: zeros,
             paths: zeros,
             kind,
-            runs: vec![Runs::default(); if kind == Fields::Values { WORDS } else { 0 }],
+            runs: vec![
+                Runs::default();
+                if matches!(kind, Fields::Values | Fields::Tokens) { WORDS } else { 0 }
+            ],
             #[cfg(target_arch = "x86_64")]
             wide: crate::cpu::Avx512::detect(),
         }
@@ -109,8 +113,9 @@ impl Masks {
             Fields::Paths => (1..count + 1)
                 .for_each(|at| self.joiners.set(at, self.joiners.word(at) | self.paths.word(at))),
             Fields::Strings => self.add_strings(cpu, bytes, start, count),
-            Fields::Values => {
-                take_values(cpu, bytes, (start, end), &mut self.runs[..count], &mut self.joiners.0[1..=count])
+            Fields::Values | Fields::Tokens => {
+                let (runs, fields) = (&mut self.runs[..count], &mut self.joiners.0[1..=count]);
+                take_values(cpu, bytes, start..end, self.kind == Fields::Tokens, runs, fields)
             }
             Fields::Words | Fields::Cells(_) => {}
         }
@@ -223,9 +228,15 @@ impl Masks {
             let colons =
                 self.colons.word(index) & !(self.words.ahead(index, 2) & self.digits.ahead(index, 3));
             let commas = self.commas.word(index) & self.colons.behind(index, 3);
+            // A zone after a time stays apart, so that it takes up none of the digits of the time's value.
+            let time_ends = |by| self.colons.behind(index, by) & self.colons.behind(index, by + 3);
+            let zones =
+                time_ends(3) & self.colons.ahead(index, 3) | time_ends(7) | time_ends(10) | time_ends(13);
             let between = self.fields.behind(index, 1) & self.fields.ahead(index, 1);
-            self.joiners
-                .set(index, self.fields.word(index) | (self.joiners.word(index) | colons | commas) & between);
+            self.joiners.set(
+                index,
+                self.fields.word(index) | (self.joiners.word(index) & !zones | colons | commas) & between,
+            );
         }
     }
 

@@ -1,13 +1,12 @@
 //! Lines to templates and cells: the encoder's first stage, which the format knows nothing of.
 //!
-//! A [`survey`] chooses the [`syntax`]. Then [`edges`] or [`values`] finds the fields, [`skeletons`] the
+//! Given a [`syntax`], [`edges`] or [`values`] finds the fields, [`skeletons`] the
 //! lines that differ only in those, and [`wildcards`] the words that vary as much. [`templates`] gives
 //! each hole its column, by [`names`] and [`tags`].
 
 mod edges;
 mod names;
 mod skeletons;
-mod survey;
 mod syntax;
 mod tactics;
 mod tags;
@@ -15,15 +14,14 @@ mod templates;
 mod values;
 mod wildcards;
 
-pub(super) use survey::{choose_syntax, looks_like_a_log};
-pub(super) use syntax::Syntax;
+pub(crate) use syntax::Syntax;
 
 use crate::cpu::{Cpu, tuned};
 use crate::lines::interner::Text;
 use crate::lines::{END, Span};
 use names::Namer;
-pub(super) use skeletons::Split;
-pub(super) use syntax::Fields;
+pub(super) use skeletons::{Split, field};
+pub(super) use syntax::{Cuts, Fields};
 pub(super) use tactics::{Divided, Tactics};
 pub(super) use tags::ByName;
 use templates::Templates;
@@ -89,14 +87,8 @@ impl Planner {
     /// Makes templates of the skeletons that `block` was split into, for at most `max_cells` cells.
     pub fn plan(&mut self, block: &[u8], max_cells: usize) {
         self.templates.tags.make_room();
-        if matches!(self.split.syntax.fields, Fields::Words | Fields::Paths | Fields::Strings) {
-            tuned!(|cpu| self.wildcards.find(
-                cpu,
-                block,
-                &self.split,
-                self.tactics.min_word_values,
-                max_cells / 4
-            ));
+        if self.split.syntax.fields.allows_wildcards() {
+            tuned!(|cpu| self.wildcards.find(cpu, block, &self.split, &self.tactics, max_cells / 4));
         } else {
             self.wildcards.found.clear(self.split.skeletons.len());
         }

@@ -113,10 +113,18 @@ impl Split {
             sized(&mut self.edges, self.next_edges + MAX_EDGES);
             sized(&mut self.stretch, FRONT + STRETCH + 2 * PADDING);
             sized(&mut self.line_ends, MAX_EDGES);
-            // SAFETY: a stretch has at most one edge and one line end for each byte and one more,
-            // and its skeletons are no longer than it; that of a table has twice as many, and half the
-            // length. The buffers just sized hold that and the overshoot of a group or a vector.
-            // `block` and `text` are padded for the same, and lines of one skeleton have equally many edges.
+            // SAFETY: `split_stretch` goes through the unchecked accessors to these buffers only.
+            // - `edges` and `line_ends`: a stretch has at most `STRETCH` bytes, and each byte makes at most one
+            //   edge and one line end, with one more of each at its end. A table makes two edges and two bytes
+            //   of skeleton for each byte, but its stretch is half as long. `MAX_EDGES` adds room for the
+            //   spare items of a last group, and both buffers have just been sized for it.
+            // - `stretch`: the skeletons take at most `STRETCH + 1` bytes after `FRONT`. They are written up to
+            //   128 bytes past their end and read up to 96 past it, and `Cuts` reads up to `FRONT` before them.
+            // - `block`: `end` is at most `len`, and reads go at most `PADDING` past `end` or past a field.
+            // - `text`: a skeleton is read up to 32 bytes past its end, and `Text` is always padded.
+            // - The interner's table is indexed through its mask, and holds only numbers that it has given out.
+            // - A line's fields are read from `edges`, where the stretch has just put two for each hole of its
+            //   skeleton. Those of an earlier line with the same skeleton are as many, and are still there.
             start = unsafe {
                 unchecked!(|cpu| self.split_stretch(cpu, &mut masks, &mut recent, block, start, end))
             };
@@ -259,18 +267,6 @@ impl Split {
             *guess = u32::MAX;
         }
         span.len()
-    }
-
-    /// Splits `sample`, which is padded. Of the skeleton text in the later half of its lines, returns the share
-    /// that no earlier line had.
-    pub fn novelty_of(&mut self, sample: &[u8], syntax: Syntax) -> f32 {
-        self.ignores_constants = true;
-        self.split(sample, syntax, sample.len());
-        let (earlier, later) = self.lines.split_at(self.lines.len() / 2);
-        let known = earlier.iter().max().map_or(0, |&id| id as usize + 1);
-        let all: usize = later.iter().map(|&id| self.interner.spans[id as usize].len()).sum();
-        let new: usize = self.interner.spans[known..].iter().map(|span| span.len()).sum();
-        new as f32 / all.max(1) as f32
     }
 
     pub fn field_count(&self) -> usize {

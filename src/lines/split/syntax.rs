@@ -22,8 +22,17 @@ pub(crate) enum Fields {
     Strings,
     /// The whole value of every `"key":value` and `key=value`, and no part of a key.
     Values,
+    /// The same, except that a string with a space in it is free text, and is split as a line of words is.
+    Tokens,
     /// All that stands between two of this separator.
     Cells(u8),
+}
+
+impl Fields {
+    /// Whether words may be left in a skeleton that vary as much as a field.
+    pub fn allows_wildcards(self) -> bool {
+        !matches!(self, Self::Values | Self::Cells(_))
+    }
 }
 
 /// Where a line is cut into several, beside at a newline. Each cuts where those before it do.

@@ -1,4 +1,5 @@
-//! The choices in making templates that suit one log and not another.
+//! The settings for making templates and columns that suit one log and not another. The defaults suit most,
+//! and the scout tries others.
 
 use super::tags::ByName;
 
@@ -10,8 +11,10 @@ pub(crate) struct Tactics {
     pub min_column_len: u32,
     /// A hole after fewer bytes than this is named by the hole before it too.
     pub min_naming_gap: usize,
-    /// From this length on a value names its hole itself, by its length and its first bytes.
+    /// A hole whose value is a number of this length or more is named by that length and the first digits.
     pub min_naming_value_len: usize,
+    /// A skeleton with more lines than this pays for a template of its own, and so gets no wildcards.
+    pub max_wildcard_lines: u32,
     pub divided: Divided,
 }
 
@@ -40,6 +43,7 @@ impl Default for Tactics {
             min_column_len: 64,
             min_naming_gap: 8,
             min_naming_value_len: usize::MAX,
+            max_wildcard_lines: 128,
             divided: Divided::Named(ByName::default()),
         }
     }

@@ -9,7 +9,7 @@ use crate::lines::interner::mix;
 /// The column of all holes that have none of their own.
 pub(super) const SHARED_TAG: Tag = Tag::new(0);
 
-/// A name is a hash already, or a small number.
+/// A quick hasher for the names of columns, which are hashes already or small numbers.
 #[derive(Default)]
 pub(crate) struct NameHasher(u64);
 

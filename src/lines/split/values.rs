@@ -1,6 +1,8 @@
 //! Fields by syntax, for records whose words vary as much as their numbers: the values of keys, and the
 //! cells of a table.
 
+use std::ops::Range;
+
 use super::edges::{mask_of, upwards};
 use crate::cpu::Cpu;
 use crate::lines::{END, HOLE};
@@ -39,19 +41,24 @@ pub(super) struct Runs {
     /// The `"` of each `":`, and each `=`, outside strings.
     key_ends: u64,
     values: u64,
+    strings: u64,
+    /// The part of each string from its first space on, if such strings are to be split.
+    after_space: u64,
 }
 
-/// Turns the `fields` of `bytes[start..end]` into fields that hold every value and no key.
+/// Turns the `fields` of `bytes[start..end]` into fields that hold every value and no key. With
+/// `splits_free_text`, a string that has a space in it keeps the fields that it had.
 #[inline(always)]
 pub(super) fn take_values(
     cpu: impl Cpu,
     bytes: &[u8],
-    (start, end): (usize, usize),
+    Range { start, end }: Range<usize>,
+    splits_free_text: bool,
     runs: &mut [Runs],
     fields: &mut [[u8; 8]],
 ) {
     // What the last byte of the word before was.
-    let (mut escapes, mut after_equals, mut after_colon) = (0, 0, 0);
+    let (mut escapes, mut after_equals, mut after_colon, mut after_space) = (0, 0, 0, 0);
     let mut open = open_at_start(&bytes[start..end]);
     for (word, runs) in runs.iter_mut().enumerate() {
         macro_rules! is {
@@ -65,7 +72,8 @@ pub(super) fn take_values(
         let inside = quoted(quotes, newlines, &mut open);
         let (strings, outside) = (inside & !quotes, !inside & !quotes);
         let (equals, json_ends) = (is!(0, b'=') & outside, quotes & !inside & is!(1, b':'));
-        let bare = outside & !(newlines | is!(0, b' ') | is!(0, b'\r') | is!(0, b'\t'));
+        let spaces = is!(0, b' ');
+        let bare = outside & !(newlines | spaces | is!(0, b'\r') | is!(0, b'\t'));
         let assigned = upwards(bare, (equals << 1 | after_equals) & bare);
         // Outside strings, JSON has only numbers and three words. Any run after a key is one of them.
         let tokens =
@@ -76,21 +84,33 @@ pub(super) fn take_values(
             candidates: strings | bare & !equals & !assigned & !lead,
             key_ends: json_ends | equals & !assigned,
             values: strings | assigned | literals,
+            strings,
+            after_space: if splits_free_text {
+                upwards(strings, (spaces | after_space) & strings)
+            } else {
+                0
+            },
         };
+        after_space = runs.after_space >> 63;
         (escapes, after_equals, after_colon) =
             (backslashes >> 63, (equals | assigned) >> 63, (json_ends | lead) >> 63);
     }
     // A key is found from its end, so this pass goes backwards, on mirrored words.
-    let mut carry = 0;
+    let (mut carry, mut in_free_text) = (0, 0);
     for (word, (runs, fields)) in runs.iter().zip(fields).enumerate().rev() {
         let (candidates, ends) = (runs.candidates.reverse_bits(), runs.key_ends.reverse_bits());
         let keys = upwards(candidates, (ends << 1 | carry) & candidates);
         carry = (keys | ends) >> 63;
+        let mut values = runs.values;
+        if runs.after_space | in_free_text != 0 {
+            let strings = runs.strings.reverse_bits();
+            let free_text = upwards(strings, (runs.after_space.reverse_bits() | in_free_text) & strings);
+            (values, in_free_text) = (values & !free_text.reverse_bits(), free_text >> 63);
+        }
         // Template text cannot hold the bytes 0 and 1, so those stay fields even in a key.
         let at = start + 64 * word;
         let markers = mask_of(cpu, bytes, at, END) | mask_of(cpu, bytes, at, HOLE);
-        *fields =
-            ((u64::from_le_bytes(*fields) | runs.values) & !keys.reverse_bits() | markers).to_le_bytes();
+        *fields = ((u64::from_le_bytes(*fields) | values) & !keys.reverse_bits() | markers).to_le_bytes();
     }
 }
 

@@ -5,6 +5,7 @@
 //! the same following bytes becomes a hole, and the group carries on together; otherwise it divides.
 
 use super::skeletons::Split;
+use super::tactics::Tactics;
 use crate::base::bits::low_bits;
 use crate::base::buffer::filled;
 use crate::cpu::{Cpu, WORD_ENDS, word_ends};
@@ -113,13 +114,13 @@ impl Found {
 struct Member {
     /// What the group is sorted by.
     key: u32,
-    /// A hash of the word under study.
+    /// A hash of the word under grouper.
     word: u32,
     skeleton: u32,
     /// Of [`Split::text`] and [`Split::holes`]. A copy here saves two look-ups.
     text: Span,
     holes: Span,
-    /// The word under study, in the skeleton's text. Between steps, `start` is how far it has got.
+    /// The current word, in the skeleton's text. Between steps, `start` is how far it has got.
     start: u16,
     end: u16,
     wildcards: u8,
@@ -137,12 +138,16 @@ pub(crate) struct Wildcards {
 impl Wildcards {
     /// Finds words that take `min_values` or more, and stops at about `most` of them.
     #[inline(always)]
-    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, min_values: usize, most: usize) {
+    pub fn find(&mut self, cpu: impl Cpu, block: &[u8], split: &Split, tactics: &Tactics, most: usize) {
+        let min_values = tactics.min_word_values;
         let Self { found, members, groups, distinct } = self;
         found.clear(split.skeletons.len());
         members.clear();
-        let eligible =
-            |&id: &usize| split.skeletons[id].holes.len > 0 && split.text_of(id).len() <= MAX_SKELETON_LEN;
+        let eligible = |&id: &usize| {
+            split.skeletons[id].holes.len > 0
+                && split.skeletons[id].lines <= tactics.max_wildcard_lines
+                && split.text_of(id).len() <= MAX_SKELETON_LEN
+        };
         let member = |id: usize| Member {
             key: 0,
             word: 0,
@@ -155,24 +160,24 @@ impl Wildcards {
         };
         members.extend((0..split.skeletons.len()).filter(eligible).map(member));
         groups.push((0, members.len(), false));
-        let mut study = Study { cpu, min_values, block, split, found, distinct };
+        let mut grouper = Grouper { cpu, min_values, block, split, found, distinct };
         while let Some((first, last, mut quoted)) = groups.pop() {
             let group = &mut members[first..last];
-            if group.len() < min_values || study.found.wildcards.len() >= most {
+            if group.len() < min_values || grouper.found.wildcards.len() >= most {
                 continue;
             }
-            let (word, string) = study.common_part(group, &mut quoted);
-            if !string.is_some_and(|string| study.try_string(group, string)) {
-                study.try_word(group, word);
+            let (word, string) = grouper.common_part(group, &mut quoted);
+            if !string.is_some_and(|string| grouper.try_string(group, string)) {
+                grouper.try_word(group, word);
             }
             // Members go on together if they agree on the word, or on its being a hole, and on its end.
             // They keep the order of their skeletons, which suits the cache.
             group.sort_by_key(|member| member.key);
             let mut at = first;
             for part in group.chunk_by_mut(|a, b| a.key == b.key) {
-                let delimiter = study.text(&part[0]).get(usize::from(part[0].end)).copied();
+                let delimiter = grouper.text(&part[0]).get(usize::from(part[0].end)).copied();
                 part.iter_mut().for_each(|member| member.start = member.end + 1);
-                if part.iter().all(|member| usize::from(member.start) < study.text(member).len()) {
+                if part.iter().all(|member| usize::from(member.start) < grouper.text(member).len()) {
                     groups.push((at, at + part.len(), quoted ^ (delimiter == Some(b'"'))));
                 }
                 at += part.len();
@@ -181,7 +186,8 @@ impl Wildcards {
     }
 }
 
-struct Study<'a, C> {
+/// Compares the members of one group, and records the wildcards that it finds.
+struct Grouper<'a, C> {
     cpu: C,
     /// The fewest values that make a word a hole.
     min_values: usize,
@@ -191,7 +197,7 @@ struct Study<'a, C> {
     distinct: &'a mut Distinct,
 }
 
-impl<'a, C: Cpu> Study<'a, C> {
+impl<'a, C: Cpu> Grouper<'a, C> {
     #[inline(always)]
     fn text(&self, member: &Member) -> &'a [u8] {
         member.text.of(self.split.text.padded())
@@ -246,9 +252,9 @@ impl<'a, C: Cpu> Study<'a, C> {
         let values = self.count_words(group);
         let is_hole = values >= self.least_values(&group[0])
             && 3 * values <= 2 * group.len()
-            && !self.numbers_matter(group);
+            && !self.measure_whether_fields_vary(group);
         if is_hole {
-            self.settle(group, true);
+            self.record(group, true);
         } else {
             group.iter_mut().for_each(|member| member.start -= skip);
         }
@@ -268,7 +274,7 @@ impl<'a, C: Cpu> Study<'a, C> {
         }
         let values = self.count_words(group);
         if values < self.min_values {
-            return self.settle(group, false);
+            return self.record(group, false);
         }
         if values >= MIN_ONE_OFFS && 4 * values >= 3 * self.lines_of(group) {
             // Hardly a line shares the word, so nothing is lost if what follows it differs.
@@ -280,8 +286,8 @@ impl<'a, C: Cpu> Study<'a, C> {
             let least = self.least_values(&part[0]);
             let is_hole = part.len() >= least
                 && (if part.len() == whole { values } else { self.count_words(part) }) >= least
-                && !self.numbers_matter(part);
-            self.settle(part, is_hole);
+                && !self.measure_whether_fields_vary(part);
+            self.record(part, is_hole);
         }
     }
 
@@ -297,7 +303,7 @@ impl<'a, C: Cpu> Study<'a, C> {
 
     /// Records the wildcards, and gives each member the key of the group that it goes on in.
     #[inline(always)]
-    fn settle(&mut self, members: &mut [Member], is_hole: bool) {
+    fn record(&mut self, members: &mut [Member], is_hole: bool) {
         for member in members {
             let text = self.text(member);
             let word = &text[member.start.into()..member.end.into()];
@@ -334,7 +340,7 @@ impl<'a, C: Cpu> Study<'a, C> {
 
     /// Whether the fields inside the word add many values to it. Columns code those better.
     #[inline(always)]
-    fn numbers_matter(&mut self, group: &[Member]) -> bool {
+    fn measure_whether_fields_vary(&mut self, group: &[Member]) -> bool {
         const SAMPLE: usize = 96;
         let sample = &group[middle(group.len(), SAMPLE)];
         self.distinct.clear(sample.len());
