@@ -8,7 +8,8 @@ const COUNT_MASK: i32 = (1 << COUNT_BITS) - 1;
 /// its 22 bits can hold, so that the probability is never 0.
 const CERTAIN: i32 = (1 << 21) - (1 << 6);
 
-/// 65,536 / (count + 1.5). With these steps the estimate is close to the share of ones so far.
+/// How far an estimate moves towards a new bit, in 65,536ths, for each count of bits seen. The step is 1 /
+/// (count + 1.5). With these steps the estimate is close to the share of ones so far.
 static STEPS: [u16; 1 << COUNT_BITS] = {
     let mut steps = [0; 1 << COUNT_BITS];
     let mut count = 0;
@@ -29,6 +30,7 @@ pub(crate) struct AdaptiveBit<const LIMIT: u32 = 255>(i32);
 impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
     /// An estimate that starts as if it had seen `count` bits.
     pub const fn new(probability: Probability, count: u32) -> Self {
+        // Flipping the top bit makes the probability signed, with an even chance at 0.
         Self(((probability ^ 0x8000) as i32) << 16 | count as i32)
     }
 
@@ -60,7 +62,7 @@ impl<const LIMIT: u32> AdaptiveBit<LIMIT> {
         bit
     }
 
-    /// [`Self::code`], for a bit that the caller will branch on.
+    /// Does the same as [`Self::code`], for a bit that the caller will branch on.
     #[inline(always)]
     pub fn code_branch(&mut self, coder: &mut impl BitCoder, bit: bool) -> bool {
         if coder.code_branch(bit, self.probability()) {

@@ -11,14 +11,15 @@ pub(crate) type Probability = u16;
 /// The coder works on this many bytes of the fraction at a time.
 const WINDOW_LEN: usize = 7;
 const FULL_RANGE: u64 = 1 << (8 * WINDOW_LEN);
-/// When the range falls below this, the coder moves on by four bytes at once. Moving by so many keeps that
-/// branch rare.
+/// When the range falls below this, the coder moves on by four bytes at once. Moving by four rather than one
+/// keeps that branch rare.
 const MIN_RANGE: u64 = FULL_RANGE >> u32::BITS;
 
 /// Either direction of the coder, so that a model is written once. The encoder writes the value that
 /// it is given and returns it. The decoder ignores that value, and returns the one that it reads.
 pub(crate) trait BitCoder {
-    /// Whether the values that it is given count. A model may skip the work of finding one that does not.
+    /// Whether this coder is the encoder. The decoder ignores the values that it is given, so a model need
+    /// not work them out when this is false.
     const ENCODES: bool;
 
     /// Codes one bit.
@@ -63,6 +64,7 @@ impl<'a> BitEncoder<'a> {
         self.out.truncate(self.start + len);
     }
 
+    /// Writes four bytes and scales the interval up, if its range has fallen below [`MIN_RANGE`].
     #[inline(always)]
     fn widen(&mut self) {
         if self.range < MIN_RANGE {
@@ -155,10 +157,12 @@ fn take<const LEN: usize>(rest: &mut &[u8]) -> u64 {
     take_last(std::mem::take(rest), LEN)
 }
 
-/// Fewer than `len` `bytes`, and zeros after them, as a big-endian number.
+/// Pads `bytes`, which are fewer than `len`, with zeros to that length, and reads them as a big-endian
+/// number.
 #[inline(always)]
 fn take_last(bytes: &[u8], len: usize) -> u64 {
-    // The first, the middle and the last byte are all of up to three, and two words are all of up to eight.
+    // Overlapping loads avoid a loop. The first and last four bytes cover a slice of four to eight, and the
+    // first, middle and last byte cover a slice of up to three.
     let byte = |at: usize| bytes.get(at).map_or(0, |&byte| u64::from(byte) << (8 * (len - 1 - at)));
     match (bytes.first_chunk(), bytes.last_chunk()) {
         (Some(&first), Some(&last)) if len > 4 => {

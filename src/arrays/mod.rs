@@ -1,4 +1,5 @@
-//! A byte array to its smallest coding and back. An array's length is not stored: its reader always knows it.
+//! Turns a byte array into its smallest coding and back. An array's length is not stored: its reader always
+//! knows it.
 
 mod integers;
 mod plain;

@@ -1,4 +1,4 @@
-//! A byte array to the smallest of its plain codings, and back. Those are raw, constant and Huffman.
+//! Turns a byte array into the smallest of its plain codings, and back. Those are raw, constant and Huffman.
 
 use crate::base::fault::{Decoded, Fault};
 use crate::base::payload::Payload;

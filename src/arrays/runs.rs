@@ -1,5 +1,5 @@
-//! A byte array to literals and run lengths, and back. The lengths are kept apart, so no byte value is
-//! special.
+//! Turns a byte array into literals and run lengths, and back. The lengths are kept apart, so no byte value
+//! is special.
 //!
 //! They are pairs of varints, called *controls*: a number of literals, and then how often the last one
 //! repeats.

@@ -1,4 +1,5 @@
-//! Zigzag coding: signed integers to unsigned ones and back, so that a small magnitude gives a small number.
+//! Zigzag coding turns signed integers into unsigned ones and back, so that a small magnitude gives a small
+//! number.
 
 /// Maps 0, -1, 1, -2, … to 0, 1, 2, 3, …
 #[inline(always)]

@@ -1,5 +1,5 @@
-//! The kernels with AVX-512, which can look up 64 bytes at once and pick bytes by a mask.
-//! Their twins are the loops over [`super::Cpu`] beside each call.
+//! The kernels with AVX-512, which can look up 64 bytes at once and pick bytes by a mask. Each caller also
+//! has a loop over [`super::Cpu`] that does the same work on other processors.
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::*;
@@ -60,8 +60,9 @@ impl Avx512 {
         unsafe { replace_runs(chunks, runs, marker, out) }
     }
 
-    /// Folds the codes of `chunks` into `state`, joined: `put` gets eight words of up to 56 bits,
-    /// each with its first code lowest, and their lengths.
+    /// Looks up the Huffman code of each byte of `chunks`, and joins neighbouring codes into words. Each call
+    /// of `put` gets `state`, eight words of up to 56 bits (each with its first code lowest), and their
+    /// lengths.
     #[inline]
     pub fn join_codes<S>(
         self,
@@ -75,7 +76,9 @@ impl Avx512 {
     }
 }
 
-/// For each byte a code of up to 12 bits below its length: all the low bytes, then all the high ones.
+/// A table of Huffman codes, laid out for look-ups of 64 bytes at once. An entry has the code in its low 12
+/// bits and the length in its high 4. One *plane* holds the low byte of every entry, and the other the high
+/// byte.
 pub(crate) struct CodePlanes([[u8; 256]; 2]);
 
 impl CodePlanes {
@@ -97,6 +100,7 @@ fn classify(chunks: &[[u8; 64]], mut found: impl FnMut(usize, ByteClasses<u64>))
         let (mut table, mut byte) = ([[0; 64]; 2], 0);
         while byte < 128 {
             table[byte / 64][byte % 64] = match byte as u8 {
+                // Template text cannot hold the bytes 0 and 1, so they count as digits and go into fields.
                 0 | 1 | b'0'..=b'9' => DIGIT,
                 b'A'..=b'Z' | b'a'..=b'z' => LETTER,
                 b'.' | b'-' => DOT_OR_DASH,
@@ -150,6 +154,7 @@ fn list_bits(words: &[[u8; 8]], base: u32, out: &mut [u32]) -> usize {
 fn replace_runs(chunks: &[[u8; 64]], runs: &[[u8; 8]], marker: u8, out: &mut [u8]) -> usize {
     let (mut len, mut carry) = (0, 0);
     for (&chunk, runs) in chunks.iter().zip(runs.iter().map(|&word| u64::from_le_bytes(word))) {
+        // A byte is dropped if both it and the byte before it are in a run.
         let kept = !(runs & (runs << 1 | carry));
         let marked = _mm512_mask_blend_epi8(runs, vector(chunk), _mm512_set1_epi8(marker as i8));
         // SAFETY: the sizes are equal, and any bits are bytes.
@@ -186,7 +191,8 @@ fn join_codes<S>(
             _mm512_or_si512(first(codes), _mm512_sllv_epi64(_mm512_srli_epi64::<32>(codes), first(lens)));
         (codes, _mm512_add_epi64(first(lens), _mm512_srli_epi64::<32>(lens)))
     };
-    // Each picks both planes of four bytes of every word: the first four, and the last.
+    // Each of these two permutations picks both planes of four bytes of every word: the first four, and the
+    // last.
     let picks = [0, 4]
         .map(|skip| vector(std::array::from_fn(|at| (at / 8 * 8 + skip + at % 8 / 2 + at % 2 * 64) as u8)));
     // SAFETY: the sizes are equal, and any bits are integers.

@@ -1,4 +1,4 @@
-//! Digits that are scattered among 16 bytes, as those of a time are, to one number and back.
+//! Turns digits that are scattered among 16 bytes, as those of a time are, into one number and back.
 //!
 //! Both ways are prepared once for a set of places. Neither needs a shuffle of bytes, which SSE2 lacks.
 

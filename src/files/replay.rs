@@ -27,6 +27,7 @@ impl Replay {
         file.go_to(start)?;
         let mut source = file.source.take(end - start).chain(extra);
         self.state.jump(self.segment);
+        // Skipping to an offset that is never reached decodes everything, and keeps none of the output.
         self.state.skip_to(u64::MAX);
         let Err(failure) = uninterrupted(|| self.state.fill(&mut source).map(drop)) else { return Ok(None) };
         match Error::from_io(&failure) {

@@ -1,4 +1,4 @@
-//! Code lengths to their stored form and back, and to the tables that encode and decode symbols.
+//! Turns code lengths into their stored form and back, and into the tables that encode and decode symbols.
 
 use super::lengths::{CodeLengths, for_each_code};
 use crate::base::bits::{BitReader, BitWriter, MAX_BITS, low_bits};

@@ -1,5 +1,5 @@
-//! The payload of a long or a short block to its lines. The decoder knows no log format: it only renders
-//! columns and copies text.
+//! Decodes the payload of a long or a short block into its lines. The decoder knows no log format: it only
+//! renders columns and copies text.
 
 use super::block::BlockReader;
 #[cfg(feature = "search")]

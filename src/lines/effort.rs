@@ -12,17 +12,17 @@ pub(crate) struct LineEffort {
     pub text: Effort,
     /// An LZ77 parser to try on arrays, beside the quick one that is always tried.
     pub arrays: Option<Effort>,
-    /// Memory grows with the cells, so a block ends early if it has more than one for so many bytes.
+    /// Memory grows with the cells, so a block ends early if it has fewer bytes for each cell than this.
     pub min_bytes_per_cell: usize,
     /// An array that takes fewer bits than this is not searched for repeats.
     pub min_searched_bits: f32,
     /// How many of a cell's neighbours are tried as the key that predicts it.
     pub neighbours: usize,
-    /// How many of them are tried as the key under which a number's base is remembered.
+    /// How many of a cell's neighbours are tried as the key under which a number's base is remembered.
     pub bases: usize,
-    /// Sizes are estimated from one in so many of a column's cells.
+    /// Sizes are estimated from one in this many of a column's cells.
     pub sample_ratio: usize,
-    /// A column of more than twice this many cells is judged by so many at its end.
+    /// A column of more than twice this many cells is judged by this many cells at its end.
     pub judged_len: usize,
     /// How many of the best keys in the sample are estimated on the whole column.
     pub keys: usize,

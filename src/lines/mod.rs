@@ -1,5 +1,5 @@
-//! The line model: a block of lines to a payload and back. It keeps a dictionary of line templates, and codes
-//! their fields in typed columns. `docs/line-model.md` explains it and has a glossary.
+//! The line model turns a block of lines into a payload and back. It keeps a dictionary of line templates,
+//! and codes their fields in typed columns. `docs/line-model.md` explains it and has a glossary.
 //!
 //! The encoder takes a block through [`wrapping`], [`split`] and [`columns`], and [`block`] puts the payload
 //! together. The decoder undoes `block`, `columns` and `wrapping`, with its dictionary in [`store`]. It has

@@ -42,10 +42,12 @@ impl Span {
 /// apart in the block.
 #[inline(always)]
 pub(crate) fn fetch_ahead(cpu: impl Cpu, block: &[u8], spans: &[Span], index: usize) {
-    /// Far enough to hide a cache miss. Much farther, and a short column would gain nothing.
+    /// The prefetch runs this many spans ahead, which is enough to hide a cache miss. Much farther, and a
+    /// short column would gain nothing.
     const AHEAD: usize = 24;
     if let Some(span) = spans.get(index + AHEAD) {
         cpu.prefetch(block, span.start());
+        // The first 32 bytes of the text may lie across two cache lines.
         cpu.prefetch(block, span.start() + 31);
     }
 }

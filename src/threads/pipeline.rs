@@ -27,7 +27,8 @@ struct Assignment<J> {
     jobs_out: usize,
 }
 
-/// The caller bounds memory, by bounding the jobs that it has out.
+/// A queue of jobs whose results come back in order. A job is *out* from when it is submitted until it is
+/// collected. The queue has no limit, so the caller bounds memory by bounding the jobs that it has out.
 ///
 /// Threads start only once two jobs are out at a time. Until then, and for good if no thread can be started,
 /// the caller runs each job itself when it asks for the result.
@@ -39,10 +40,10 @@ pub(super) struct Pipeline<J: Job> {
     own_coder: Option<Box<J::Coder>>,
     /// Where the jobs of the newest segment go.
     jobs: Option<Sender<J>>,
-    /// The oldest segment is first.
+    /// The segments that have been given to the pool, oldest first.
     segments: VecDeque<Assignment<J>>,
     jobs_out: usize,
-    /// It is dropped last, because its workers end only when the channels above are closed.
+    /// The pool is dropped last, because its workers end only when the channels above are closed.
     pool: Pool<'static, Option<Box<J::Coder>>>,
 }
 
@@ -105,7 +106,7 @@ impl<J: Job> Pipeline<J> {
         segment.jobs_out += 1;
     }
 
-    /// The oldest job that is out, if there is one and either it is done or `wait` is set.
+    /// Takes back the oldest job that is out, if there is one and either it is done or `wait` is set.
     pub fn collect(&mut self, wait: bool) -> io::Result<Option<J>> {
         let job = match self.own_jobs.pop_front_if(|_| wait) {
             Some(mut job) => {

@@ -1,4 +1,4 @@
-//! A list of integers, or an array of bytes, to a context-mixed code and back.
+//! Turns a list of integers, or an array of bytes, into a context-mixed code, and back.
 //!
 //! An integer is written as its length in bits, its sign if it has one, and then its bits below the
 //! highest. So integers of about one size share their first bits, and learn from each other.

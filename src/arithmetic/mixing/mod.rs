@@ -1,5 +1,5 @@
-//! Context mixing: text or a list of integers to an arithmetic code and back. It is the slowest and smallest
-//! coding.
+//! Context mixing: turns text or a list of integers into an arithmetic code, and back. It is the slowest and
+//! smallest coding.
 //!
 //! Both kinds work alike. [`matches`] finds earlier places where the same symbols led up to this one, and
 //! guesses that what followed there follows here. After a long match, one flag says whether its guess is
@@ -23,12 +23,14 @@ use crate::base::payload::{Payload, put_count};
 /// The largest table has 2^22 nodes, which is 16 MiB.
 const MAX_TABLE_LOG: u32 = 22;
 
-/// The size of the largest table, which keeps a decoder's memory in proportion to the block limit.
+/// Returns the base-2 logarithm of the most nodes that a table may have. This cap keeps a decoder's memory in
+/// proportion to the block limit.
 fn table_log(block_limit: usize) -> u32 {
     block_limit.ilog2().min(MAX_TABLE_LOG)
 }
 
-/// The top bits of the result depend on all bits of both.
+/// Hashes two words, so that the top bits of the result depend on all bits of both. The multiplier is 2^64
+/// divided by the golden ratio.
 #[inline(always)]
 fn hash(first: u64, second: u64) -> u64 {
     (first.rotate_left(29) ^ second).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
@@ -44,6 +46,7 @@ fn write_code(out: &mut Vec<u8>, write: impl FnOnce(&mut BitEncoder<'_>)) {
     out.extend_from_slice(&code);
 }
 
+/// Reads what [`write_code`] wrote, and fails if `read` leaves any bytes of the code unread.
 fn read_code<T>(
     payload: &mut Payload<'_>,
     read: impl FnOnce(&mut BitDecoder<'_>) -> Decoded<T>,

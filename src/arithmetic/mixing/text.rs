@@ -1,4 +1,5 @@
-//! The text of templates and entries to a context-mixed code and back. Its lines resemble earlier lines.
+//! Turns the text of templates and entries into a context-mixed code, and back. Its lines resemble earlier
+//! lines.
 
 use super::matches::{Match, Matches, agreement};
 use super::predictor::{Guess, MatchPredictor, SymbolPredictor};

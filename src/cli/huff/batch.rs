@@ -19,14 +19,17 @@ use crate::cli::huff::plan::{Destination, Plan, Task};
 use crate::cli::huff::task;
 use crate::threads::{self, affordable};
 
-/// A larger file is worth a progress bar, and perhaps threads of its own.
+/// The largest file to compress in a batch. A larger one is worth a progress bar, and perhaps threads of its
+/// own.
 const MAX_FILE_LEN: u64 = 4 << 20;
-/// The same limit for a compressed file, which holds many times its length.
+/// The largest compressed file to take into a batch. This limit is lower, because such a file holds many
+/// times its length.
 const MAX_COMPRESSED_LEN: u64 = 256 << 10;
 /// These limits on a batch bound the wait for messages, and the space that outputs take before `--rm` frees any.
 const MAX_FILES: u64 = 1024;
 const MAX_TOTAL_LEN: u64 = 64 << 20;
-/// A file that waits for its sync keeps its source and its output open. As many again are left for the rest.
+/// A file that waits for its sync keeps its source and its output open. Two more descriptors for each file
+/// are left for the rest of the program.
 const DESCRIPTORS_PER_FILE: u64 = 4;
 
 pub struct Batch<'a> {
@@ -43,7 +46,7 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// A batch is possible only if there are several inputs, and no two write to the same output.
+    /// Returns an empty batch, or `None` unless there are several inputs and no two write to the same output.
     pub fn new(plan: &'a Plan, console: Console) -> Option<Self> {
         let is_apart =
             plan.task == Task::Test || (plan.destination == Destination::Beside && !plan.is_live());
@@ -65,7 +68,8 @@ impl<'a> Batch<'a> {
         })
     }
 
-    /// Takes the file if it is small, and has nothing to do with those that were taken before.
+    /// Takes the file if it is small, and has nothing to do with those that were taken before. Returns
+    /// whether it was taken.
     pub fn add(&mut self, path: &Path) -> bool {
         let most = if self.plan.task == Task::Compress { MAX_FILE_LEN } else { MAX_COMPRESSED_LEN };
         let has_room = self.paths.len() < self.max_files && self.total_len < MAX_TOTAL_LEN;

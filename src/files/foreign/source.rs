@@ -8,7 +8,8 @@ use crate::stream::foreign::Format;
 
 /// A file that asks for a larger window is refused. `xz -9` takes 64 MiB, and `zstd --long` 128.
 pub(super) const MAX_WINDOW: u64 = 256 << 20;
-/// The same limit for xz and lzma, whose decoders count their tables too.
+/// The limit on memory for xz and lzma is [`MAX_WINDOW`] and 1 MiB more, because their decoders count their
+/// tables too.
 pub(super) const MAX_MEMORY_KIB: u32 = (MAX_WINDOW >> 10) as u32 + 1024;
 const READ_LEN: usize = 64 << 10;
 

@@ -1,4 +1,8 @@
-//! A stored code and its bit streams to the symbols of an array.
+//! Decodes the symbols of an array from a stored Huffman code and its bit streams.
+//!
+//! Each stream holds one part of the array. A fast loop decodes the streams side by side, in *batches* of
+//! [`BATCH`] look-ups for each load of bits. A long array uses a table of *pairs*, in which one look-up can
+//! give two symbols. [`finish`] decodes what is left of each stream, and checks where it ends.
 
 use std::array::from_fn;
 
@@ -27,10 +31,11 @@ const SINGLE_ROUND: usize = 32;
 /// How far each stream has got.
 #[derive(Clone, Copy)]
 struct Progress<const N: usize> {
-    /// In the bits of the source.
+    /// The position of each stream in the source, in bits.
     positions: [usize; N],
-    /// In the output: the next symbol, and the end of the stream's part.
+    /// The index in the output of each stream's next symbol.
     next: [usize; N],
+    /// The index in the output at which each stream's part ends.
     ends: [usize; N],
 }
 
@@ -154,7 +159,8 @@ fn decode_singles<const N: usize>(
     }
 }
 
-/// [`decode`] with a table of pairs. It is not inlined, so that short arrays pay nothing for its large table.
+/// Does the work of [`decode`] with a table of pairs. It is not inlined, so that short arrays pay nothing for
+/// its large table.
 #[inline(never)]
 #[allow(unsafe_code)]
 fn decode_by_pairs<const N: usize>(
@@ -183,7 +189,8 @@ fn decode_round<const N: usize>(
     entries: &mut [[u32; BATCH * PAIR_ROUND]; N],
     out: &mut [u8],
 ) -> bool {
-    /// The processor's own prefetcher stops at the end of each page, of which the streams cross many.
+    /// The streams are prefetched this many bytes ahead. The processor's own prefetcher stops at the end of
+    /// each page, of which the streams cross many.
     const AHEAD: usize = 256;
     let Progress { positions, next, ends } = progress;
     let have_room: [bool; N] = from_fn(|stream| {

@@ -1,4 +1,4 @@
-//! The symbols of an array and their code lengths to bit streams.
+//! Turns the symbols of an array and their code lengths into bit streams.
 
 use byteorder::{ByteOrder, LittleEndian};
 

@@ -1,4 +1,4 @@
-//! Symbols to Huffman bit streams and back.
+//! Turns symbols into Huffman bit streams and back.
 //!
 //! Decoding one stream is bound by the latency of each look-up, so a long array is cut into
 //! [`STREAMS`] parts that one loop decodes side by side.

@@ -1,5 +1,5 @@
-//! The template of each line of a block to the layout of its row: how many cells there are, and the places of
-//! each column's cells.
+//! Turns the template of each line of a block into the layout of its row: how many cells there are, and the
+//! places of each column's cells.
 
 use std::array::from_fn;
 use std::hint::cold_path;

@@ -1,4 +1,4 @@
-//! A long block of lines to its payload and back.
+//! Turns a long block of lines into its payload, and back.
 
 mod additions;
 mod deal;

@@ -1,5 +1,5 @@
-//! A long block's payload to its lines: it reads the additions to the dictionary, each line's template and
-//! each column, and then renders the row.
+//! Decodes a long block's payload into its lines. It reads the additions to the dictionary, each line's
+//! template and each column, and then renders the row.
 
 use std::ops::Range;
 

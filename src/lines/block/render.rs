@@ -1,5 +1,5 @@
-//! A row of decoded cells to the text of its lines: one flat loop that copies each cell's entry, and then the
-//! template text that follows it.
+//! Turns a row of decoded cells into the text of its lines. One flat loop copies each cell's entry, and then
+//! the template text that follows it.
 
 use std::hint::select_unpredictable as select;
 

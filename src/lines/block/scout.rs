@@ -7,7 +7,7 @@ use crate::lines::split::{ByName, Cuts, Divided, Fields, Syntax, Tactics};
 
 const FIELDS: [Fields; 5] = [Fields::Words, Fields::Paths, Fields::Strings, Fields::Tokens, Fields::Values];
 const CUTS: [Cuts; 3] = [Cuts::Never, Cuts::Brackets, Cuts::Keys];
-/// Each is tried in turn, and kept if it makes the block smaller.
+/// Each of these changes to the tactics is tried in turn, and kept if it makes the block smaller.
 const CHANGES: [fn(&mut Tactics); 8] = [
     |tactics| tactics.min_naming_value_len = 8,
     |tactics| tactics.min_word_values = 4,
@@ -18,8 +18,8 @@ const CHANGES: [fn(&mut Tactics); 8] = [
     |tactics| tactics.min_column_len = 24,
     |tactics| tactics.min_naming_gap = 2,
 ];
-/// A change is kept only if it saves one byte in so many, because it also makes the templates unlike those of
-/// other blocks.
+/// A change is kept only if it saves one byte in this many, because it also makes the templates unlike those
+/// of other blocks.
 const MIN_SAVING: usize = 512;
 /// What a column must save by being divided, because its new tags make the templates less alike.
 const DIVIDING_BITS: f32 = 200.0;

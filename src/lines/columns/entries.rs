@@ -1,4 +1,4 @@
-//! A sample of a column's entries to an estimate of their size in each coding: as text, numbers or ids.
+//! Takes a sample of a column's entries, and estimates their size in each coding: as text, numbers or ids.
 
 use super::numbers::{Base, NumberWriter, Surroundings};
 use super::predict::{CellIds, Neighbour};

@@ -1,5 +1,5 @@
-//! A column of cells to its part of a payload and back. Each coding has its writer and its reader in one
-//! file.
+//! Turns a column of cells into its part of a payload, and back. Each coding has its writer and its reader in
+//! one file.
 //!
 //! 1. [`values`] finds which cells are equal. Each distinct text that is stored is an *entry*.
 //! 2. [`predict`] predicts most cells from a key, and [`references`] names the entry of each of the others.

@@ -1,5 +1,5 @@
-//! A column's values to coded differences and back. Each value is stored as its difference from a *base*.
-//! The writer also lists where a number's shape is not that of the last number with as many digits.
+//! Turns a column's values into coded differences and back. Each value is stored as its difference from a
+//! *base*. The writer also lists where a number's shape is not that of the last number with as many digits.
 
 use std::hint::select_unpredictable as select;
 

@@ -1,4 +1,4 @@
-//! Random ids to byte planes and back: all their first bytes, then all their second bytes, and so on.
+//! Turns random ids into byte planes and back: all their first bytes, then all their second bytes, and so on.
 //!
 //! Each plane has its own Huffman code, so an id costs its random bits, and its fixed prefix and dashes cost
 //! nothing. Where the planes would all be alike, or too short to pay for their codes, the ids are written one

@@ -1,5 +1,5 @@
-//! A column's part of a payload to its cells and entries: which entry each cell of the row holds, and then
-//! the text of those entries.
+//! Decodes a column's part of a payload into its cells and entries: which entry each cell of the row holds,
+//! and then the text of those entries.
 
 #[cfg(feature = "search")]
 pub(super) mod alone;

@@ -1,5 +1,6 @@
-//! A column's entries to their numbers among the dictionary's strings, and back. A string that any column of
-//! this block or an earlier one has added is *recalled* by its number, and the others are added in turn.
+//! Turns a column's entries into their numbers among the dictionary's strings, and back. A string that any
+//! column of this block or an earlier one has added is *recalled* by its number, and the others are added in
+//! turn.
 //!
 //! Each entry has a code, which is 0 for a new string. Otherwise it holds the distance from the string after
 //! the last one recalled, because values often come back in the order that they first came in.

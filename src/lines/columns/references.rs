@@ -1,4 +1,4 @@
-//! The entries of the cells that were not predicted to a list of references, and back.
+//! Turns the entries of the cells that were not predicted into a list of references, and back.
 //!
 //! Entries are numbered in the order of first use, so a reference to a new entry never needs its number.
 

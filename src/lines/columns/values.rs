@@ -1,4 +1,4 @@
-//! The text of a column's cells to an id for each cell. Cells with the same id hold equal text.
+//! Takes the text of a column's cells, and gives each cell an id. Cells with the same id hold equal text.
 
 use super::predict::CellIds;
 use super::shapes::Numbers;

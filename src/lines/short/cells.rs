@@ -1,4 +1,4 @@
-//! The value in each hole of a short block to arithmetic-coded bits, and back.
+//! Turns the value in each hole of a short block into arithmetic-coded bits, and back.
 //!
 //! Up to three guesses are tried in turn, with a flag for each: the last value of the same slot, the value
 //! that the column had when its key was last as it is now, and the last value of the column. If all are

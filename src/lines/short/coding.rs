@@ -1,5 +1,5 @@
-//! A column's key and base in short blocks, to bits and back. The encoder chooses them, and sends each
-//! change.
+//! Turns a column's key and base in short blocks into bits, and back. The encoder chooses them, and sends
+//! each change.
 
 use super::integers::code_raw;
 use crate::arithmetic::BitCoder;

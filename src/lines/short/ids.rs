@@ -1,4 +1,4 @@
-//! A new string that is a random id to bits and back, at a fixed number of bits for each character.
+//! Turns a new string that is a random id into bits and back, at a fixed number of bits for each character.
 //!
 //! An id may share its start with the column's last string, and may have its punctuation in the same places.
 

@@ -1,5 +1,5 @@
-//! The text of a field to its value, for the encoder: a number in a shape or a string, and whether that is
-//! new.
+//! Turns the text of a field into its value, for the encoder: a number in a shape or a string, and whether
+//! that is new.
 
 use super::cells::Cell;
 use super::model::Model;

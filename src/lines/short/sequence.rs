@@ -1,5 +1,6 @@
-//! The template of each line of a short block to arithmetic-coded bits, and back. A template is guessed from
-//! those of the lines before it. This also keeps a [`Slot`] for each hole of the templates in recent use.
+//! Turns the template of each line of a short block into arithmetic-coded bits, and back. A template is
+//! guessed from those of the lines before it. This also keeps a [`Slot`] for each hole of the templates in
+//! recent use.
 
 use std::ops::Range;
 

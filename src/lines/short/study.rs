@@ -1,4 +1,5 @@
-//! A column's values to the key and the base that predict them best, for the encoder of short blocks.
+//! Takes a column's values, and finds the key and the base that predict them best, for the encoder of short
+//! blocks.
 //!
 //! A *study* gathers a stretch of a column's cells, with what some other columns held at each. It then
 //! estimates the size of that stretch under each coding. Studies grow longer and rarer as a column goes on.

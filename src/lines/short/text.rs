@@ -1,4 +1,4 @@
-//! New text for the dictionary to arithmetic-coded tokens, and back. A token is a literal or a copy.
+//! Turns new text for the dictionary into arithmetic-coded tokens, and back. A token is a literal or a copy.
 //!
 //! A new line is mostly an old one with a word changed. So the recent offsets start out pointing at likely
 //! sources, an offset can be coded as near to a recent one, and a copy can run to the end of its source's

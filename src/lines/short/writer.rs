@@ -1,5 +1,5 @@
-//! A few lines that have been split to the payload of a short block. Each skeleton becomes a template as it
-//! stands, with a hole for every field.
+//! Turns a few lines that have been split into the payload of a short block. Each skeleton becomes a template
+//! as it stands, with a hole for every field.
 
 use super::cells::Cell;
 use super::ids::{self, Form};

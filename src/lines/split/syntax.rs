@@ -22,7 +22,8 @@ pub(crate) enum Fields {
     Strings,
     /// The whole value of every `"key":value` and `key=value`, and no part of a key.
     Values,
-    /// The same, except that a string with a space in it is free text, and is split as a line of words is.
+    /// The fields are those of `Values`, except that a string with a space in it is free text, and is split
+    /// as a line of words is.
     Tokens,
     /// All that stands between two of this separator.
     Cells(u8),

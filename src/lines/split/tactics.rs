@@ -1,15 +1,20 @@
 //! The settings for making templates and columns that suit one log and not another. The defaults suit most,
-//! and the scout tries others.
+//! and `block/scout.rs` tries others at the high levels.
+//!
+//! A *skeleton* is a line with its fields taken out, and a *hole* is the place of a value in a template. Each
+//! hole gets a *name*, usually a hash of the text before it, and holes of one name share a column.
 
 use super::tags::ByName;
 
 #[derive(Clone)]
 pub(crate) struct Tactics {
-    /// The fewest values that make a word a hole.
+    /// A word becomes a hole, called a *wildcard*, if it takes at least this many values in lines that are
+    /// otherwise alike.
     pub min_word_values: usize,
-    /// A column with fewer values in a block does not pay for a coding of its own.
+    /// A column with fewer values than this in a block does not pay for a coding of its own.
     pub min_column_len: u32,
-    /// A hole after fewer bytes than this is named by the hole before it too.
+    /// If fewer bytes of text than this come between a hole and the one before it, the earlier hole's name is
+    /// mixed into its own.
     pub min_naming_gap: usize,
     /// A hole whose value is a number of this length or more is named by that length and the first digits.
     pub min_naming_value_len: usize,
@@ -18,8 +23,8 @@ pub(crate) struct Tactics {
     pub divided: Divided,
 }
 
-/// The columns that are divided, into one for each hole of each common template. The duration of a
-/// query, say, is better predicted among those of its kind.
+/// Says which columns are divided into one for each hole of each common template. The duration of a query,
+/// say, is better predicted among those of its kind.
 #[derive(Clone)]
 pub(crate) enum Divided {
     All,

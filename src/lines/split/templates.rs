@@ -66,7 +66,7 @@ impl Variety {
 }
 
 struct Hole {
-    /// In the text of its form.
+    /// The position of the hole in the text of its form.
     at: u16,
     /// Its value in the first line.
     first: Span,

@@ -85,7 +85,7 @@ pub(crate) struct Found {
 }
 
 impl Found {
-    /// Leaves each of so many skeletons with none.
+    /// Forgets all wildcards, and makes room for this number of `skeletons`.
     pub fn clear(&mut self, skeletons: usize) {
         self.wildcards.clear();
         filled(&mut self.rightmost, skeletons, u32::MAX);

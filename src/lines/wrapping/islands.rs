@@ -1,6 +1,7 @@
-//! A block with binary data among its lines to plain text and *islands*, and back. An island is a stretch of
-//! binary data, such as the header of an archive or the zeros that a crash leaves. The islands go through
-//! LZ77 together, and the text between them is joined up again, so that a line which was cut in two is whole.
+//! Turns a block with binary data among its lines into plain text and *islands*, and back. An island is a
+//! stretch of binary data, such as the header of an archive or the zeros that a crash leaves. The islands go
+//! through LZ77 together, and the text between them is joined up again, so that a line which was cut in two
+//! is whole.
 
 use crate::arrays::{self, IntegerReader, IntegerWriter};
 use crate::base::buffer::sized;

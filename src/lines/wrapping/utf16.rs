@@ -1,5 +1,5 @@
-//! UTF-16 to text of one to three bytes for each unit, as in UTF-8, and back. Each half of a surrogate pair
-//! is converted by itself, so any units at all come back as they were.
+//! Turns UTF-16 into text of one to three bytes for each unit, as in UTF-8, and back. Each half of a
+//! surrogate pair is converted by itself, so any units at all come back as they were.
 
 use crate::base::fault::{Decoded, Fault, ensure};
 use crate::cpu::tuned;

@@ -1,6 +1,7 @@
 //! Takes the name of a log, and gives the files that have had it since the one that is being followed.
 //!
-//! A log can go through several files between two looks. Their rotated names tell their order.
+//! A log can go through several files between two checks by its follower. The names that rotation gives them
+//! tell their order.
 
 use std::collections::VecDeque;
 use std::fs::{self, File};
@@ -17,23 +18,27 @@ pub(super) struct Successors {
     real_path: PathBuf,
     /// The newest rotated name that has been listed.
     last_rotated: Option<PathBuf>,
+    /// The rotated names that have been listed but not yet opened, oldest first.
     unread: VecDeque<PathBuf>,
-    /// Whether the newest file was opened under the log's own name, and has not been met again under a
-    /// rotated one.
+    /// Whether the file that was given out last was opened under the log's own name, and has not been met
+    /// again under a rotated one.
     expects_newest: bool,
 }
 
 pub(super) struct Successor {
     pub file: File,
-    /// Whether it may be the file before it, written anew. Only the content can confirm that.
+    /// Whether this file may be a compacted or recompressed copy of the one before it. Only the content can
+    /// confirm that.
     pub may_be_copy: bool,
 }
 
+/// Whether `path` is now a name of the open `file`. An error counts as no.
 fn leads_to(path: &Path, file: &File) -> bool {
     is_named(file, path).unwrap_or(false)
 }
 
-/// Compaction and recompression keep a file's modification time.
+/// Whether two files have the same modification time. That hints at a copy, because compaction and
+/// recompression keep the time.
 fn have_one_time(first: &File, second: &File) -> bool {
     let time = |file: &File| file.metadata().and_then(|metadata| metadata.modified()).ok();
     time(first) == time(second)
@@ -66,7 +71,8 @@ impl Successors {
             let current = is_ready.then(|| File::open(&self.path).ok()).flatten();
             self.list_rotated();
             self.next_rotated(newest).or_else(|| {
-                // If the name still leads to it, it was not rotated during the listing, nor any file after it.
+                // If the name still leads to `current`, no rotation happened during the listing, so no file
+                // is skipped.
                 let file = current.filter(|current| leads_to(&self.path, current))?;
                 let is_replaced = newest.metadata().is_ok_and(|metadata| is_deleted(&metadata));
                 let is_likely = is_replaced || have_one_time(newest, &file);
@@ -78,7 +84,8 @@ impl Successors {
         })
     }
 
-    /// A listing may miss a name that appears during it. So it is trusted only as far as an earlier one went.
+    /// Adds the new rotated names to `unread`. A listing may miss a name that appears during it, so the
+    /// directory is listed twice, and the second listing is trusted only up to the newest name in the first.
     fn list_rotated(&mut self) {
         let list = || rotated_files(&self.real_path).unwrap_or_default();
         let Some(newest) = list().pop().filter(|newest| Some(newest) > self.last_rotated.as_ref()) else {
@@ -89,6 +96,7 @@ impl Successors {
         self.last_rotated = Some(newest);
     }
 
+    /// Opens the oldest unread rotated file, passing over `newest` itself and any that cannot be opened.
     fn next_rotated(&mut self, newest: &File) -> Option<Successor> {
         while let Some(name) = self.unread.pop_front() {
             // The name is compared before it is opened: compaction can turn it into a copy, but never back.

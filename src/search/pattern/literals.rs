@@ -7,15 +7,18 @@ use regex_syntax::hir::{Class, Hir, HirKind, Repetition};
 
 use super::requirement::{Certainty, Clause, Literal, Requirement};
 
-/// Joining two sets multiplies their sizes. Past this, they become separate conditions.
+/// The most strings that joining two sets of strings may give, as `[ab][cd]` gives four. Sets that would give
+/// more become separate conditions.
 const MAX_PRODUCT: usize = 16;
-/// A larger class, such as the digits, tells too little to be worth spelling out.
+/// The most members of a character class that is spelt out as strings. A larger class, such as the digits,
+/// rules out too few lines to be worth it.
 const MAX_CLASS: usize = 4;
 /// A repetition is spelt out this many times at most. More would give longer needles than the prefilter takes.
 const MAX_REPEATS: u32 = 16;
 /// The Kelvin sign and the long s, which are all that Unicode folds to ASCII letters.
 const ODD_CASES: [(char, u8); 2] = [('\u{212A}', b'k'), ('\u{17F}', b's')];
 
+/// Returns a condition that every match of `hir` meets, and how surely a line that meets it is a match.
 pub fn requirement(hir: &Hir) -> Requirement {
     let mut analysis = Analysis { is_exact: true, odd_cases: BTreeSet::new() };
     let clause = analysis.of(hir).into_clause();
@@ -32,9 +35,9 @@ pub fn requirement(hir: &Hir) -> Requirement {
 /// What is known of the matches of a part of the pattern.
 #[derive(Clone)]
 enum Known {
-    /// Each is one of these, from end to end, so they can be joined to their neighbours.
+    /// Every match is exactly one of these strings, so they can be joined to those of the neighbouring parts.
     OneOf(Vec<Literal>),
-    /// Each meets this.
+    /// Every match meets this condition, but its whole text is not known.
     Meets(Clause),
 }
 
@@ -53,8 +56,9 @@ impl Known {
 }
 
 struct Analysis {
-    /// Whether nothing has been given up so far.
+    /// Whether the strings found so far describe the pattern exactly, so that no matcher need confirm them.
     is_exact: bool,
+    /// The characters of [`ODD_CASES`] that have been left out of the classes of the pattern.
     odd_cases: BTreeSet<char>,
 }
 
@@ -78,13 +82,15 @@ impl Analysis {
         }
     }
 
+    /// Stands for a part of the pattern that may match anything, and marks the analysis as inexact.
     fn unknown(&mut self) -> Known {
         self.is_exact = false;
         Known::Meets(Clause::TRUE)
     }
 
     fn class(&mut self, class: &Class) -> Known {
-        // Each letter can come in three cases.
+        // A letter can be three members: lower case, upper case and an odd case. So a class that reaches
+        // `most` members is too large however they fold.
         let most = 3 * MAX_CLASS + 1;
         let mut members: BTreeSet<Vec<u8>> = match class {
             Class::Unicode(class) => {
@@ -119,6 +125,8 @@ impl Analysis {
         Known::OneOf(literals)
     }
 
+    /// Analyses parts that follow one another. Their strings are joined until a part is not a set of strings,
+    /// or the set would outgrow [`MAX_PRODUCT`]. What has been joined then becomes one condition.
     fn sequence(&mut self, hirs: &[Hir]) -> Known {
         let mut parts = Vec::new();
         for hir in hirs {
@@ -148,8 +156,9 @@ impl Analysis {
         Known::Meets(Clause::all(conditions))
     }
 
-    /// `x{2,}` begins with `xx` and ends with `x`, so it gives `xx`, a gap and `x`. Only short strings are
-    /// repeated, or nested repetitions would grow without bound.
+    /// Appends the parts that a repetition stands for. `x{2,}` begins with `xx` and ends with `x`, so it
+    /// gives `xx`, a gap and `x`. Only short strings are repeated, or nested repetitions would grow without
+    /// bound.
     fn unroll(&mut self, repetition: &Repetition, parts: &mut Vec<Known>) {
         let &Repetition { min, max, .. } = repetition;
         if min == 0 && max != Some(1) {
@@ -170,6 +179,7 @@ impl Analysis {
         }
     }
 
+    /// Returns each of `heads` joined to each of `tails`.
     fn product(&mut self, mut heads: Vec<Literal>, tails: &[Literal]) -> Vec<Literal> {
         // A long pattern that ignores case comes a letter at a time, and must not be copied for each.
         if let [tail] = tails {
@@ -179,6 +189,8 @@ impl Analysis {
         tails.iter().flat_map(|tail| self.product(heads.clone(), std::slice::from_ref(tail))).collect()
     }
 
+    /// Joins `tail` to `head`. If either ignores case the result does too, which may make the analysis
+    /// inexact.
     fn append(&mut self, head: &mut Literal, tail: &Literal) {
         let mut start = head.bytes.len();
         if head.ignore_case != tail.ignore_case {
@@ -195,6 +207,7 @@ impl Analysis {
     }
 }
 
+/// Combines what is known of the branches of an alternation.
 fn either(branches: Vec<Known>) -> Known {
     if branches.iter().any(|branch| matches!(branch, Known::Meets(_))) {
         return Known::Meets(Clause::any(branches.into_iter().map(Known::into_clause)));

@@ -30,11 +30,11 @@ const MAX_SCAN_LEN: usize = 1024;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Place<'a> {
     Start,
-    /// In the field of this index, when the line is cut at this separator.
+    /// The stamp is in the field of this index, when the line is cut at this separator.
     Field(u8, usize),
-    /// After `key=`.
+    /// The stamp follows `key=`.
     Key(Cow<'a, [u8]>),
-    /// In a member of a JSON object, given by its depth, its parent's name and its own.
+    /// The stamp is in a member of a JSON object, given by its depth, its parent's name and its own.
     Member(usize, Cow<'a, [u8]>, Cow<'a, [u8]>),
     /// Wherever the first stamp of its form is.
     Anywhere,

@@ -1,4 +1,5 @@
-//! Reads a stamp that differs from the last one only in its seconds, without parsing its date or its zone.
+//! Reads a timestamp (a *stamp*) that differs from the last one only in its seconds, without parsing its date
+//! or its zone.
 //!
 //! Most lines of a log are like that. The memo is only a shortcut: wherever it gives a time, the full parser
 //! would give the same.
@@ -25,7 +26,8 @@ pub(super) struct Memo {
 }
 
 impl Memo {
-    /// Remembers the stamp that ends `len` bytes into `text`, if it is of a kind that allows it.
+    /// Remembers the stamp that ends `len` bytes into `text`, and the time at which its `minute` starts. If
+    /// the stamp does not suit the shortcut, the memo is left empty.
     pub fn remember(&mut self, text: &[u8], len: usize, stamp: &Stamp, minute: Nanos) {
         self.prefix.clear();
         if matches!(stamp.form, Form::Named | Form::Custom) || stamp.form.is_number() {
@@ -33,6 +35,7 @@ impl Memo {
         }
         let is_clock =
             |it: &[u8]| matches!(it, [b':', b'0'..=b'9', b'0'..=b'9', b':', b'0'..=b'9', b'0'..=b'9']);
+        // The six bytes are `:MM:SS`, so the seconds start four bytes after `colon`.
         let Some(colon) = text[..len].windows(6).rposition(is_clock) else { return };
         // In `10:00:00:12` the last number is not the seconds.
         let has_more_colons = colon >= 3 && text[colon - 3] == b':' && stamp.form != Form::AccessLog;
@@ -62,6 +65,7 @@ impl Memo {
     }
 }
 
+/// Reads two digits of seconds and any fraction, as nanoseconds. A leap second, 60, is allowed.
 #[inline]
 fn take_seconds(text: &mut Cursor) -> Option<Nanos> {
     let second = text.take_digits(2).filter(|&second| second <= 60)?;

@@ -33,7 +33,7 @@ impl Suffix {
     }
 }
 
-/// Other compressors' suffixes, each with what it leaves behind.
+/// Other compressors' suffixes, each with the extension that replaces it: `a.tgz` becomes `a.tar`.
 const FOREIGN_SUFFIXES: [(&str, &str); 12] = [
     ("gz", ""),
     ("zst", ""),
