@@ -48,6 +48,8 @@ impl StreamDecoder {
         Ok(HUFF_OK)
     }
 
+    /// Decodes from `input` into `room`. Returns `HUFF_OK` once all the input is taken and its text delivered,
+    /// and `HUFF_AGAIN` if text is waiting for more room.
     pub fn decode(&mut self, input: &mut &[u8], room: &mut Room, action: c_int) -> Result<Status, Status> {
         if !matches!(action, HUFF_CONTINUE | HUFF_FINISH) {
             return Err(HUFF_ERROR_ARGUMENT);

@@ -1,5 +1,5 @@
-//! An LZ77 payload to the bytes of its block. Every array is decoded and checked in bulk, so that the loop
-//! which produces the bytes does little but copy.
+//! Decodes an LZ77 payload into the bytes of its block. Every array is decoded and checked in bulk, so that
+//! the loop which produces the bytes does little but copy.
 
 use super::history::{Arrays, History, PAST_END, SLACK, STEP};
 use super::offsets::OffsetReader;

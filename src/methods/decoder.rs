@@ -1,4 +1,4 @@
-//! A block's kind and payload to its bytes, which are decoded straight into the window of history.
+//! Decodes blocks. A kind and a payload go in, and the block's bytes come out in the window of history.
 
 #[cfg(feature = "search")]
 mod deferred;

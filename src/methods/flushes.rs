@@ -5,7 +5,7 @@ use super::BlockKind;
 use crate::cpu::tuned;
 use crate::lines::short::MAX_RESUMED_LEN;
 
-/// Short blocks begin only after so many bytes have been flushed. Their model takes memory and time to set up,
+/// Short blocks begin only after this many bytes have been flushed. Their model takes memory and time to set up,
 /// which a stream that ends sooner is spared.
 const WARM_UP_LEN: usize = 2 << 10;
 
@@ -13,7 +13,7 @@ const WARM_UP_LEN: usize = 2 << 10;
 /// that block cost, counted in bytes of whole lines that the line model must code to make up for them.
 const COST_OF_CUT_BYTE: usize = 2;
 const COST_OF_CUT: usize = 200;
-/// The balance is a moving sum over about so many flushes.
+/// The balance is a moving sum over about this many flushes.
 const BALANCE_MEMORY: isize = 32;
 /// One flush moves the balance by at most this, so that no single large one decides it.
 const MAX_STEP: isize = 2 << 10;
@@ -114,10 +114,14 @@ impl Flushes {
 /// Whether the first bytes have hardly any control characters but those of a terminal.
 #[inline]
 fn is_text(bytes: &[u8]) -> bool {
-    let head = &bytes[..bytes.len().min(255)];
+    /// This many bytes are looked at, and their count fits a byte.
+    const HEAD_LEN: usize = 255;
+    const BYTES_PER_ODD_BYTE: usize = 128;
+    let head = &bytes[..bytes.len().min(HEAD_LEN)];
+    // No byte of UTF-8 is as high as 0xf8.
     let is_odd = |byte: u8| (byte < b' ') & !matches!(byte, b'\t' | b'\n' | b'\r' | 0x1b) | (byte >= 0xf8);
     let odd = tuned!(|_cpu| head.iter().map(|&byte| u8::from(is_odd(byte))).sum::<u8>());
-    usize::from(odd) <= head.len() / 128
+    usize::from(odd) <= head.len() / BYTES_PER_ODD_BYTE
         && (head.is_ascii()
             || std::str::from_utf8(head).map_or_else(|error| error.error_len().is_none(), |_| true))
 }

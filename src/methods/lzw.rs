@@ -45,7 +45,7 @@ impl LzwEncoder {
         let mut writer = BitWriter::with_room(&mut self.packed, most_codes * MAX_WIDTH as usize);
         let mut rest = block;
         while !rest.is_empty() {
-            if self.watch.is_stale(index.codes() == MAX_CODES) {
+            if self.watch.check_if_stale(index.codes() == MAX_CODES) {
                 writer.put(Portable, RESET as u64, MAX_WIDTH);
                 index.clear();
             }
@@ -185,7 +185,7 @@ impl Watch {
     }
 
     /// Makes the check if one is due. After `true` the caller must empty the dictionary.
-    fn is_stale(&mut self, full: bool) -> bool {
+    fn check_if_stale(&mut self, full: bool) -> bool {
         if self.recent.bytes < CHECK_INTERVAL {
             return false;
         }

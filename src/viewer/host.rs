@@ -17,6 +17,8 @@ unsafe extern "C" {
     safe fn file_size() -> f64;
     /// If the file cannot be read, this throws, and the page discards the whole module.
     unsafe fn read_file(offset: f64, into: *mut u8, len: usize);
+    /// Hands over the text of the compressed bytes from `start` to `end`, in the segment that begins at `segment`.
+    /// `is_odd` says that the text begins at an odd decoded offset, which UTF-16 needs to know.
     pub(super) safe fn take_piece(
         segment: f64,
         start: f64,
@@ -25,7 +27,9 @@ unsafe extern "C" {
         text: *const u8,
         len: usize,
     );
+    /// Hands over the fault that ended the last piece, with its message.
     pub(super) safe fn take_fault(kind: FaultKind, detail: *const u8, len: usize);
+    /// Hands over where a segment ends, and how many newlines it says that it holds.
     pub(super) safe fn take_count(end: f64, newlines: f64);
 }
 

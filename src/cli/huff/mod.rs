@@ -1,7 +1,7 @@
 //! `huff`: compresses and decompresses files, as gzip does.
 //!
-//! [`args`], [`plan`] and [`operands`] decide what to do, [`task`] does it to one file, [`batch`] shares
-//! small files among threads, and [`files`] alone changes the file system. Whatever depends on the format is
+//! `args`, `plan` and `operands` decide what to do, `task` does it to one file, `batch` shares
+//! small files among threads, and `files` alone changes the file system. Whatever depends on the format is
 //! the library's.
 
 mod args;

@@ -1,8 +1,8 @@
 //! `huffgrep`: searches compressed logs, as grep does plain ones.
 //!
-//! [`args`] and [`plan`] decide what to do, [`walk`] finds the files, and [`open`] opens them for the library's
-//! search. [`in_turn`] gives its results to the [`printer`] file by file, or [`merged`] interleaves them by
-//! time. [`output`] has the form of each line.
+//! `args` and `plan` decide what to do, `walk` finds the files, and `open` opens them for the library's
+//! search. `in_turn` gives its results to the `printer` file by file, or `merged` interleaves them by
+//! time. `output` has the form of each line.
 
 mod args;
 mod backlog;

@@ -1,4 +1,4 @@
-//! The byte arrays and integer lists of the line model to their smallest codings, and back.
+//! Writes the line model's byte arrays and integer lists in their smallest codings, and reads them.
 //!
 //! Beside the codings of [`arrays`], a list may go through LZ77, which codes cycles and long runs in less
 //! than Huffman's one bit a symbol. At the archive setting it may go through context mixing instead.

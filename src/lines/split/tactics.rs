@@ -33,7 +33,7 @@ pub(crate) enum Divided {
 
 impl Divided {
     #[inline(always)]
-    pub fn has(&self, name: u64) -> bool {
+    pub fn includes(&self, name: u64) -> bool {
         match self {
             Self::All => true,
             Self::Named(names) => !names.is_empty() && names.contains_key(&name),

@@ -225,7 +225,7 @@ impl Templates {
                 let gap = Span::new(start, span.start() + usize::from(hole.at) - start);
                 start = gap.end() + 1;
                 let undivided = namer.next(cpu, text, gap, has_tabs, block, hole.first);
-                let name = if form.lines >= MIN_LINES_TO_DIVIDE && tactics.divided.has(undivided) {
+                let name = if form.lines >= MIN_LINES_TO_DIVIDE && tactics.divided.includes(undivided) {
                     mix(hash_text(cpu, text, *span), hole.at.into())
                 } else {
                     undivided

@@ -39,7 +39,7 @@ fn leads_to(path: &Path, file: &File) -> bool {
 
 /// Whether two files have the same modification time. That hints at a copy, because compaction and
 /// recompression keep the time.
-fn have_one_time(first: &File, second: &File) -> bool {
+fn have_same_mtime(first: &File, second: &File) -> bool {
     let time = |file: &File| file.metadata().and_then(|metadata| metadata.modified()).ok();
     time(first) == time(second)
 }
@@ -75,7 +75,7 @@ impl Successors {
                 // is skipped.
                 let file = current.filter(|current| leads_to(&self.path, current))?;
                 let is_replaced = newest.metadata().is_ok_and(|metadata| is_deleted(&metadata));
-                let is_likely = is_replaced || have_one_time(newest, &file);
+                let is_likely = is_replaced || have_same_mtime(newest, &file);
                 Some(Successor {
                     may_be_copy: mem::replace(&mut self.expects_newest, true) && is_likely,
                     file,
@@ -103,7 +103,7 @@ impl Successors {
             if leads_to(&name, newest) {
                 self.expects_newest = false;
             } else if let Ok(file) = File::open(&name) {
-                let may_be_copy = mem::take(&mut self.expects_newest) && have_one_time(newest, &file);
+                let may_be_copy = mem::take(&mut self.expects_newest) && have_same_mtime(newest, &file);
                 return Some(Successor { file, may_be_copy });
             }
         }

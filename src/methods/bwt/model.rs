@@ -5,10 +5,14 @@
 
 use crate::arithmetic::{AdaptiveBit, BitCoder, Mixer, mix, unseen};
 
+/// The length of a run so far falls in one of these classes: one for each length below 6, and then one for each
+/// doubling.
 const RUN_CLASSES: usize = 16;
+/// How many of the latest different bytes are remembered, as likely bytes for the next run.
 const RECENT: usize = 4;
 /// The sets that can be made of the recent bytes.
 const SETS: usize = 1 << RECENT;
+/// How fast the mixers learn. This and their first weights are fixed by `docs/format-arithmetic.md`.
 const RATE: i32 = 4;
 
 /// What has followed one byte.
@@ -56,6 +60,7 @@ impl Model {
         }
     }
 
+    /// Codes one byte, and returns it. A decoder ignores `byte`, and returns the one that it has read.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl BitCoder, byte: u8) -> u8 {
         let [last, before, ..] = self.recent;

@@ -1,4 +1,4 @@
-//! A block to its sorted column of bytes, and back.
+//! Turns a block into its sorted column of bytes, and the column into the block again.
 //!
 //! A suffix's *rank* is its place among the block's suffixes in sorted order. The *column* is the
 //! block's last byte, and then the byte before each suffix in that order. For `banana`:

@@ -10,6 +10,8 @@ use super::requirement::{Certainty, Clause, Literal, Requirement};
 /// The most strings that joining two sets of strings may give, as `[ab][cd]` gives four. Sets that would give
 /// more become separate conditions.
 const MAX_PRODUCT: usize = 16;
+/// A repetition is written out only if its literals take at most this many bytes, with one more for each.
+const MAX_UNROLLED_LEN: usize = 16;
 /// The most members of a character class that is spelt out as strings. A larger class, such as the digits,
 /// rules out too few lines to be worth it.
 const MAX_CLASS: usize = 4;
@@ -83,7 +85,7 @@ impl Analysis {
     }
 
     /// Stands for a part of the pattern that may match anything, and marks the analysis as inexact.
-    fn unknown(&mut self) -> Known {
+    fn give_up(&mut self) -> Known {
         self.is_exact = false;
         Known::Meets(Clause::TRUE)
     }
@@ -105,7 +107,7 @@ impl Analysis {
                 .collect(),
         };
         if members.len() == most {
-            return self.unknown();
+            return self.give_up();
         }
         let (mut literals, mut odd_cases) = (Vec::new(), Vec::new());
         for lower in b'a'..=b'z' {
@@ -119,7 +121,7 @@ impl Analysis {
         }
         literals.extend(members.iter().map(|member| exactly(member)));
         if literals.len() > MAX_CLASS {
-            return self.unknown();
+            return self.give_up();
         }
         self.odd_cases.extend(odd_cases);
         Known::OneOf(literals)
@@ -162,20 +164,20 @@ impl Analysis {
     fn unroll(&mut self, repetition: &Repetition, parts: &mut Vec<Known>) {
         let &Repetition { min, max, .. } = repetition;
         if min == 0 && max != Some(1) {
-            return parts.push(self.unknown());
+            return parts.push(self.give_up());
         }
         let once = self.of(&repetition.sub);
         let is_short = matches!(&once, Known::OneOf(literals)
-            if literals.iter().map(|literal| literal.bytes.len() + 1).sum::<usize>() <= MAX_PRODUCT);
+            if literals.iter().map(|literal| literal.bytes.len() + 1).sum::<usize>() <= MAX_UNROLLED_LEN);
         if min == 0 {
             parts.push(either(vec![once, Known::empty()]));
         } else if is_short {
             parts.extend((0..min.min(MAX_REPEATS)).map(|_| once.clone()));
             if max != Some(min) || min > MAX_REPEATS {
-                parts.extend([self.unknown(), once]);
+                parts.extend([self.give_up(), once]);
             }
         } else {
-            parts.extend([once, self.unknown()]);
+            parts.extend([once, self.give_up()]);
         }
     }
 
