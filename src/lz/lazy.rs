@@ -22,11 +22,11 @@ struct Choice {
 }
 
 #[inline(always)]
-fn choose(cpu: impl Cpu, rows: &mut Rows, bytes: &[u8], at: usize, recent: Recent) -> Choice {
+fn choose(cpu: impl Cpu, rows: &mut Rows, bytes: &[u8], at: usize, recent: Recent, margin: i32) -> Choice {
     let mut best = Choice::default();
     let mut offer = |found: Match, cost: i32| {
         let gain = BYTE_GAIN * found.len as i32 - cost;
-        if gain > best.gain {
+        if gain > best.gain + if best.gain > 0 { margin } else { 0 } {
             best = Choice { found, gain };
         }
     };
@@ -41,21 +41,22 @@ fn choose(cpu: impl Cpu, rows: &mut Rows, bytes: &[u8], at: usize, recent: Recen
     best
 }
 
-/// Parses `bytes[start..]`, and indexes up to `edge` positions at each end of a match.
+/// Parses `bytes[start..]`, and indexes up to `edge` positions at each end of a match. A match must save
+/// `margin` bits more than a nearer one to be preferred.
 #[inline(always)]
 pub(super) fn parse(
     cpu: impl Cpu,
     rows: &mut Rows,
     bytes: &[u8],
     start: usize,
-    edge: usize,
+    (edge, margin): (usize, i32),
     recent: &mut Recent,
     out: &mut Vec<Sequence>,
 ) {
     let limit = bytes.len() - MARGIN;
     let (mut at, mut anchor) = (start, start);
     while at < limit {
-        let mut best = choose(cpu, rows, bytes, at, *recent);
+        let mut best = choose(cpu, rows, bytes, at, *recent, margin);
         let mut searched = at;
         if best.gain == 0 {
             at += step::<SKIP_LOG>(at - anchor);
@@ -63,7 +64,7 @@ pub(super) fn parse(
         }
         while best.found.len < GOOD_LEN && at + 1 < limit {
             searched = at + 1;
-            let next = choose(cpu, rows, bytes, searched, *recent);
+            let next = choose(cpu, rows, bytes, searched, *recent, margin);
             if next.gain < best.gain + WAIT_COST {
                 break;
             }

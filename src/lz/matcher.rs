@@ -21,7 +21,8 @@ pub(crate) enum Parser {
     /// Greedy, with a table for long matches and one for short ones.
     Double,
     /// Lazy, on rows of candidates. `edge` positions are indexed at each end of a match.
-    Lazy { depth: u32, edge: u32 },
+    /// A match must save `margin` bits more than one that was found before it, to take its place.
+    Lazy { depth: u32, edge: u32, margin: i32 },
     /// Optimal, on rows of candidates.
     OptimalRows { depth: u32, passes: u32 },
     /// Optimal, on binary trees.
@@ -82,6 +83,18 @@ impl Matcher {
         (self.table_log, self.indexed) = (0, 0);
     }
 
+    /// Whether its tables take several times the memory of its window.
+    pub fn is_large(&self) -> bool {
+        matches!(self.effort.parser, Parser::OptimalTree { .. })
+    }
+
+    /// Forgets the buffer and frees the tables, if they are large.
+    pub fn free_if_large(&mut self) {
+        if self.is_large() {
+            *self = Self::new(self.effort, self.reach);
+        }
+    }
+
     pub fn is_greedy(&self) -> bool {
         matches!(self.effort.parser, Parser::Single | Parser::Double)
     }
@@ -137,12 +150,12 @@ impl Matcher {
                 let count = greedy.parse(bytes, start, *reach, room);
                 return &sequences[..count];
             }
-            Parser::Lazy { depth, edge } => {
+            Parser::Lazy { depth, edge, margin } => {
                 (rows.depth, rows.reach) = (depth, *reach);
                 sequences.clear();
                 tuned!(|cpu| {
                     index(cpu, rows, bytes, unparsed.clone(), starts.clone());
-                    lazy::parse(cpu, rows, bytes, start, edge as usize, recent, sequences);
+                    lazy::parse(cpu, rows, bytes, start, (edge as usize, margin), recent, sequences);
                 });
             }
             Parser::OptimalRows { depth, passes } => {

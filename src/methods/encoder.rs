@@ -247,6 +247,8 @@ impl BlockEncoder {
     /// Codes up to `len` bytes as lines, and returns how many. Returns `None`, with nothing changed, if they
     /// hold no text or the selector rejects the result.
     fn code_lines(&mut self, len: usize, syntax: Syntax, drain: bool) -> Option<usize> {
+        // The two methods take turns with the memory. A block of lines ends LZ77's history anyway.
+        self.matcher.free_if_large();
         let may_leave_line = !drain && !self.selector.expects_repeat();
         let lines = line_encoder(&mut self.lines, self.tuning);
         let Some(covered) = lines.encode(self.window.padded(len), syntax, may_leave_line, &mut self.payload)
@@ -264,6 +266,9 @@ impl BlockEncoder {
 
     /// Codes up to `len` bytes with any method but the line model.
     fn code_bytes(&mut self, len: usize) -> (BlockKind, usize) {
+        if self.matcher.is_large() && (len > MAYBE_COMPACT || self.flushes.is_bulk()) {
+            self.lines.iter_mut().for_each(|lines| lines.free_buffers());
+        }
         let (block, out) = (&self.window.pending()[..len], &mut self.payload);
         let kind = match self.method {
             Method::Stored => BlockKind::Stored,
@@ -297,7 +302,6 @@ impl BlockEncoder {
                 BlockKind::AdaptiveHuffman
             }
             Method::Auto if self.tuning.archives => {
-                self.lines.iter_mut().for_each(|lines| lines.free_buffers());
                 let archiver = self.archiver.get_or_insert_default();
                 let (kind, len) = archiver.next_block(block, out);
                 self.selector.commit_to_bytes(len + archiver.coded_ahead());

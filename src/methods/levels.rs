@@ -36,7 +36,13 @@ const fn effort(parser: Parser, table_log: u32) -> Effort {
 }
 
 const fn lazy(depth: u32, edge: u32, table_log: u32) -> Effort {
-    effort(Lazy { depth, edge }, table_log)
+    effort(Lazy { depth, edge, margin: 0 }, table_log)
+}
+
+/// A lazy parser for the dictionary's text. Its lines are much alike, so a steady offset is cheaper than it
+/// looks, and a farther match must be clearly longer.
+const fn lazy_for_text(depth: u32, edge: u32, table_log: u32) -> Effort {
+    effort(Lazy { depth, edge, margin: 4 }, table_log)
 }
 
 const fn rows(depth: u32, passes: u32) -> Effort {
@@ -67,7 +73,7 @@ const QUICK: LineEffort = LineEffort {
 
 /// Level 3: a larger sample, more neighbours, and a lazy parser for new text.
 const BALANCED: LineEffort = LineEffort {
-    text: lazy(8, 8, 17),
+    text: lazy_for_text(10, 8, 17),
     min_bytes_per_cell: 8,
     min_searched_bits: 1280.0,
     neighbours: 6,
@@ -81,7 +87,7 @@ const BALANCED: LineEffort = LineEffort {
 
 /// Level 4: each column is judged whole in every block, and its arrays are searched for repeats with more care.
 const THOROUGH: LineEffort = LineEffort {
-    text: lazy(12, 32, 18),
+    text: lazy_for_text(24, 32, 18),
     arrays: Some(lazy(4, 16, 16)),
     min_bytes_per_cell: 7,
     min_searched_bits: 320.0,
@@ -152,14 +158,14 @@ impl Tuning {
         // A reader's cap on memory is checked against these sizes. Raising one would make a cap refuse a level
         // that it has admitted.
         let (window_log, block_log, lz) = match level {
-            _ if settings.low_memory => (17, 15, effort(Lazy { depth: 2 * level, edge: 32 }, 15)),
+            _ if settings.low_memory => (17, 15, lazy(2 * level, 32, 15)),
             _ if settings.archive => (23, 24, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
             1 => (20, 20, effort(Single, 14)),
-            2 => (21, 21, effort(Single, 16)),
+            2 => (21, 21, effort(Single, 14)),
             3 => (21, 21, effort(Double, 16)),
-            4 => (22, 22, effort(Lazy { depth: 4, edge: 16 }, 18)),
-            5 => (22, 22, effort(Lazy { depth: 12, edge: 64 }, 20)),
-            6 => (22, 22, effort(Lazy { depth: 32, edge: 256 }, 21)),
+            4 => (22, 22, lazy(4, 16, 18)),
+            5 => (22, 22, lazy(12, 64, 20)),
+            6 => (22, 22, lazy(32, 256, 21)),
             7 => (23, 23, effort(OptimalRows { depth: 16, passes: 1 }, 22)),
             8 => (23, 23, effort(OptimalTree { depth: 12, passes: 1 }, 22)),
             _ => (23, 23, effort(OptimalTree { depth: 24, passes: 2 }, 22)),
@@ -191,11 +197,7 @@ impl Tuning {
             short_lz: (matches!(level, 2 | 3) && !settings.low_memory).then_some(lazy(3, 12, 16)),
             lines: line_effort(settings),
             tries_lines,
-            time_weight: match level {
-                ..=2 => 0.65,
-                3 => 0.3,
-                _ => 0.0,
-            },
+            time_weight: if level <= 2 { 0.45 } else { 0.3 },
             puts_speed_first: level == 2,
             short_lines_len: if has_short_lines { short::MAX_LEN } else { 0 },
         }

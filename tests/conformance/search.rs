@@ -57,6 +57,11 @@ fn finished_fixtures_are_searched_as_their_text_is() {
         let (text, None) = drain(HuffmanReader::new(&file[..])) else { continue };
         for _ in 0..5 {
             let pattern = pattern(&text, rng);
+            if huffstream::is_compressed(&text) {
+                let refusal = Search::new(&pattern, &file[..]).next().unwrap().unwrap_err();
+                assert!(refusal.to_string().contains("holds huff data"), "{name}: {refusal}");
+                continue;
+            }
             let expected: Vec<_> = Search::plain(&pattern, &text[..]).map(Result::unwrap).collect();
             found += expected.len();
             assert!(Search::new(&pattern, &file[..]).map(Result::unwrap).eq(expected), "{name}, {pattern:?}");

@@ -94,11 +94,12 @@ impl Split {
             if matches!(syntax.fields, Fields::Cells(_)) || syntax.cuts != Cuts::Never { 2 } else { 1 };
         let most_room = if matches!(syntax.fields, Fields::Cells(_)) { STRETCH / 2 } else { STRETCH };
         let mut start = 0;
-        // Each skeleton takes memory in every later step, so there are limits to them, their holes and their text.
+        // Each skeleton takes memory in every later step, so there are limits to them, their holes and their
+        // text. Higher limits would let a log of unlike lines have longer blocks, and take more memory.
         while start < len
-            && self.skeletons.len() < MAX_SKELETONS.min(max_cells / 8)
-            && self.holes.len() < max_cells / 4
-            && self.text.len() < 6 * max_cells
+            && self.skeletons.len() < MAX_SKELETONS.min(max_cells / 12)
+            && self.holes.len() < max_cells / 6
+            && self.text.len() < 4 * max_cells
         {
             let cells_left = (max_cells - self.lines.len() - self.next_edges / 2).saturating_sub(1);
             let room = (cells_left / cells_per_byte).min(most_room);

@@ -20,9 +20,10 @@ const STRETCHES: usize = 4;
 /// The sample has one byte in so many, within these bounds. A larger one chooses better and takes longer.
 const SAMPLE_RATIO: usize = 32;
 const SAMPLE_LENS: (usize, usize) = (8 << 10, 16 << 10);
-/// Where lines are long the sample grows to hold so many, up to this length.
-const MIN_SAMPLE_LINES: usize = 16;
-const MAX_SAMPLE_LEN: usize = 256 << 10;
+/// Where lines are long the sample grows to hold this many, unless it would then be longer than the maximum.
+/// Such lines are not records, but hold many.
+const MIN_SAMPLE_LINES: usize = 12;
+const MAX_SAMPLE_LEN: usize = 384 << 10;
 /// The mean length of a line is taken from so many bytes.
 const MEASURED_LINES_LEN: usize = 64 << 10;
 /// Time counts for short blocks too, because a syntax with fewer fields also teaches their model sooner.
@@ -74,9 +75,10 @@ impl Survey {
         Self { syntax: best.0, lines: best.1, sample, estimator, time_weight }
     }
 
-    /// About the size of a byte of the input under the best syntax.
-    pub fn size_per_byte(&self) -> f32 {
-        self.lines.bits / 8.0
+    /// About what each of `bytes` would take in a long block, under `syntax` or else the plain one.
+    pub fn size_per_byte(bytes: &[u8], syntax: Option<Syntax>) -> f32 {
+        let sample = take_sample(&unwrapped_part(bytes).0, 0);
+        Estimator::for_long_blocks().of_lines(&sample, syntax.unwrap_or_default()).bits / 8.0
     }
 
     /// The best syntax.
@@ -108,7 +110,8 @@ fn unwrapped_part(bytes: &[u8]) -> (Cow<'_, [u8]>, usize) {
 /// Whole records from several places of `text`, whose lines are about `line_len` long, and then padding.
 fn take_sample(text: &[u8], line_len: usize) -> Vec<u8> {
     let usual_len = (text.len() / SAMPLE_RATIO).clamp(SAMPLE_LENS.0, SAMPLE_LENS.1);
-    let len = usual_len.max(MIN_SAMPLE_LINES * line_len).min(MAX_SAMPLE_LEN);
+    let len =
+        usual_len.max(Some(MIN_SAMPLE_LINES * line_len).filter(|&len| len <= MAX_SAMPLE_LEN).unwrap_or(0));
     let mut sample = Vec::with_capacity(len + STRETCHES + PADDING);
     if text.len() <= len {
         sample.extend_from_slice(text);

@@ -21,7 +21,7 @@ const SECTOR: usize = 512;
 const MAX_NAME_LEN: usize = 100;
 /// The bytes of the islands are coded in pieces of this size, each after those before it.
 const PIECE: usize = 1 << 17;
-const EFFORT: Effort = Effort { parser: Parser::Lazy { depth: 4, edge: 8 }, table_log: 16 };
+const EFFORT: Effort = Effort { parser: Parser::Lazy { depth: 4, edge: 8, margin: 0 }, table_log: 16 };
 /// How far back a match among the islands may reach.
 const REACH: usize = 1 << 22;
 

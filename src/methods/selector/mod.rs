@@ -240,7 +240,7 @@ impl Selector {
         let is_wanted = |Repeat { start, len, distance }| {
             // A repeat that is still going on is expected to take in all of its source.
             let expected_len = if start + len == input.bytes.len() { len.max(distance) } else { len };
-            let size_per_byte = || Survey::of(&input.bytes[start..][..len], self.syntax, 0.0).size_per_byte();
+            let size_per_byte = || Survey::size_per_byte(&input.bytes[start..][..len], self.syntax);
             self.tuning.puts_speed_first || size_per_byte() * expected_len as f32 > BLOCK_OVERHEAD
         };
         self.repeat_finder.find(input.bytes, input.start, self.tuning.limits.window(), is_wanted)

@@ -89,7 +89,7 @@ fn a_syntax_stands_until_the_size_drifts() {
 
 #[test]
 fn level_2_leaves_to_lz77_what_the_line_model_is_slow_on() {
-    let rows = Vec::from_iter((0..20).map(|row| format!("{row} 0 0 0.0 0.0 0:00.00 1 2 3 4 5 6 7 8 9\n")));
+    let rows = Vec::from_iter((0..60).map(|row| format!("{row} 0 0 0.0 0.0 0:00.00 1 2 3 4 5 6 7 8 9\n")));
     let screens = lines(MIB / 8, |rng, _| format!("screen {}\n{}", rng.u32(..), rows.concat()));
     assert!(matches!(selector_at(2).choose(last(&screens, 0)), Choice::Bytes { .. }));
     assert!(matches!(selector_at(3).choose(last(&screens, 0)), Choice::Lines { .. }));
