@@ -28,18 +28,6 @@ const fn goal(ours: &'static str, figure: Figure, mean: f64, peer: &'static str)
     Goal { ours, figure, peer, mean, worst: None }
 }
 
-/// The default level's speeds on logs.
-const fn log_speeds([compression, decompression]: [f64; 2], worst: Option<[f64; 2]>) -> [Goal; 2] {
-    let mut goals = [
-        goal("huff-3", Compression, compression, "zstd-3"),
-        goal("huff-3", Decompression, decompression, "zstd-3"),
-    ];
-    if let Some([compression, decompression]) = worst {
-        (goals[0].worst, goals[1].worst) = (Some(compression), Some(decompression));
-    }
-    goals
-}
-
 const LZ: &[Goal] = &[
     goal("lz-3", Ratio, 0.98, "zstd-3"),
     goal("lz-3", Compression, 0.7, "zstd-3"),
@@ -47,11 +35,16 @@ const LZ: &[Goal] = &[
 ];
 
 const LOGS: &[Goal] = &[
-    goal("huff-3", Ratio, 1.5, "zstd-19"),
+    Goal { worst: Some(1.0 / 1.1), ..goal("huff-3", Ratio, 1.8, "zstd-19") },
+    Goal { worst: Some(0.3), ..goal("huff-3", Compression, 0.72, "zstd-3") },
+    goal("huff-3", Decompression, 1.05, "zstd-3"),
+    goal("huff-2", Ratio, 1.4, "zstd-19"),
+    Goal { worst: Some(0.5), ..goal("huff-2", Compression, 1.1, "zstd-3") },
+    goal("huff-2", Decompression, 1.1, "zstd-3"),
     goal("huff-1", Ratio, 1.0, "zstd-1"),
     goal("huff-1", Compression, 1.0, "zstd-1"),
     goal("huff-1", Decompression, 1.3, "zstd-1"),
-    goal("huff-9", Ratio, 1.85, "zstd-19"),
+    Goal { worst: Some(1.0), ..goal("huff-9", Ratio, 2.12, "zstd-19") },
     goal("huff-9", Compression, 8.0, "zstd-19"),
     goal("huff-9", Decompression, 0.8, "zstd-3"),
 ];
@@ -66,7 +59,8 @@ const GENERAL: &[Goal] = &[
 ];
 
 /// For the first 2,000 lines of each log.
-pub const SMALL: &[Goal] = &log_speeds([0.7, 1.0], None);
+pub const SMALL: &[Goal] =
+    &[goal("huff-2", Compression, 0.8, "zstd-3"), goal("huff-2", Decompression, 0.8, "zstd-3")];
 
 pub const HUFFMAN: &[Goal] = &[
     goal("huff-array", Ratio, 1.0, "zstd-huf"),
@@ -74,21 +68,9 @@ pub const HUFFMAN: &[Goal] = &[
     goal("huff-array", Decompression, 1.1, "zstd-huf"),
 ];
 
-/// The goals for a set with "modern" or "log" in its name, or for any other. Those for speed on logs
-/// depend on the kernels that `HUFFSTREAM_CPU` allows.
+/// The goals for a set with "log" in its name, or for any other.
 pub fn for_whole_files(set: &str) -> Vec<Goal> {
-    const WORST: Option<[f64; 2]> = Some([0.6, 0.85]);
-    let is_modern = set.contains("modern");
-    if !is_modern && !set.contains("log") {
-        return [GENERAL, LZ].concat();
-    }
-    let speeds = match (std::env::var("HUFFSTREAM_CPU").as_deref(), is_modern) {
-        (Ok("portable"), _) => log_speeds([0.65, 0.9], None),
-        (Ok("avx2"), _) => log_speeds([1.0, 1.2], None),
-        (_, true) => log_speeds([1.05, 1.25], WORST),
-        (_, false) => log_speeds([1.25, 1.3], WORST),
-    };
-    if is_modern { speeds.to_vec() } else { [&speeds, LOGS, LZ].concat() }
+    [if set.contains("log") { LOGS } else { GENERAL }, LZ].concat()
 }
 
 /// Prints each goal whose two codecs were run, with and without segments.

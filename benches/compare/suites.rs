@@ -26,7 +26,7 @@ fn start(data: &[u8], len: usize) -> &[u8] {
 
 pub fn files(args: &Args, set: &Set) -> Result<Results> {
     let codecs =
-        "huff-1 huff-3 huff-3+seg huff-9 huff-9+seg lz-3 zstd-1 zstd-3 zstd-9 zstd-19 lz4 snap gzip-6";
+        "huff-1 huff-2 huff-3 huff-3+seg huff-9 huff-9+seg lz-3 zstd-1 zstd-3 zstd-9 zstd-19 lz4 snap gzip-6";
     let results = whole_files("Whole files", args, set, codecs, BASELINE)?;
     goals::print(&goals::for_whole_files(&set.name), &results);
     Ok(results)
@@ -42,7 +42,7 @@ pub fn hard(args: &Args) -> Result<()> {
 }
 
 pub fn small(args: &Args, set: &Set) -> Result<()> {
-    let codecs = args.codecs_or("huff-3 zstd-3 zstd-19")?;
+    let codecs = args.codecs_or("huff-2 huff-3 zstd-3 zstd-19")?;
     let measure = |data: &[u8]| {
         let len = inputs::lines(data).take(2000).map(<[u8]>::len).sum();
         race_streams(args, &codecs, &[Feed::Bulk], &data[..len])

@@ -3,7 +3,7 @@
 
 use huffstream::{Level, Method, WriterOptions};
 
-use crate::common::logs;
+use crate::common::{listings, logs};
 use crate::{KIB, lines_of, options, round_trip};
 
 fn size(data: &[u8]) -> usize {
@@ -50,6 +50,23 @@ fn free_text_in_a_json_string_or_a_csv_cell_is_split_like_a_line() {
         &log,
     );
     assert_costs(&each_line(&log, |line| format!("node,stderr,\"{line}\",info\n")), 105, &log);
+}
+
+#[test]
+fn messages_about_sorted_paths_are_split_inside_json_too() {
+    let calls = [
+        "stat(\\\"PATH\\\", AT_NO_FOLLOW) = 0",
+        "getxattr(\\\"PATH\\\", \\\"acl\\\", NULL, 0) = -1 (No data)",
+    ];
+    let trace = each_line(&listings::checksums(1), |line| {
+        let path = line.split(' ').next_back().unwrap();
+        calls.map(|call| call.replace("PATH", path) + "\n").concat()
+    });
+    assert_costs(
+        &each_line(&trace, |line| format!("{{\"log\":\"{line}\",\"stream\":\"stderr\"}}\n")),
+        110,
+        &trace,
+    );
 }
 
 #[test]

@@ -18,6 +18,9 @@ const LITERAL_BITS: f32 = 5.0;
 const DIGIT_BITS: f32 = 3.5;
 const RECALLED_FIELD_BITS: f32 = 4.0;
 const REPEATED_FIELD_BITS: f32 = 0.05;
+/// The extra price of each byte of a message that is taken whole and is new. Such text costs as much all through
+/// a long block as in the sample, whereas split lines get cheaper as their templates and words come back.
+const FREE_TEXT_BITS: f32 = 0.5;
 
 /// What wildcards and the rest of a long block leave of the cost of a sample's new skeletons.
 const SHARE_LEFT_BY_WILDCARDS: f32 = 0.8;
@@ -73,6 +76,8 @@ struct Counts {
     recalled_fields: usize,
     /// The bytes of new numbers that differ from those of the number before.
     digits: usize,
+    /// The bytes of new values that have a space in them.
+    free_text_len: usize,
 }
 
 /// Makes estimates, and keeps its buffers from one to the next.
@@ -133,6 +138,7 @@ impl Estimator {
             kept * lz_bits(skeletons) + id_bits * (counts.unforeseen_lines - counts.new_skeletons) as f32;
         let field_bits = lz_bits(values)
             + DIGIT_BITS * counts.digits as f32
+            + if self.has_wildcards { FREE_TEXT_BITS * counts.free_text_len as f32 } else { 0.0 }
             + RECALLED_FIELD_BITS * counts.recalled_fields as f32
             + REPEATED_FIELD_BITS * counts.fields as f32;
         let new_text_len = self.new_skeletons.len() - skeletons_start;
@@ -200,6 +206,7 @@ impl Estimator {
                     counts.digits += value.len() - shared;
                 } else {
                     new_values.push_ended(cpu, sample, value, b'\n');
+                    counts.free_text_len += if value.of(sample).contains(&b' ') { value.len() } else { 0 };
                 }
             }
             counts.lines += 1;

@@ -15,16 +15,16 @@ use crate::cpu::{Cpu, tuned};
 use candidates::{candidates, cuts_and_line_len};
 use estimate::{Estimate, Estimator};
 
-/// The sample is made of so many stretches from all over the input.
+/// The sample is made of this many stretches from all over the input.
 const STRETCHES: usize = 4;
-/// The sample has one byte in so many, within these bounds. A larger one chooses better and takes longer.
+/// The sample has one in this many bytes, within these bounds. A larger one chooses better and takes longer.
 const SAMPLE_RATIO: usize = 32;
 const SAMPLE_LENS: (usize, usize) = (8 << 10, 16 << 10);
 /// Where lines are long the sample grows to hold this many, unless it would then be longer than the maximum.
 /// Such lines are not records, but hold many.
 const MIN_SAMPLE_LINES: usize = 12;
 const MAX_SAMPLE_LEN: usize = 384 << 10;
-/// The mean length of a line is taken from so many bytes.
+/// The mean length of a line is taken from this many bytes.
 const MEASURED_LINES_LEN: usize = 64 << 10;
 /// Time counts for short blocks too, because a syntax with fewer fields also teaches their model sooner.
 const SHORT_BLOCK_TIME_WEIGHT: f32 = 0.3;
@@ -110,8 +110,8 @@ fn unwrapped_part(bytes: &[u8]) -> (Cow<'_, [u8]>, usize) {
 /// Whole records from several places of `text`, whose lines are about `line_len` long, and then padding.
 fn take_sample(text: &[u8], line_len: usize) -> Vec<u8> {
     let usual_len = (text.len() / SAMPLE_RATIO).clamp(SAMPLE_LENS.0, SAMPLE_LENS.1);
-    let len =
-        usual_len.max(Some(MIN_SAMPLE_LINES * line_len).filter(|&len| len <= MAX_SAMPLE_LEN).unwrap_or(0));
+    let lines_len = MIN_SAMPLE_LINES * line_len;
+    let len = if lines_len <= MAX_SAMPLE_LEN { usual_len.max(lines_len) } else { usual_len };
     let mut sample = Vec::with_capacity(len + STRETCHES + PADDING);
     if text.len() <= len {
         sample.extend_from_slice(text);
@@ -134,7 +134,7 @@ fn record_start(text: &[u8]) -> usize {
     end.or_else(|| memchr::memmem::find(text, b"},")).map_or(0, |at| at + 1)
 }
 
-/// Whether `bytes`, in any wrapping, are text with enough digits, paths or dotted names in it to be worth a survey.
+/// Whether `bytes`, in any wrapping, are text with enough digits, paths or dotted names to be worth a survey.
 pub(crate) fn looks_like_a_log(bytes: &[u8]) -> bool {
     const PLACES: usize = 8;
     const LEN_AT_EACH_PLACE: usize = 1024;

@@ -213,7 +213,7 @@ impl Selector {
         self.follows_lines = kind == BlockKind::Lines;
         if self.follows_lines {
             // This much is enough to look back with, and is soon moved once the history has gone.
-            self.wanted = self.tuning.block_len;
+            self.wanted = self.tuning.block_len.min(self.tuning.lines_len);
         }
         self.left_for_lz = self.left_for_lz.saturating_sub(len);
     }

@@ -89,8 +89,8 @@ fn a_syntax_stands_until_the_size_drifts() {
 
 #[test]
 fn level_2_leaves_to_lz77_what_the_line_model_is_slow_on() {
-    let rows = Vec::from_iter((0..60).map(|row| format!("{row} 0 0 0.0 0.0 0:00.00 1 2 3 4 5 6 7 8 9\n")));
-    let screens = lines(MIB / 8, |rng, _| format!("screen {}\n{}", rng.u32(..), rows.concat()));
+    let rows = "7 0 0 0.0 0.0 1 2 3 4 5 6 7 8 9\n".repeat(20);
+    let screens = lines(MIB / 8, |rng, _| format!("screen {}\n{rows}", rng.u32(..)));
     assert!(matches!(selector_at(2).choose(last(&screens, 0)), Choice::Bytes { .. }));
     assert!(matches!(selector_at(3).choose(last(&screens, 0)), Choice::Lines { .. }));
     assert!(matches!(selector_at(2).choose(last(&log(MIB / 8), 0)), Choice::Lines { .. }));
