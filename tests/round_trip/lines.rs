@@ -198,3 +198,14 @@ fn full_dictionaries_make_room_for_a_log_of_a_new_shape() {
         round_trip(&[&before[..], &after].concat(), options).len() - round_trip(&before, options).len();
     assert!(added <= alone + alone / 10, "{added} bytes after the change, {alone} alone");
 }
+
+/// The column's old coding is tried and taken back, and a new one is chosen from a part of it.
+#[test]
+fn a_column_that_is_its_own_neighbour_may_change_its_nature() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let line = |number| {
+        let values = if number < 3000 { 2 } else { 1500 };
+        format!("set the value {} and the value {}\n", rng.u32(..values), rng.u32(..values))
+    };
+    survives(String::from_iter((0..6000).map(line)).as_bytes());
+}

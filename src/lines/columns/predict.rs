@@ -158,7 +158,7 @@ impl Predictor {
     pub fn score(&mut self, key: Key, cells: CellIds<'_>, row: &[u32]) -> (usize, usize) {
         let (table, floor) = self.memory.fresh(cells.first_entry as usize + cells.range, cells.range);
         // SAFETY: only neighbours are read unchecked, and `CellIds` says that they are in the row. The table
-        // is indexed with checks, since a coding that was tried and taken back leaves its entries in the row.
+        // is indexed with checks.
         unsafe {
             with_key!(key, |cpu, key_of| {
                 let (table, floor, row, cells) = (&mut *table, floor, row, cells);

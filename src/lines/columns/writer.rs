@@ -149,6 +149,8 @@ impl ColumnWriter {
                 return bits * len as f32;
             }
             target.go_back(mark);
+            // Only part of the column is judged next, and the predictor's tables cover only that part's entries.
+            column.places.iter().for_each(|place| self.coder.row[place.index()] = 0);
         }
         let judged = len.min(self.coder.effort.judged_len);
         // The start of a log is often unlike the rest, and the end of a block is most like the next.
